@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from clearledger.adapters.api.questions import Signature
-from clearledger.adapters.files.delimited import encoding_of
+from clearledger.adapters.files.encoding import encoding_of
 from clearledger.adapters.files.limits import LARGEST_JOURNAL, too_large
 from clearledger.adapters.files.opening import digest_of, readable
 from clearledger.adapters.files.reader import LocalFiles

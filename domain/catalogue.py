@@ -50,7 +50,7 @@ from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.lookback import DayExclusion
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
-from clearledger.domain.rules.proposal import ProposalApproved, ProposalRejected, RuleProposed
+from clearledger.domain.rules.events import ProposalApproved, ProposalRejected, RuleProposed
 from clearledger.domain.rules.rulebook import RuleAdopted
 
 _TYPES: tuple[type[Event], ...] = (

@@ -49,6 +49,10 @@ def scaled(number: Decimal, places: int) -> int:
     return units
 
 
+def whole(number: Decimal) -> int:
+    return scaled(number, 0)
+
+
 def unscaled(units: int, places: int) -> Decimal:
     # Built from text, so the caller's decimal context cannot round it.
     return Decimal(f"{units}E-{places}")
@@ -56,8 +60,8 @@ def unscaled(units: int, places: int) -> Decimal:
 
 def half_up(value: Exact) -> int:
     """The nearest whole number; a tie goes away from zero."""
-    whole = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
-    return whole if value >= 0 else -whole
+    nearest = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    return nearest if value >= 0 else -nearest
 
 
 def shown(value: Exact, places: int = 10, least: int = 0) -> Decimal:

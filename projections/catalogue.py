@@ -9,7 +9,7 @@ from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
 from clearledger.projections.committee.views import COMMITTEE, PANELS, POLICIES
 from clearledger.projections.contracts.actions import ACTIONS
 from clearledger.projections.contracts.exercise import EXERCISE
-from clearledger.projections.contracts.lineage import LINEAGE
+from clearledger.projections.contracts.lineage_view import LINEAGE
 from clearledger.projections.contracts.notice import NOTICE
 from clearledger.projections.contracts.terms import TERMS
 from clearledger.projections.due import DUE
@@ -18,11 +18,13 @@ from clearledger.projections.fund.deposits import DEPOSITS
 from clearledger.projections.fund.movement import MOVEMENT
 from clearledger.projections.fund.size_views import FUND, INCREASES, SIZES
 from clearledger.projections.intraday.charge_views import CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE
-from clearledger.projections.intraday.observation_views import MONITORING, OBSERVATIONS, PEAKS, VERIFICATIONS
+from clearledger.projections.intraday.observation_views import MONITORING, OBSERVATIONS, VERIFICATIONS
 from clearledger.projections.intraday.overrides import OVERRIDES
+from clearledger.projections.intraday.peaks import PEAKS
 from clearledger.projections.members.requirement import REQUIREMENTS
 from clearledger.projections.members.views import ACCOUNTS, ELECTIONS, MEMBERS
-from clearledger.projections.rules.views import PROPOSALS, RULES
+from clearledger.projections.rules.proposals import PROPOSALS
+from clearledger.projections.rules.views import RULES
 from clearledger.projections.view import View
 
 VIEWS = {

@@ -14,7 +14,7 @@ from clearledger.projections.fund.size_views import INCREASES
 from clearledger.projections.intraday.due import intraday_tasks
 from clearledger.projections.intraday.overrides import OVERRIDES
 from clearledger.projections.moment import Moment
-from clearledger.projections.rules.views import PROPOSALS, proposal_tasks
+from clearledger.projections.rules.proposals import PROPOSALS, proposal_tasks
 from clearledger.projections.task import Task
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 

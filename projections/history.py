@@ -19,7 +19,7 @@ from clearledger.domain.intraday.overrides import (
     ParametersRecommended,
 )
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.rules.proposal import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
+from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
 from clearledger.domain.times import day_of
 from clearledger.domain.wording import listing
 from clearledger.projections.facts import Facts

@@ -4,12 +4,11 @@ import os
 from base64 import b64encode
 from datetime import UTC, datetime
 
+from clearledger.adapters.api.answers import Answer, Explanation
 from clearledger.adapters.api.handle import File, Handle, When, about, stamp
 from clearledger.adapters.api.questions import (
-    Answer,
     ConversionQuestion,
     DiffQuestion,
-    Explanation,
     HistoryQuestion,
     Key,
     ReportQuestion,

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
+from clearledger.adapters.api.answers import Answer, Explanation
 from clearledger.adapters.api.asking import Asking
 from clearledger.adapters.api.handle import File
 from clearledger.adapters.api.proving import Proving
-from clearledger.adapters.api.questions import Answer, Explanation
 from clearledger.adapters.api.replaying import Replaying
 from clearledger.adapters.api.writing import Writing
 from clearledger.adapters.output.reports import document_report

@@ -40,7 +40,7 @@ class Proving(Handle):
 
     def rebuild(self, *, dry_run: bool = False) -> Outcome:
         """Makes every derived table again from the log."""
-        from clearledger.adapters.audit.verification import rebuild_ledger
+        from clearledger.adapters.audit.rebuild import rebuild_ledger
 
         return rebuild_ledger(self._store, self._progress, dry_run)
 

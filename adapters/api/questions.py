@@ -1,7 +1,5 @@
-"""What can be asked of a ledger, and the answers. Each field's docstring is its option's help."""
+"""What can be asked of a ledger. Each field's docstring is its option's help."""
 
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Annotated
 
 from pydantic import Field
@@ -10,8 +8,6 @@ from clearledger.commands import fields
 from clearledger.commands.imports.command import FileOptions
 from clearledger.domain.model import Model
 from clearledger.domain.rules.rulebook import SECTIONS
-from clearledger.domain.working import Step
-from clearledger.projections.view import Row
 
 
 class Signature(Model):
@@ -154,24 +150,3 @@ class HistoryQuestion(Times):
     """At most the first so many."""
     last: fields.Count | None = None
     """At most the last so many."""
-
-
-@dataclass(frozen=True)
-class Answer:
-    """Asking again with `known_at=position` and this `as_of` gives the same rows for ever."""
-
-    as_of: datetime
-    known_at: datetime
-    position: int
-    columns: tuple[str, ...]
-    rows: list[Row]
-    notes: tuple[str, ...] = ()
-    """Lines of text that go with the rows."""
-
-
-@dataclass(frozen=True)
-class Explanation:
-    as_of: datetime
-    known_at: datetime
-    position: int
-    working: Step

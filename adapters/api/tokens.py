@@ -12,7 +12,7 @@ from clearledger.projections.log import Log
 _SHAPE = re.compile(r"cl_([0-9a-f]{12})_[0-9a-f]{64}")
 
 
-def digest_of(secret: str) -> str:
+def token_digest(secret: str) -> str:
     """A fast hash serves, as there is nothing in 256 random bits to guess."""
     return sha256(secret.encode()).hexdigest()
 
@@ -25,4 +25,4 @@ def new_token() -> tuple[str, str]:
 def token_shown(log: Log, secret: str, now: datetime) -> TokenIssued | None:
     found = _SHAPE.fullmatch(secret.strip())
     issued = token_in_force(log, found[1], now) if found else None
-    return issued if issued and compare_digest(issued.digest, digest_of(secret.strip())) else None
+    return issued if issued and compare_digest(issued.digest, token_digest(secret.strip())) else None

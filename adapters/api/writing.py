@@ -15,7 +15,7 @@ from clearledger.adapters.api.questions import (
     Signature,
     TokenRequest,
 )
-from clearledger.adapters.api.tokens import digest_of, new_token
+from clearledger.adapters.api.tokens import new_token, token_digest
 from clearledger.adapters.files.reader import LocalFiles
 from clearledger.adapters.files.rulebook import read_rulebook
 from clearledger.adapters.journal import Journal, Line, read_journal
@@ -84,7 +84,7 @@ class Writing(Handle):
     def token(self, user: str, *, days: int | None = None, dry_run: bool = False) -> tuple[str, Outcome]:
         """A new bearer token for the HTTP API and the console. Only its hash is kept, so it cannot be shown again."""
         asked, (name, secret) = validated(TokenRequest, "token", {"user": user, "days": days}), new_token()
-        command = IssueToken(user=asked.user, token=name, digest=digest_of(secret), days=asked.days or TOKEN_DAYS)
+        command = IssueToken(user=asked.user, token=name, digest=token_digest(secret), days=asked.days or TOKEN_DAYS)
         return "" if dry_run else secret, self._together([command], self._signature("token", None, None), dry_run)[0]
 
     def _together(

@@ -6,13 +6,13 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from clearledger.adapters.audit import lines
-from clearledger.adapters.audit.findings import LogCheck
+from clearledger.adapters.audit.findings import LogCheck, require_sound
 from clearledger.adapters.audit.proofs import sound_tree
-from clearledger.adapters.audit.verification import EVENTS_AT_ONCE, require_sound
 from clearledger.adapters.output.saving import replacing
 from clearledger.adapters.store.inspection import stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.store import Store
+from clearledger.adapters.store.writer import EVENTS_AT_ONCE
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
 from clearledger.domain.audit.merkle import Tree

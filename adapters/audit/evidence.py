@@ -6,10 +6,9 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from clearledger.adapters.audit import lines
-from clearledger.adapters.audit.findings import Finding, decision_findings, read_event, verdict
+from clearledger.adapters.audit.findings import Finding, decision_findings, read_event, require_sound, verdict
 from clearledger.adapters.audit.formulas import Scope, reperformance
 from clearledger.adapters.audit.proofs import held_tree, require_covered
-from clearledger.adapters.audit.verification import require_sound
 from clearledger.adapters.output.saving import replacing
 from clearledger.adapters.output.text import tree as tree_lines
 from clearledger.adapters.output.values import printable, to_json

@@ -8,7 +8,7 @@ from clearledger.commands.audit.conduct import Conduct
 from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.audit.notes import origin_of
 from clearledger.domain.events import Decision, Entry, Event
-from clearledger.domain.refusal import Refusal
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.wording import count
 from clearledger.projections.audit.recompute import Recomputer
 from clearledger.projections.document import Document, Table
@@ -80,3 +80,9 @@ def verdict(what: str, findings: list[Finding], about: dict[str, Any], held: str
     result = f"Not verified: {count(len(rows), 'finding')} in {what}." if rows else f"Verified: {held}"
     tables = {"rows": Table(Finding._fields, rows)}
     return Document(result, {"verified": not rows, "message": result, **about}, tables, tuple(notes), not rows)
+
+
+def require_sound(findings: list[Finding], what: str, code: Code, fix: str) -> None:
+    if findings:
+        details = [f"position {each.position}: {each.finding}" for each in findings[:10]]
+        raise Refusal(code, f"{what} has {count(len(findings), 'fault')}.", fix, details)

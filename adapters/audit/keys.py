@@ -7,7 +7,7 @@ from pathlib import Path
 from secrets import token_bytes
 from typing import TypeVar
 
-from clearledger.adapters.files.delimited import encoding_of
+from clearledger.adapters.files.encoding import encoding_of
 from clearledger.adapters.files.opening import readable
 from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey
 from clearledger.domain.refusal import Code, Refusal

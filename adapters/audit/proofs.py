@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from clearledger.adapters.audit import lines
-from clearledger.adapters.audit.findings import UNSOUND, Finding, read_event, verdict
-from clearledger.adapters.audit.verification import checkpoint_fault, require_sound
+from clearledger.adapters.audit.findings import UNSOUND, Finding, read_event, require_sound, verdict
+from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
 from clearledger.adapters.store.inspection import Beside, stored_events
 from clearledger.adapters.store.log import SqlLog

@@ -1,71 +1,28 @@
-"""Verifying a whole ledger, and making its derived tables again."""
+"""Verifying a whole ledger."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-
-from sqlalchemy import Connection, func, select
 
 from clearledger.adapters.audit.findings import Finding, LogCheck, decision_findings, verdict
+from clearledger.adapters.audit.scan import Scan, stray
 from clearledger.adapters.store import inspection
-from clearledger.adapters.store.inspection import Beside, stored_events
+from clearledger.adapters.store.inspection import Beside
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import (
-    INDEX_NAME,
     event_index,
     event_subjects,
-    events,
-    merkle_leaves,
-    reset_derived,
-    tracking,
 )
 from clearledger.adapters.store.store import Store
-from clearledger.adapters.store.writer import write_index
 from clearledger.commands.context import Progress
-from clearledger.commands.execution import Outcome
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import Checkpoint, PublicKey, to_base64
-from clearledger.domain.events import Entry, Event
-from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count, listing
+from clearledger.domain.wording import count
 from clearledger.projections.audit.recompute import Recomputer
 from clearledger.projections.document import Document
 
-EVENTS_AT_ONCE = 256
 NO_CHECKPOINT = (
     "No checkpoint was given. Without one that is kept elsewhere, a log cut short or written anew cannot be told "
     "from the true one."
 )
-
-
-@dataclass
-class Scan:
-    """One pass over the stored events, against their leaves."""
-
-    connection: Connection
-    progress: Progress
-    check: LogCheck = field(default_factory=LogCheck)
-    unhashed: list[int] = field(default_factory=list)
-
-    def entries(self) -> Iterator[Entry[Event]]:
-        findings, leaves = self.check.findings, Beside(self.connection, merkle_leaves)
-        total = self.connection.scalar(select(func.max(events.c.id)))
-        for stored in stored_events(self.connection):
-            self.progress("Checking events", stored.position, total)
-            entry = self.check.add(stored.position, stored.state)
-            if not (held := leaves.rows_of(stored.position)):
-                self.unhashed.append(stored.position)
-            elif held[0]["leaf"] != self.check.leaves[-1]:
-                findings.append(Finding(stored.position, "tree", "Its bytes are not the ones that were hashed."))
-            if entry and not stored.is_filed_as(entry):
-                findings.append(Finding(stored.position, "log", "Its row names another stream, version or kind."))
-            if entry:
-                yield entry
-        findings += [_stray(at, "tree", "The tree has a leaf for it, but the event is gone.") for at in leaves.strays()]
-        findings += [] if self.check.last else [Finding(1, "log", "The log is empty.")]
-
-
-def _stray(position: object, check: str, text: str) -> Finding:
-    return Finding(position if isinstance(position, int) else None, check, text)
 
 
 def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
@@ -115,7 +72,7 @@ def _derived_findings(scan: Scan, *tables: Beside) -> Iterator[Finding]:
         if not table.exists:
             yield Finding(None, "index", f"The table {table.name} is missing, so decisions were not worked out again.")
         strays = (position for position in table.strays() if position not in told)
-        yield from (_stray(position, "index", f"{table.name} has a row for it, but no event.") for position in strays)
+        yield from (stray(position, "index", f"{table.name} has a row for it, but no event.") for position in strays)
     if (through := inspection.indexed_through(scan.connection)) != scan.check.last:
         yield Finding(scan.check.last, "index", f"The log ends here, but the index says that it ends at {through}.")
 
@@ -140,35 +97,3 @@ def checkpoint_fault(checkpoint: Checkpoint, origin: str, tree: Tree) -> str | N
     if checkpoint.root != tree.root(checkpoint.size):
         return "signs other events than the log now holds up to this position: it has been rewritten"
     return None
-
-
-def require_sound(findings: list[Finding], what: str, code: Code, fix: str) -> None:
-    if findings:
-        details = [f"position {each.position}: {each.finding}" for each in findings[:10]]
-        raise Refusal(code, f"{what} has {count(len(findings), 'fault')}.", fix, details)
-
-
-def rebuild_ledger(store: Store, progress: Progress, dry_run: bool) -> Outcome:
-    """A leaf that is held is never replaced, as that would hide an edit."""
-    with store.examining(write=True, keep=not dry_run) as session:
-        connection = session.connection()
-        reset_derived(session)
-        scan, batch = Scan(connection, progress), []
-        for entry in scan.entries():
-            batch.append(entry)
-            if len(batch) == EVENTS_AT_ONCE:
-                write_index(connection, batch)
-                batch = []
-        write_index(connection, batch)
-        faults = [each for each in scan.check.findings if each.check in ("log", "tree")]
-        fix = "Nothing was changed. See `clearledger verify`, and restore the ledger from an archive or a backup."
-        require_sound(faults, "The log itself, which nothing can rebuild,", Code.DAMAGED_LEDGER, fix)
-        if scan.unhashed:
-            rows = [{"position": position, "leaf": scan.check.leaves[position - 1]} for position in scan.unhashed]
-            connection.execute(merkle_leaves.insert(), rows)
-        connection.execute(tracking.insert().values(application_name=INDEX_NAME, notification_id=scan.check.last))
-        store.guard(connection)
-    missing = f"The leaves of {listing(scan.unhashed, most=3)} were missing, and now hash the bytes as they stand."
-    notices = (f"{missing} Verify against a checkpoint.",) if scan.unhashed else ()
-    message = f"The index of {count(scan.check.last, 'event')} {'can be' if dry_run else 'is'} rebuilt."
-    return Outcome("rebuild", message, notices=notices, dry_run=dry_run)

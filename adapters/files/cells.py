@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.header import Header, plain_name
-from clearledger.commands.imports.sheet import Column, DecimalMark, Problems
+from clearledger.commands.imports.layout import Column, DecimalMark
+from clearledger.commands.imports.problems import Problems
 from clearledger.domain.columns import Integers
 from clearledger.domain.refusal import Code
 from clearledger.domain.wording import listing

@@ -12,7 +12,8 @@ from clearledger.adapters.files import limits
 from clearledger.adapters.files.cells import NUMBERS, Grid, Reading
 from clearledger.adapters.files.values import Conventions, figures_of, mark_shown_by, parse_texts, report
 from clearledger.commands.context import Progress
-from clearledger.commands.imports.sheet import Coded, Column, ReadOptions, Sheet
+from clearledger.commands.imports.layout import Column, ReadOptions
+from clearledger.commands.imports.sheet import Coded, Sheet
 from clearledger.domain.time_text import date_order_shown_by
 from clearledger.domain.times import day_of
 

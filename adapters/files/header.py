@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
-from clearledger.commands.imports.sheet import Column, Layout
+from clearledger.commands.imports.layout import Column, Layout
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.wording import listing, quoted
 

@@ -12,13 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from clearledger.adapters.files.cells import Grid, Reading, collect, ragged_grids
-from clearledger.adapters.files.delimited import UTF8, WINDOWS, encoding_of, require_western, text_grids, text_header
+from clearledger.adapters.files.delimited import text_grids, text_header
+from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, require_western
 from clearledger.adapters.files.gathering import Gathering
 from clearledger.adapters.files.limits import LARGEST_DOCUMENT
 from clearledger.adapters.files.opening import PARQUET, WORKBOOK, digest_of, readable, unpacked
 from clearledger.commands.context import Progress, Source
 from clearledger.commands.imports.command import FILE_KINDS
-from clearledger.commands.imports.sheet import Layout, ReadOptions, Sheet
+from clearledger.commands.imports.layout import Layout, ReadOptions
+from clearledger.commands.imports.sheet import Sheet
 from clearledger.domain.refusal import Code, Refusal
 
 

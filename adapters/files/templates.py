@@ -5,7 +5,7 @@ import io
 
 from clearledger.commands.contracts.positions_file import POSITIONS
 from clearledger.commands.imports.command import FILE_KINDS
-from clearledger.commands.imports.sheet import Layout
+from clearledger.commands.imports.layout import Layout
 
 LAYOUTS: dict[str, Layout] = {**FILE_KINDS, POSITIONS.name: POSITIONS}
 _DAY, _TIME, _OPTION = "2026-01-15", "2026-01-15T12:10", "XMPL  260320C00050000"

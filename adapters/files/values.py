@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.cells import Cells, Reading
-from clearledger.commands.imports.sheet import Coded, Column, DecimalMark, Problems
+from clearledger.commands.imports.layout import Column, DecimalMark
+from clearledger.commands.imports.problems import Problems
+from clearledger.commands.imports.sheet import Coded
 from clearledger.domain.columns import ABSENT, Integers
 from clearledger.domain.numbers import parse_number, scaled, shown
 from clearledger.domain.time_text import DateOrder, RepeatedHour, parse_day, parse_instant

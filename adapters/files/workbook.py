@@ -17,7 +17,7 @@ from openpyxl.utils import get_column_letter
 from clearledger.adapters.files import limits
 from clearledger.adapters.files.cells import bad_cells
 from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header
-from clearledger.commands.imports.sheet import Layout, ReadOptions
+from clearledger.commands.imports.layout import Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.wording import listing
 

@@ -7,7 +7,7 @@ from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
 from clearledger.adapters.http import asking, auditing, deciding
-from clearledger.adapters.http.console import audit_pages, pages, signing_in
+from clearledger.adapters.http.console import audit_pages, overview, signing_in, subject_pages, view_pages
 from clearledger.adapters.http.console.screen import error_page
 from clearledger.adapters.http.describing import COMPONENTS
 from clearledger.adapters.http.exchange import as_json
@@ -50,7 +50,7 @@ def application(server: Server) -> FastAPI:
 
     for module in (asking, deciding, auditing):
         app.include_router(module.router)
-    for module in (signing_in, pages, audit_pages):
+    for module in (signing_in, overview, view_pages, subject_pages, audit_pages):
         app.include_router(module.router, include_in_schema=False)
     app.add_middleware(Gate, server=server, refuse=_refuse)
     plain = app.openapi

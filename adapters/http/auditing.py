@@ -11,19 +11,10 @@ from pydantic import Field
 
 from clearledger.adapters.api.questions import EvidenceQuestion, ReplayQuestion, Times
 from clearledger.adapters.http.describing import described, fields_of
-from clearledger.adapters.http.exchange import (
-    Output,
-    answer,
-    as_json,
-    format_of,
-    held,
-    json_body,
-    only,
-    query_of,
-    taken,
-)
+from clearledger.adapters.http.exchange import Output, answer, as_json, format_of, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.served import Served
+from clearledger.adapters.http.uploads import held
 from clearledger.adapters.output.reports import document_report
 from clearledger.commands import fields
 from clearledger.commands.catalogue import validated

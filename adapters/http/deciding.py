@@ -9,8 +9,9 @@ from starlette.datastructures import UploadFile
 
 from clearledger.adapters.api.questions import Signature, TokenRequest
 from clearledger.adapters.http.describing import FILE, described, fields_of
-from clearledger.adapters.http.exchange import as_json, held, json_body, only, query_of, taken
+from clearledger.adapters.http.exchange import as_json, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
+from clearledger.adapters.http.uploads import held
 from clearledger.adapters.output.reports import outcome_report, outcomes_report
 from clearledger.commands.access.tokens import IssueToken
 from clearledger.commands.catalogue import COMMANDS, validated

@@ -1,17 +1,12 @@
 """Reading requests and writing answers, the same way on every route."""
 
 import re
-import shutil
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Literal
 
 from fastapi import Request, Response
 from pydantic import Field
-from starlette.datastructures import UploadFile
 
 from clearledger.adapters.journal import parse_object
 from clearledger.adapters.output.report import Report
@@ -114,25 +109,3 @@ def answer(report: Report, form: str, name: str) -> Response:
 
 def with_rows(report: Report, rows: list[Row]) -> Report:
     return replace(report, document=replace(report.document, tables={"rows": replace(report.table, rows=rows)}))
-
-
-@contextmanager
-def held(files: Sequence[UploadFile | tuple[str, str]]) -> Iterator[tuple[Path, list[str]]]:
-    """Uploads, or named texts, in a private folder for the length of one request."""
-    with TemporaryDirectory(prefix="clearledger-") as place:
-        folder = Path(place)
-        names: list[str] = []
-        for file in files:
-            given = file[0] if isinstance(file, tuple) else file.filename or ""
-            # Only its last part, and only harmless characters: the name is recorded, but never followed.
-            name = re.sub(r"[^\w .()+-]", "_", re.split(r"[/\\]", given)[-1])[-60:].strip(". ") or "upload"
-            names.append(name := f"{len(names) + 1}-{name}" if name.casefold() in map(str.casefold, names) else name)
-            with (folder / name).open("wb") as copy:
-                if isinstance(file, tuple):
-                    copy.write(file[1].encode(errors="replace"))
-                else:
-                    shutil.copyfileobj(file.file, copy)
-        try:
-            yield folder, names
-        except Refusal as refusal:
-            raise Refusal(refusal.code, refusal.cause.replace(f"{folder}/", ""), refusal.fix, refusal.details) from None

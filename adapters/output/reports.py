@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 from typing import Any
 
-from clearledger.adapters.api.questions import Answer, Explanation
+from clearledger.adapters.api.answers import Answer, Explanation
 from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.text import depth_of, heading, position_ranges, table, tree
 from clearledger.adapters.output.values import printable, to_text

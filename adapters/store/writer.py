@@ -20,6 +20,7 @@ from clearledger.adapters.store.schema import (
 from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.events import Entry, Event
 
+EVENTS_AT_ONCE = 256
 _VERSION = select(func.max(event_index.c.stream_version)).where(event_index.c.stream == bindparam("stream"))
 _TRACK = update(tracking).where(tracking.c.application_name == INDEX_NAME).values(notification_id=bindparam("last"))
 _INSERT = {table: table.insert() for table in (merkle_leaves, event_index, event_subjects)}

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import partial
 from typing import get_args
 
+from clearledger.commands.imports.layout import Column, choice, yes_or_no
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import Column, choice, yes_or_no
 from clearledger.domain.contracts.action_types import ACTION_TYPES
 from clearledger.domain.contracts.actions import (
     CorporateAction,

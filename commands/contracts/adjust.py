@@ -1,4 +1,4 @@
-"""Determining what an action does to contracts under the general rules, and cancelling one."""
+"""Determining what an action does to contracts under the general rules."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -8,9 +8,8 @@ from clearledger.commands.command import ADJUSTERS, Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
 from clearledger.domain.contracts.actions import CorporateAction, Method
-from clearledger.domain.contracts.events import ActionAnnounced
 from clearledger.domain.contracts.roots import Root
-from clearledger.domain.contracts.ruling import Choices, Ruling, RulingKey
+from clearledger.domain.contracts.ruling import Choices, Ruling
 from clearledger.domain.contracts.symbols import root_of
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.wording import count, listing
@@ -135,31 +134,3 @@ def _root_remarks(determination: Determination) -> Iterator[str]:
             live = listed.columns.integers("expiration").max() >= action.ex_date.toordinal()
             if live and listed.terms.root == after.root and str(listed.terms) != str(after):
                 yield f"A class is also listed as {listed.terms}. If that is not this one, give another --root."
-
-
-class CancelAction(Command):
-    """Record that an action will not happen, and undo any adjustment made for it.
-
-    Later actions are determined again. What stood before stays visible at an earlier --known-at.
-    """
-
-    name = "contracts cancel"
-    roles = ADJUSTERS
-    clause = "2801"
-    example = '--action gme-2025-warrants --reason "To see what a cancellation does" --dry-run'
-
-    action: fields.Id
-    """The action's id."""
-    reason: fields.Text
-    """Why."""
-
-    def run(self, context: Context) -> Result:
-        action = family_of(context, self.action).announcements[self.action].event.announcement
-        if not action.cancelled:
-            cancelled = ActionAnnounced(announcement=action.model_copy(update={"cancelled": True}))
-            context.record(cancelled, reason=self.reason)
-        family = family_of(context, self.action)
-        if RulingKey(self.action) not in family.standing:
-            return Result(f"{self.action} is cancelled. It had not been determined.")
-        ruling = first_ruling(family, self.action, context.log.position)
-        return Determination(context, family, ruling).record(self.reason)

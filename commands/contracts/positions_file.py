@@ -1,27 +1,23 @@
 """A positions file, converted from the contracts of one day to those of another. It is never stored."""
 
 from datetime import date
-from decimal import Decimal
 
-from clearledger.commands.imports.sheet import Column, Layout, Problems, Sheet
+from clearledger.commands.imports.layout import Column, Layout
+from clearledger.commands.imports.problems import Problems
+from clearledger.commands.imports.sheet import Sheet
 from clearledger.domain.contracts.symbols import parse_symbol
-from clearledger.domain.numbers import scaled
+from clearledger.domain.numbers import whole
 from clearledger.domain.refusal import Code
 from clearledger.projections.contracts.positions import COLUMNS, Conversion
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Row
-
-
-def _whole(number: Decimal) -> int:
-    return scaled(number, 0)
-
 
 POSITIONS = Layout(
     "positions",
     "Positions on one day, for `convert`. Other columns, such as an account, are carried through.",
     (
         Column("symbol", "An option's symbol on that day, or a future's root.", parse=parse_symbol),
-        Column("quantity", "Contracts. Negative if short.", "number", _whole, signed=True),
+        Column("quantity", "Contracts. Negative if short.", "number", whole, signed=True),
         Column("expiration", "Which maturity of a future.", "date", required=False),
     ),
     carries_others=True,

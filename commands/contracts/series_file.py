@@ -1,4 +1,4 @@
-"""The series and prices files."""
+"""The series file: options and futures, as they were listed."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,30 +8,28 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, get_args
 
+from clearledger.commands.imports.layout import Column, choice, yes_or_no
 from clearledger.commands.imports.loading import FileKind, Loading, Record
-from clearledger.commands.imports.sheet import Column, choice, yes_or_no
 from clearledger.domain.columns import ABSENT, Columns, integers
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.events import (
-    PricesRecorded,
     SeriesListed,
-    SettlementPrice,
     symbol_subject,
 )
 from clearledger.domain.contracts.roots import Root
 from clearledger.domain.contracts.rules import PRICE_PLACES
-from clearledger.domain.contracts.symbols import OptionSymbol, parse_root, parse_symbol, parse_ticker
+from clearledger.domain.contracts.symbols import OptionSymbol, parse_symbol, parse_ticker
 from clearledger.domain.contracts.terms import (
     STANDARD_UNIT,
     STOCK_KINDS,
     Series,
     SeriesKind,
     Terms,
+    exact_price,
     price_in_dollars,
     series_id,
 )
-from clearledger.domain.numbers import scaled
-from clearledger.projections.contracts.family import Family, SettlementPrices
+from clearledger.domain.numbers import scaled, whole
 
 CLASSES_AT_ONCE = 200
 # The columns that the series of one class share.
@@ -158,37 +156,10 @@ def _listing(series: list[Series]) -> SeriesListed:
     return SeriesListed(underlying=listed[0].underlying, terms=listed[0].terms, columns=columns)
 
 
-def _load_prices(loading: Loading) -> None:
-    held, by_symbol = SettlementPrices(loading.facts.log), defaultdict(list)
-    for row, record in loading.distinct(
-        loading.sheet.records(), lambda record: (record["symbol"], record["date"], record.get("expiration"))
-    ):
-        symbol, day, expiration = record["symbol"], record["date"], record.get("expiration")
-        before = held.of(symbol).get((day, expiration))
-        was = {"settlement_price": price_in_dollars(before.price)} if before else None
-        if loading.merged(row, f"{symbol} on {day}", was, {"settlement_price": record["settlement_price"]}):
-            price = scaled(record["settlement_price"], PRICE_PLACES)
-            by_symbol[symbol].append(SettlementPrice(date=day, expiration=expiration, price=price))
-    for symbol, prices in sorted(by_symbol.items()):
-        if symbol not in Family.of(loading.facts.log, [symbol_subject(symbol)]).futures_roots():
-            notice = f"no future has had the root {symbol}. Its prices are kept, but no adjustment will use them"
-            loading.context.notices.append(f"{loading.sheet.name}: {notice} until one does.")
-        in_order = sorted(prices, key=lambda each: (each.date, str(each.expiration)))
-        loading.record(PricesRecorded(symbol=symbol, prices=tuple(in_order)))
-
-
-def _price(number: Decimal) -> Decimal:
-    return price_in_dollars(scaled(number, PRICE_PLACES))
-
-
 def _multiplier(number: Decimal) -> Fraction:
     if number <= 0:
         raise ValueError("must be above zero")
     return Fraction(number)
-
-
-def _whole(number: Decimal) -> int:
-    return scaled(number, 0)
 
 
 SERIES = FileKind(
@@ -204,7 +175,7 @@ SERIES = FileKind(
         Column("listed", "Its first day.", "date"),
         choice("kind", get_args(SeriesKind), "A stock `option` if empty. One of"),
         Column("expiration", "Needed for a future.", "date", required=False),
-        Column("settlement_price", "A future's price.", "number", _price, required=False),
+        Column("settlement_price", "A future's price.", "number", exact_price, required=False),
         Column(
             "multiplier", "If empty, 100 for stock contracts and index options.", "number", _multiplier, required=False
         ),
@@ -218,22 +189,11 @@ SERIES = FileKind(
             "listed_unit",
             "Shares per contract when first listed, if it is adjusted already.",
             "number",
-            _whole,
+            whole,
             required=False,
         ),
         yes_or_no("cash_settled", "For a FLEX option on fund shares that settles in cash."),
         yes_or_no("designated", "For a stock future that its exchange has put under Rule 2803(o)."),
     ),
     _load_series,
-)
-PRICES = FileKind(
-    "prices",
-    "Futures' settlement prices. A future is adjusted from its last price before the ex-date.",
-    (
-        Column("date", "The trading day.", "date"),
-        Column("symbol", "The future's root on that day.", parse=parse_root),
-        Column("settlement_price", "In dollars, to four places.", "number", _price),
-        Column("expiration", "Which maturity. Empty means all.", "date", required=False),
-    ),
-    _load_prices,
 )

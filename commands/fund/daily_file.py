@@ -5,9 +5,10 @@ from datetime import date
 import numpy as np
 
 from clearledger.commands.imports.days import note_closed_days
+from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import Column, is_given
-from clearledger.commands.members.files import MEMBER
+from clearledger.commands.imports.sheet import is_given
+from clearledger.commands.members.members_file import MEMBER
 from clearledger.domain.columns import ABSENT, Columns, Integers, integers
 from clearledger.domain.fund.measures import DAILY_COLUMNS, DailyRecorded, DayMeasures, RowKey
 from clearledger.domain.refusal import Code, Refusal

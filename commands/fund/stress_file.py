@@ -7,8 +7,8 @@ from typing import get_args
 import numpy as np
 
 from clearledger.commands.imports.days import note_closed_days
+from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import Column
 from clearledger.domain.columns import ABSENT, Columns, Integers, integers
 from clearledger.domain.fund.stress import Purpose, StressRecorded
 from clearledger.domain.refusal import Code

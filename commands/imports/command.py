@@ -7,16 +7,18 @@ from clearledger.commands import fields
 from clearledger.commands.command import RECORD_KEEPERS, Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.contracts.actions_file import ACTIONS
-from clearledger.commands.contracts.series_file import PRICES, SERIES
+from clearledger.commands.contracts.prices_file import PRICES
+from clearledger.commands.contracts.series_file import SERIES
 from clearledger.commands.execution import require_role
 from clearledger.commands.fund.daily_file import DAILY
-from clearledger.commands.fund.deposits import DEPOSITS
+from clearledger.commands.fund.deposits_file import DEPOSITS
 from clearledger.commands.fund.stress_file import STRESS
+from clearledger.commands.imports.layout import DecimalMark, ReadOptions
 from clearledger.commands.imports.loading import Loading
-from clearledger.commands.imports.sheet import DecimalMark, ReadOptions
 from clearledger.commands.intraday.snapshots_file import FORECASTS, SNAPSHOTS
-from clearledger.commands.intraday.verification import VERIFICATIONS
-from clearledger.commands.members.files import ACCOUNTS, MEMBERS
+from clearledger.commands.intraday.verifications_file import VERIFICATIONS
+from clearledger.commands.members.accounts_file import ACCOUNTS
+from clearledger.commands.members.members_file import MEMBERS
 from clearledger.domain.access.roles import Role
 from clearledger.domain.model import Model
 from clearledger.domain.time_text import DateOrder, RepeatedHour

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from clearledger.commands.context import Context, Source
-from clearledger.commands.imports.sheet import Layout, Problems, Sheet, is_given
+from clearledger.commands.imports.layout import Layout
+from clearledger.commands.imports.problems import Problems
+from clearledger.commands.imports.sheet import Sheet, is_given
 from clearledger.domain.access.roles import Role
 from clearledger.domain.columns import ABSENT, Flags, Integers
 from clearledger.domain.events import Event

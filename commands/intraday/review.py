@@ -1,18 +1,18 @@
-"""The daily review of snapshots, and the annual one of the method."""
+"""The daily review of snapshots."""
 
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
-from clearledger.commands.command import FRM, OFFICER, Command, Result
+from clearledger.commands.command import FRM, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed, review_stream
 from clearledger.domain.intraday.monitoring import near_noon
-from clearledger.domain.intraday.overrides import OverrideApproved, ThresholdsReviewed
+from clearledger.domain.intraday.overrides import OverrideApproved
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.times import Month, day_of, end_of
+from clearledger.domain.times import Month, end_of
 from clearledger.projections.calls.cases import cases_at
 from clearledger.projections.intraday.due import unreviewed_days
 from clearledger.projections.intraday.review import Review
@@ -71,21 +71,3 @@ def _to_look_at(context: Context, review: Review, last: Entry[DayReviewed] | Non
         for each in review.snapshots
         if each.time in noon or each.time > last.event.through or each.last_position > last.event.basis
     ]
-
-
-class AnnualReview(Command):
-    """Record the yearly review of the thresholds, the calculation and the look-back."""
-
-    name = "intraday annual-review"
-    roles = OFFICER
-    clause = "601(i)"
-    example = '--reason "Presented to the Model Risk Working Group; no change recommended"'
-
-    reason: fields.Text
-    """What was found, and where it was presented."""
-
-    def run(self, context: Context) -> Result:
-        last, event = context.log.latest(ThresholdsReviewed), ThresholdsReviewed()
-        if not (last and last.envelope.reason == self.reason and day_of(last.envelope.known) == day_of(context.now)):
-            context.record(event, reason=self.reason)
-        return Result(f"{event.describe()}.")

@@ -7,8 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from clearledger.commands.imports.days import note_closed_days
+from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import Column, is_given
+from clearledger.commands.imports.sheet import is_given
 from clearledger.domain.columns import ABSENT, Columns, Integers, integers
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved
 from clearledger.domain.text import parse_id

@@ -10,7 +10,7 @@ from clearledger.domain.refusal import Refusal
 from clearledger.domain.times import Month, end_of
 from clearledger.projections.contracts.chain import determinations, first_ruling
 from clearledger.projections.contracts.family import Family, adjusted
-from clearledger.projections.contracts.lineage import summary_of
+from clearledger.projections.contracts.workings import summary_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.view import Row
 

@@ -7,12 +7,12 @@ from datetime import date, datetime, time
 from fractions import Fraction
 from functools import partial
 
-from clearledger.commands.calls.group_findings import SufficiencyTest
+from clearledger.commands.calls.sufficiency import SufficiencyTest
 from clearledger.commands.command import Command
 from clearledger.commands.context import Context
-from clearledger.commands.fund.increases import Resize
 from clearledger.commands.fund.monthly import Allocate, Size
 from clearledger.commands.fund.reallocation import reallocate
+from clearledger.commands.fund.resize import Resize
 from clearledger.commands.replay.scratch import Scratch
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (

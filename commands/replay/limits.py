@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
+from clearledger.commands.replay.aggregates import coverage, made, summed
 from clearledger.commands.replay.comparison import Amounts, Comparison
-from clearledger.commands.replay.summary import coverage, made, summed
 from clearledger.domain.money import Money
 from clearledger.domain.numbers import parse_number, percent, shown
 from clearledger.domain.refusal import Code, Refusal, suggestion

@@ -7,16 +7,17 @@ from typing import Any
 
 from clearledger.commands.context import Progress
 from clearledger.commands.replay import contracts, limits, record
-from clearledger.commands.replay.comparison import Amounts, Comparison
+from clearledger.commands.replay.charts import study_charts
+from clearledger.commands.replay.comparison import Comparison
 from clearledger.commands.replay.sides import Side, months_from, run_sides
-from clearledger.commands.replay.summary import summary_tables, summed, sweep_row
-from clearledger.commands.replay.sweep import Sweep
+from clearledger.commands.replay.summary import summary_tables
+from clearledger.commands.replay.sweep import Sweep, sweep_row
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.proposal import Proposal
 from clearledger.domain.times import Month
 from clearledger.domain.wording import count, listing
-from clearledger.projections.document import Chart, Document, Table
+from clearledger.projections.document import Document, Table
 from clearledger.projections.moment import Moment
 from clearledger.projections.rules.preview import proposed_changes
 
@@ -87,7 +88,7 @@ class Study:
         held = all(row["held"] for row in tables["limits"].rows) if bounds else None
         where = {"name": proposal.name, "from": str(self.first), "to": str(self.last), **about, "limits_held": held}
         notes = tuple(_notes(tables, left_out, proposal, proposed))
-        charts = tuple(_charts(comparison, tables, sweep.parameter if sweep else ""))
+        charts = tuple(study_charts(comparison, tables, sweep.parameter if sweep else ""))
         return Document(f"Impact study: {proposal.name}", where, tables, notes, held is not False, charts)
 
     def _table(self, name: str) -> Mapping[str, Any]:
@@ -130,51 +131,3 @@ def _notes(
     intraday = [row["key"] for row in tables["changes"].rows if row["key"].startswith(IntradayRule.section)]
     if idle and intraday and "intraday.in_force" not in intraday:
         yield f"There was no Intraday Risk Charge in {listing(idle, most=4)}. To study one, propose in_force = true."
-
-
-def _monthly(caption: str, amounts: Amounts) -> Chart:
-    old, new = zip(*(summed(own.values()) for own in amounts.values()), strict=True)
-    series = {"Baseline": [each.dollars for each in old], "Proposed": [each.dollars for each in new]}
-    return Chart(caption, "Month", "Dollars", list(map(str, amounts)), series, "bars" if len(amounts) < 5 else "lines")
-
-
-def _charts(comparison: Comparison, tables: Mapping[str, Table], parameter: str) -> Iterator[Chart]:
-    if comparison.fund:
-        yield _monthly("Fund size", comparison.fund)
-    if comparison.charges:
-        yield _monthly("Intraday Risk Charges", comparison.charges)
-    if rows := tables["most_affected"].rows:
-        changes = {"Change": [row["change"] for row in rows]}
-        yield Chart(
-            "Most affected members: average monthly change",
-            "Member",
-            "Dollars",
-            [r["member"] for r in rows],
-            changes,
-            "bars",
-        )
-    if calls := tables["calls"].rows:
-        months = list(map(str, comparison.baseline.months))
-        counts = {
-            side.capitalize(): [
-                sum(
-                    f"{row['date']:%Y-%m}" == month and row[f"{side}_status"] in ("called", "potential")
-                    for row in calls
-                )
-                for month in months
-            ]
-            for side in ("baseline", "proposed")
-        }
-        yield Chart("Margin calls", "Month", "Calls", months, counts, "bars")
-    for column, unit in (
-        ("charges", "Dollars"),
-        ("calls", "Calls"),
-        ("percent_covered", "Percent"),
-        ("fund", "Dollars"),
-    ):
-        rows = tables["sweep"].rows if parameter else ()
-        if len({row[column] for row in rows}) > 1:
-            name = column.replace("_", " ")
-            yield Chart(
-                f"Sweep: {name}", parameter, unit, [r["value"] for r in rows], {name: [r[column] or 0 for r in rows]}
-            )

@@ -1,42 +1,30 @@
-"""The figures that a filing reports: totals and averages, who bears them, and the calls."""
+"""The tables that a filing reports: totals and averages, who bears them, and the calls."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
 
+from clearledger.commands.replay.aggregates import (
+    average,
+    coverage,
+    in_percent,
+    largest_jump,
+    made,
+    mean,
+    summed,
+    total,
+)
 from clearledger.commands.replay.comparison import Amounts, Comparison, pair
-from clearledger.commands.replay.intraday import Calls
 from clearledger.domain.calls.amounts import extended_hours_add_on
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.money import Money
-from clearledger.domain.numbers import Exact, shown
+from clearledger.domain.numbers import shown
 from clearledger.domain.times import Month
 from clearledger.projections.document import Table
 from clearledger.projections.fund.daily import totals_on
 from clearledger.projections.view import Row
 
 MOST_AFFECTED = 10
-Pair = tuple[Money, Money]
-
-
-def in_percent(part: Exact, whole: Exact) -> Decimal | None:
-    return shown(Fraction(part) * 100 / whole, 2, least=2) if whole else None
-
-
-def summed(pairs: Iterable[Pair]) -> Pair:
-    listed = list(pairs)
-    return Money.total(old for old, _ in listed), Money.total(new for _, new in listed)
-
-
-def total(amounts: Amounts) -> Pair:
-    return summed(each for month in amounts.values() for each in month.values())
-
-
-def average(amounts: Amounts, of: str | None = None) -> Pair:
-    """Over the months compared."""
-    old, new = total(amounts) if of is None else summed(month[of] for month in amounts.values() if of in month)
-    return old / max(1, len(amounts)), new / max(1, len(amounts))
 
 
 def _money(old: Money, new: Money) -> Row:
@@ -46,35 +34,6 @@ def _money(old: Money, new: Money) -> Row:
 def _number(old: Decimal | None, new: Decimal | None) -> Row:
     change = None if old is None or new is None else shown(Fraction(new) - Fraction(old), 2)
     return {"baseline": old, "proposed": new, "change": change, "percent": None}
-
-
-def made(calls: Calls, kind: str | None = None) -> list[Money]:
-    return [amount for key, (amount, status) in calls.items() if status != "declined" and kind in (None, key[0])]
-
-
-def mean(amounts: list[Money]) -> Money:
-    return Money.total(amounts) / max(1, len(amounts))
-
-
-def coverage(comparison: Comparison, side: int) -> Fraction | None:
-    """A side with no charge covers none of the days on which the other saw risk rise."""
-    runs = comparison.baseline.intraday, comparison.proposed.intraday
-    tallies = [
-        runs[side].covered.get(month) or [0, runs[1 - side].covered.get(month, [0, 0])[1]]
-        for month in comparison.charged
-    ]
-    return Fraction(sum(each[0] for each in tallies), days) if (days := sum(each[1] for each in tallies)) else None
-
-
-def largest_jump(amounts: Amounts, side: int) -> Money:
-    """The most that any member's figure moved, up or down, from one month to the next."""
-    jumps = (
-        abs(Fraction((amounts[later][name][side] - amounts[month][name][side]).cents))
-        for month, later in pairwise(amounts)
-        for name in amounts[month].keys() & amounts[later].keys()
-        if later == month + 1
-    )
-    return Money(max(jumps, default=0))
 
 
 def _margins(comparison: Comparison) -> dict[str, Money]:
@@ -208,20 +167,4 @@ def summary_tables(comparison: Comparison) -> dict[str, Table]:
             ("member", "execution_only", *figures, "share_of_change"),
         ),
         "members": Table(columns, members, "The same for every member.", detail=True),
-    }
-
-
-def sweep_row(value: str, comparison: Comparison, kind: str | None) -> Row:
-    calls, covered = made(comparison.calls[1], kind), coverage(comparison, 1)
-    lost = sorted(comparison.proposed.left_out.keys() - comparison.baseline.left_out.keys())
-    return {
-        "value": value,
-        "fund": average(comparison.fund)[1].dollars if comparison.fund else None,
-        "charges": average(comparison.charges)[1].dollars if comparison.charges else None,
-        "calls": shown(len(calls)) if comparison.fund or comparison.charges or calls else None,
-        "mean_call": mean(calls).dollars,
-        "percent_covered": None if covered is None else in_percent(covered, 1),
-        "charge_jump": largest_jump(comparison.charges, 1).dollars if comparison.charges else None,
-        "contribution_jump": largest_jump(comparison.contributions, 1).dollars if comparison.contributions else None,
-        "left_out": ", ".join(f"{subject} {month}" for subject, month in lost) or None,
     }

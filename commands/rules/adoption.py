@@ -7,13 +7,14 @@ from clearledger.domain.access.roles import Role
 from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.rules.proposal import Proposal, ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
+from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
+from clearledger.domain.rules.proposal import Proposal
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.times import start_of
 from clearledger.domain.wording import count
 from clearledger.projections.log import Search
 from clearledger.projections.rules.preview import proposed_changes
-from clearledger.projections.rules.views import proposals, status_of
+from clearledger.projections.rules.proposals import proposals, status_of
 
 
 class Propose(Command):

@@ -9,7 +9,7 @@ from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.rules import PRICE_PLACES, PRICE_UNITS
 from clearledger.domain.contracts.symbols import OptionSymbol, root_of
 from clearledger.domain.model import Model, Ratio
-from clearledger.domain.numbers import shown
+from clearledger.domain.numbers import scaled, shown
 
 SeriesKind = Literal[
     "option",
@@ -126,3 +126,8 @@ def series_id(symbol: str, expiration: date, listed: date) -> str:
 
 def price_in_dollars(price: int) -> Decimal:
     return shown(Fraction(price, PRICE_UNITS), PRICE_PLACES, least=2)
+
+
+def exact_price(dollars: Decimal) -> Decimal:
+    """Raises ValueError for more places than a price is held to."""
+    return price_in_dollars(scaled(dollars, PRICE_PLACES))

@@ -7,7 +7,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from clearledger.domain.events import Event
 from clearledger.domain.model import Day, Model, problems_in
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.calendar import CalendarRule
@@ -118,33 +117,3 @@ def _reaching_back(before: Rule, after: Rule, since: date) -> Iterator[str]:
 def _unusable(what: str, problems: list[str]) -> Refusal:
     fix = "Mend each place. `clearledger rules show` lists every parameter."
     return Refusal(Code.BAD_RULEBOOK, f"{what} is not a usable proposal.", fix, problems)
-
-
-class ProposalEvent(Event):
-    proposal: str
-
-    @property
-    def stream(self) -> str:
-        return f"proposal/{self.proposal}"
-
-
-class RuleProposed(ProposalEvent):
-    kind = "rule.proposed"
-    change: Proposal
-
-    def describe(self) -> str:
-        return f"{self.proposal} proposed: {self.change.name} ({'; '.join(map(str, self.change.amendments))})"
-
-
-class ProposalApproved(ProposalEvent):
-    kind = "rule.approved"
-
-    def describe(self) -> str:
-        return f"{self.proposal} approved"
-
-
-class ProposalRejected(ProposalEvent):
-    kind = "rule.rejected"
-
-    def describe(self) -> str:
-        return f"{self.proposal} rejected"

@@ -12,7 +12,7 @@ from clearledger.domain.working import Step, step
 from clearledger.projections.contracts.book import Book
 from clearledger.projections.contracts.chain import chain_of, has_later_facts, outdated
 from clearledger.projections.contracts.family import Family, announcement_of
-from clearledger.projections.contracts.lineage import determination_working
+from clearledger.projections.contracts.workings import determination_working
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line

@@ -16,7 +16,7 @@ from clearledger.domain.numbers import shown
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.contracts.book import book_at
-from clearledger.projections.contracts.lineage import explain_terms
+from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 

@@ -8,7 +8,7 @@ from clearledger.domain.money import Money
 from clearledger.domain.numbers import shown
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.chain import left_out
-from clearledger.projections.contracts.lineage import explain_terms
+from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Noted, Row, View
 

@@ -1,56 +1,46 @@
-"""Snapshot values, raw and verified; the warnings among them; and the peaks most worth checking."""
+"""Snapshot values, raw and verified, and the warnings among them."""
 
 from collections.abc import Iterator
 from dataclasses import astuple
 from decimal import Decimal
-from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
 from clearledger.domain.columns import ABSENT
-from clearledger.domain.intraday.events import ChargesSet, charges_stream
-from clearledger.domain.intraday.monitoring import LEVELS, spikes
-from clearledger.domain.intraday.overrides import amended
-from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.intraday.monitoring import LEVELS
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.members.events import Account
-from clearledger.domain.money import Money
 from clearledger.domain.numbers import unscaled
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.rules.rule import Window
 from clearledger.domain.time_text import parse_instant
 from clearledger.domain.times import Month, clock_text, day_of, end_of
 from clearledger.domain.working import Step, step
-from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.review import Review
-from clearledger.projections.intraday.snapshots import chargeable_on, snapshots_on
+from clearledger.projections.intraday.snapshots import snapshots_on
 from clearledger.projections.intraday.standing import Schedule
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 
-PEAKS_LISTED = 25
 
-
-def _dollars(cents: int) -> Decimal | None:
+def dollars_or_none(cents: int) -> Decimal | None:
     return None if cents == ABSENT else unscaled(cents, 2)
 
 
-def _wanted(accounts: list[Account], filters: Filters) -> list[Account]:
+def accounts_wanted(accounts: list[Account], filters: Filters) -> list[Account]:
     own = (
         each for each in accounts if all(filters.get(n, vars(each)[n]) == vars(each)[n] for n in ("member", "account"))
     )
     return sorted(own, key=lambda each: each.account)
 
 
-def _value_row(snapshot: Snapshot, account: Account) -> Row:
+def value_row(snapshot: Snapshot, account: Account) -> Row:
     override = snapshot.override(account.number)
     return {
         **vars(account),
         "time": snapshot.time,
-        "raw": _dollars(snapshot.raw[account.number]),
-        "verified": _dollars(snapshot.increases[account.number]),
+        "raw": dollars_or_none(snapshot.raw[account.number]),
+        "verified": dollars_or_none(snapshot.increases[account.number]),
         "ground": override.event.ground if override else None,
         "verified_by": override.envelope.actor if override else None,
         "reason": override.envelope.reason if override else None,
@@ -60,15 +50,15 @@ def _value_row(snapshot: Snapshot, account: Account) -> Row:
 def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator[Row]:
     facts, schedule = moment.facts, Schedule.in_force(moment.facts, moment.as_of, moment.restated)
     review = Review(facts, moment.day, schedule, moment.as_of) if schedule else None
-    accounts = _wanted(list(facts.accounts.by_id.values()), filters)
+    accounts = accounts_wanted(list(facts.accounts.by_id.values()), filters)
     numbers = [account.number for account in accounts]
     for snapshot in review.snapshots if review else snapshots_on(facts, moment.day, until=moment.as_of):
         levels = review.levels(snapshot) if review else np.zeros_like(snapshot.raw)
         for place in np.flatnonzero((levels > 0 if only_warnings else snapshot.raw != ABSENT)[numbers]).tolist():
-            row, number = _value_row(snapshot, accounts[place]), numbers[place]
+            row, number = value_row(snapshot, accounts[place]), numbers[place]
             if review and review.monitored[number]:
                 threshold = review.schedule.at(snapshot.time).limits.threshold[number]
-                row |= {"threshold": _dollars(threshold), "noon": review.is_noon(snapshot, number) or None}
+                row |= {"threshold": dollars_or_none(threshold), "noon": review.is_noon(snapshot, number) or None}
             yield row | {"level": LEVELS[levels[number]]}
 
 
@@ -80,80 +70,36 @@ def _verifications(moment: Moment, filters: Filters) -> Iterator[Row]:
     for day in sorted({day_of(entry.event.time) for entry in entries}):
         for snapshot in snapshots_on(moment.facts, day, until=until):
             overridden = [by_id[entry.event.account] for n in snapshot.verifications if (entry := snapshot.override(n))]
-            yield from (_value_row(snapshot, account) for account in _wanted(overridden, filters))
+            yield from (value_row(snapshot, account) for account in accounts_wanted(overridden, filters))
 
 
-def _peaks(moment: Moment, filters: Filters) -> list[Row]:
-    """By default, the month whose peaks will set the next charges."""
-    facts, month = moment.facts, Month.of(moment.day)
-    if "month" in filters:
-        month = Month.parse(filters["month"])
-    elif not moment.log.latest(ChargesSet, stream=charges_stream(month)):
-        month -= 1
-    if not len(facts.accounts):
-        return []
-    rule, most = facts.rules.on(IntradayRule, (month + 1).first_day), int(filters.get("limit", PEAKS_LISTED))
-    charger = Charger(facts, facts, month + 1, max(moment.as_of, (month + 1).start))
-
-    @cache
-    def windows(member: str) -> tuple[Window, Window]:
-        own = amended(rule, (change for _, change in charger.amendments_for(member)))
-        return own.charge_window, own.threshold_window
-
-    days = facts.days("snapshots", month.first_day, month.last_day).days
-    found: dict[tuple[object, str], Row] = {}
-    for day in days:
-        snapshots = snapshots_on(facts, day, until=moment.as_of)
-        alike: dict[tuple[Window, Window], list[Account]] = {}
-        for account in _wanted(chargeable_on(facts, day), filters) if snapshots else []:
-            alike.setdefault(windows(account.member), []).append(account)
-        for pair, accounts in alike.items():
-            for name, window in zip(("charge", "threshold"), pair, strict=True):
-                inside = [snapshot for snapshot in snapshots if snapshot.within(window)]
-                for row in _spikes(inside, accounts, most) if inside else []:
-                    found.setdefault((row["time"], row["account"]), row | {"window": name})
-    rows = sorted(found.values(), key=lambda row: (-row["gap"], row["time"], row["account"]))[:most]
-    for row in (row for row in rows if row["window"] == "charge"):
-        account = facts.accounts.by_id[row["account"]]
-        open_days = sum(account.is_open_on(day) for day in days)
-        row["in_charge"] = (Money.of(row["gap"]) * Fraction(1, open_days)).dollars
-    return rows
-
-
-def _spikes(inside: list[Snapshot], accounts: list[Account], most: int) -> Iterator[Row]:
-    numbers = [account.number for account in accounts]
-    which, peaks, seconds = (array[numbers] for array in spikes(inside))
-    for place in np.argsort(seconds - peaks, kind="stable")[:most].tolist():
-        if gap := peaks[place] - seconds[place]:
-            row = _value_row(inside[which[place]], accounts[place])
-            yield row | {"peak": row["verified"], "next_highest": _dollars(seconds[place]), "gap": _dollars(gap)}
-
-
-def _explain(moment: Moment, key: str) -> Step:
+def explain_value(moment: Moment, key: str) -> Step:
     name, _, when = key.rpartition("@")
     try:
         time = parse_instant(when)
     except ValueError as error:
-        raise Refusal(Code.BAD_VALUE, f"{error}.", f"Name {_KEY}.") from None
+        raise Refusal(Code.BAD_VALUE, f"{error}.", f"Name {VALUE_KEY}.") from None
     facts, account = moment.facts, moment.facts.accounts.require(name)
     snapshots = snapshots_on(facts, day_of(time), until=moment.as_of)
     snapshot = next((each for each in snapshots if each.time == time and each.raw[account.number] != ABSENT), None)
     if not snapshot:
         raise nothing_to_explain(moment, "observations", key)
-    steps = [step("Raw value", _dollars(snapshot.raw[account.number])), snapshot.working(account.number)]
+    steps = [step("Raw value", dollars_or_none(snapshot.raw[account.number])), snapshot.working(account.number)]
     if schedule := Schedule.in_force(facts, time, moment.restated):
         standing = schedule.at(time)
         steps += [
-            step(label, _dollars(levels[account.number]), clause="601(i)", positions=[standing.decision.position])
+            step(
+                label, dollars_or_none(levels[account.number]), clause="601(i)", positions=[standing.decision.position]
+            )
             for label, levels in zip(_LEVEL_NAMES, astuple(standing.limits)[1:], strict=True)
         ]
     others = [each.working(account.number) for each in snapshots if each.raw[account.number] != ABSENT]
     day = step("The day's values, from which its peak and next highest come", None, *others)
-    return step(f"{name} at {clock_text(time)}", _dollars(snapshot.increases[account.number]), *steps, day)
+    return step(f"{name} at {clock_text(time)}", dollars_or_none(snapshot.increases[account.number]), *steps, day)
 
 
 _LEVEL_NAMES = ("Warning at one deviation", "Warning at two deviations", "Threshold")
-_KEY = "an account and a time, such as M05-F@2026-02-05T12:10"
+VALUE_KEY = "an account and a time, such as M05-F@2026-02-05T12:10"
 _VALUE = ("time", "account", "member", "raw", "verified")
 
 OBSERVATIONS = View(
@@ -164,8 +110,8 @@ OBSERVATIONS = View(
     filters=("member", "account"),
     identity=("account", "time"),
     about=(("member", "member"), ("account", "account")),
-    explain=_explain,
-    key=_KEY,
+    explain=explain_value,
+    key=VALUE_KEY,
     key_columns=("account", "time"),
 )
 MONITORING = View(
@@ -177,8 +123,8 @@ MONITORING = View(
     brief=("time", "account", "member", "verified", "threshold", "level", "noon"),
     identity=("account", "time"),
     about=(("member", "member"), ("account", "account")),
-    explain=_explain,
-    key=_KEY,
+    explain=explain_value,
+    key=VALUE_KEY,
     key_columns=("account", "time"),
 )
 VERIFICATIONS = View(
@@ -189,19 +135,7 @@ VERIFICATIONS = View(
     filters=("member", "account", "month"),
     identity=("account", "time"),
     about=(("member", "member"), ("account", "account")),
-    explain=_explain,
-    key=_KEY,
-    key_columns=("account", "time"),
-)
-PEAKS = View(
-    "peaks",
-    "A month's daily peaks most worth checking: those furthest above the day's next highest value.",
-    ("time", "account", "member", "window", "peak", "next_highest", "gap", "in_charge", "ground"),
-    _peaks,
-    filters=("member", "account", "month", "limit"),
-    identity=("account", "time"),
-    about=(("member", "member"), ("account", "account")),
-    explain=_explain,
-    key=_KEY,
+    explain=explain_value,
+    key=VALUE_KEY,
     key_columns=("account", "time"),
 )

@@ -1,24 +1,15 @@
-"""Each parameter in force, and each proposal to change one."""
+"""Each parameter in force."""
 
 import re
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 
-from clearledger.domain.events import Entry
-from clearledger.domain.rules.proposal import (
-    ProposalApproved,
-    ProposalEvent,
-    ProposalRejected,
-    RuleProposed,
-    parameters_of,
-)
+from clearledger.domain.rules.proposal import parameters_of
 from clearledger.domain.rules.rule import Rule
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
 from clearledger.domain.working import Step, step
-from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.task import Task, command_line
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain, who_decided
+from clearledger.projections.view import Row, View, nothing_to_explain, who_decided
 
 
 def value_text(value: object) -> str:
@@ -71,39 +62,6 @@ def _explain(moment: Moment, key: str) -> Step:
     return step(key, own["value"], reading, *versions, clause=own["clause"])
 
 
-def proposals(log: Log, until: datetime | None = None) -> dict[str, list[Entry[ProposalEvent]]]:
-    chains: dict[str, list[Entry[ProposalEvent]]] = {}
-    kinds: tuple[type[ProposalEvent], ...] = RuleProposed, ProposalApproved, ProposalRejected
-    for entry in log.select(*kinds, until=until):
-        chains.setdefault(entry.event.proposal, []).append(entry)
-    return chains
-
-
-def status_of(chain: list[Entry[ProposalEvent]]) -> str:
-    return {ProposalApproved: "adopted", ProposalRejected: "rejected"}.get(type(chain[-1].event), "proposed")
-
-
-def _proposals(moment: Moment, _: Filters) -> Iterator[Row]:
-    for name, chain in proposals(moment.log, moment.as_of).items():
-        first = chain[0]
-        if isinstance(first.event, RuleProposed):
-            yield {
-                "id": name,
-                "name": first.event.change.name,
-                "changes": "; ".join(map(str, first.event.change.amendments)),
-                "status": status_of(chain),
-                "proposed_by": first.envelope.actor,
-                "decided_by": chain[1].envelope.actor if chain[1:] else None,
-                "reason": first.envelope.reason,
-            }
-
-
-def proposal_tasks(moment: Moment) -> Iterator[Task]:
-    for row in (row for row in _proposals(moment, {}) if row["status"] == "proposed"):
-        command = command_line("rules adopt", proposal=row["id"], reason="...")
-        yield Task("pending-proposal", row["id"], f"A change of rules awaits a decision: {row['name']}", command)
-
-
 RULES = View(
     "rules",
     "Each parameter of the rules in force, with its clause, its source and any reading of ours.",
@@ -115,14 +73,4 @@ RULES = View(
     brief=("key", "value", "clause", "effective", "reading"),
     explain=_explain,
     key="a parameter, such as allocation.weights",
-)
-PROPOSALS = View(
-    "proposals",
-    "Proposed changes to the rules, and who decided each.",
-    ("id", "name", "changes", "status", "proposed_by", "decided_by", "reason"),
-    _proposals,
-    identity=("id",),
-    about=(("proposal", "id"),),
-    filters=("status",),
-    key="a proposal's id",
 )

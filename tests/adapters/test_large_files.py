@@ -15,7 +15,7 @@ from worked import TWENTY_DAYS
 from clearledger import Refusal
 from clearledger.adapters.files import delimited, gathering, limits
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.commands.imports.sheet import ReadOptions
+from clearledger.commands.imports.layout import ReadOptions
 
 
 def read(monkeypatch, block=None, **options):

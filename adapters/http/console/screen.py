@@ -11,7 +11,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
-from clearledger.adapters.api.questions import Answer
+from clearledger.adapters.api.answers import Answer
 from clearledger.adapters.http.exchange import answer, in_order, paging_of, query_of
 from clearledger.adapters.http.gate import Visit
 from clearledger.adapters.http.problems import status_of, told
@@ -191,3 +191,9 @@ def error_page(request: Request, refusal: Refusal, status: int | None) -> Respon
     visit, status = getattr(request.state, "visit", None), status or status_of(refusal)
     screen = visit and Screen(request, visit, {name: value for name, value in request.query_params.items() if value})
     return rendered("error.html", status, screen=screen, title="That cannot be shown", refusal=told(refusal))
+
+
+class Tile(NamedTuple):
+    label: str
+    value: object
+    href: str

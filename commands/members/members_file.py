@@ -1,14 +1,10 @@
-"""The members file and the accounts file."""
+"""The members file."""
 
-from collections import defaultdict
-from functools import partial
-from typing import get_args
-
+from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import Column
-from clearledger.domain.members.events import Account, AccountsRecorded, AccountType, MemberRecorded
+from clearledger.domain.members.events import MemberRecorded
 from clearledger.domain.money import Money
-from clearledger.domain.text import parse_choice, parse_id, parse_text
+from clearledger.domain.text import parse_id, parse_text
 
 
 def _load_members(loading: Loading) -> None:
@@ -35,22 +31,6 @@ def _load_members(loading: Loading) -> None:
     loading.record(*sorted(events, key=lambda event: (event.member, event.since)))
 
 
-def _load_accounts(loading: Loading) -> None:
-    loading.require_members()
-    accounts, by_member = loading.facts.accounts, defaultdict(list)
-    number = len(accounts)
-    records = loading.distinct(loading.sheet.records(), lambda record: record["account"])
-    for row, record in sorted(records, key=lambda item: item[1]["account"]):
-        held = accounts.by_id.get(record["account"])
-        if merged := loading.merged(row, record["account"], vars(held) if held else None, record, ("closed",)):
-            account = Account(**{"number": number, **merged})
-            number += held is None
-            by_member[account.member].append(account)
-            if account.closed and account.closed < account.opened:
-                loading.faults.add(row, "closed", f"{account.closed} is before the account was opened")
-    loading.record(*(AccountsRecorded(member=m, accounts=tuple(each)) for m, each in sorted(by_member.items())))
-
-
 MEMBER = Column("member", "The member's id.", parse=parse_id)
 
 MEMBERS = FileKind(
@@ -66,16 +46,4 @@ MEMBERS = FileKind(
         Column("effective", "The day from which this row holds.", "date", required=False),
     ),
     _load_members,
-)
-ACCOUNTS = FileKind(
-    "accounts",
-    "Members' margin accounts.",
-    (
-        Column("account", "The account's id, unique across members.", parse=parse_id),
-        MEMBER,
-        Column("type", "customer, firm or market-maker.", parse=partial(parse_choice, choices=get_args(AccountType))),
-        Column("opened", "Its first day open.", "date"),
-        Column("closed", "Its first day closed.", "date", required=False),
-    ),
-    _load_accounts,
 )

@@ -1,95 +1,18 @@
-"""The overview, any view, and the pages of a member, an account and a contract."""
+"""The pages of a member, an account and a contract."""
 
-from datetime import date, datetime, timedelta
-from typing import NamedTuple
+from datetime import date, timedelta
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import RedirectResponse
 
-from clearledger.adapters.api.questions import ViewFilters
-from clearledger.adapters.http.console.screen import Link, Screen
-from clearledger.adapters.http.exchange import only
+from clearledger.adapters.http.console.screen import Link, Screen, Tile
 from clearledger.adapters.output.page import drawn
 from clearledger.adapters.output.text import heading
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import CENTRAL, day_of, start_of
-from clearledger.projections.catalogue import VIEWS
 from clearledger.projections.document import Chart
 from clearledger.projections.view import Row
 
 router = APIRouter()
-
-
-class Tile(NamedTuple):
-    label: str
-    value: object
-    href: str
-
-
-def _view_named(request: Request) -> str:
-    if (name := request.path_params["view"]) not in VIEWS:
-        raise Refusal(Code.NOT_FOUND, "There is no such view.", "Choose one under Views.")
-    return str(name)
-
-
-def _over_time(sizes: list[Row], until: datetime) -> list[Chart]:
-    if not sizes:
-        return []
-    # The last size is drawn on to the time asked about.
-    times, amounts = [*(row["since"] for row in sizes), until], [row["size"] for row in (*sizes, sizes[-1])]
-    labels, places = [str(day_of(time)) for time in times], [time.timestamp() for time in times]
-    return [Chart("Size of the clearing fund", "Date", "Dollars", labels, {"Size": amounts}, "steps", places)]
-
-
-@router.get("/")
-def home() -> Response:
-    return RedirectResponse("/console", 303)
-
-
-@router.get("/console")
-def overview(request: Request) -> Response:
-    screen = Screen.of(request)
-    if member := screen.visit.caller.member:
-        return RedirectResponse(screen.link("/console/member", member=member), 303)
-    sizes, due, required = (screen.show(view) for view in ("sizes", "due", "requirements"))
-    tiles = [Tile(f"Clearing fund, {row['month']}", row["size"], screen.working("fund")) for row in sizes.rows[-1:]]
-    for label, column, view in (
-        ("Intraday Risk Charges", "charges", "charges-by-member"),
-        ("Calls standing", "calls", "calls"),
-    ):
-        tiles += [Tile(label, sum(row[column] for row in required.rows), screen.link(f"/console/views/{view}"))] * bool(
-            required.rows
-        )
-    tiles.append(
-        Tile("Overdue", f"{sum(row['status'] == 'overdue' for row in due.rows)} of {len(due.rows)} tasks", "#due")
-    )
-    grids = [
-        screen.of_view("due", "What is due", due, empty="Nothing is due."),
-        screen.of_view("requirements", "Members' requirements", required, empty="No member is on record at this time."),
-        screen.of_view("sizes", "The fund over time", sizes, empty="No month has been sized by this time."),
-    ]
-    charts = drawn(_over_time(sizes.rows, screen.point["as_of"]))
-    return screen.respond("figures.html", "Overview", tiles=tiles, charts=charts, grids=grids)
-
-
-@router.get("/console/views")
-def views(request: Request) -> Response:
-    screen = Screen.of(request)
-    return screen.respond("views.html", "Views", views=[view for name, view in VIEWS.items() if screen.may_see(name)])
-
-
-@router.get("/console/views/{view}")
-def view(request: Request) -> Response:
-    screen, chosen = Screen.of(request), VIEWS[_view_named(request)]
-    filters, grids, notes = only(screen.given, ViewFilters), [], [chosen.summary]
-    if filters.keys() >= set(chosen.required):
-        found = screen.show(chosen.name, **filters)
-        empty = "Nothing at this time. Try another as-of time" + (", or clear the filters." if filters else ".")
-        grids, notes = (
-            [screen.of_view(chosen.name, "", found, whole=len(chosen.columns) < 12, empty=empty)],
-            [*notes, *found.notes],
-        )
-    return screen.respond("figures.html", heading(chosen.name), asks=chosen.filters, notes=notes, grids=grids)
 
 
 @router.get("/console/member")
@@ -214,10 +137,3 @@ def contracts(request: Request) -> Response:
     return screen.respond(
         "figures.html", f"Contract {symbol}", asks=["symbol"], notes=[*notes, *terms.notes], grids=grids
     )
-
-
-@router.get("/console/explain/{view}")
-def explain(request: Request) -> Response:
-    screen, name = Screen.of(request), _view_named(request)
-    found = screen.visit.ledger.explain(name, screen.given.get("key", ""), **screen.point)
-    return screen.respond("working.html", "Working", working=found.working, view=name)

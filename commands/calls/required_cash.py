@@ -1,4 +1,4 @@
-"""Tests that find breaches against a group: sufficiency, and required cash."""
+"""Rule 609(b): a group's forecast settlement against liquidity."""
 
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
@@ -11,48 +11,7 @@ from clearledger.domain.fund.size_events import LiquidityRecorded
 from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import day_of, start_of
-from clearledger.projections.calls.cases import cases, cases_at
-from clearledger.projections.calls.findings import standing_test, still_holds, sufficiency_test
-
-
-class SufficiencyTest(Command):
-    """Run the 75% test on a day's sufficiency results, and record each group's breach."""
-
-    name = "fund test"
-    roles = OFFICER
-    clause = "609(a)(5)"
-    example = "--date 2026-01-22"
-
-    date: fields.Date
-    """The date of the stress results."""
-    reason: fields.Text | None = None
-    """Needed to replace an earlier test of that date."""
-
-    def run(self, context: Context) -> Result:
-        context.require_past(self.date)
-        tested, standing = (
-            sufficiency_test(context.facts, self.date, context.now),
-            standing_test(context.log, self.date),
-        )
-        if standing and not self.reason and still_holds(context.facts, standing.event):
-            # A fund that has grown since is no cause to refuse a plain repeat.
-            tested = standing.event
-        context.decide(tested, standing, self.reason)
-        found = [
-            BreachRecorded(
-                breach=f"S-{self.date:%Y%m%d}-{group}",
-                party=Party(group=group, members=context.facts.members.of_group(group, self.date)),
-                basis=context.log.position,
-                rule=tested.rule,
-                breach_kind="sufficiency",
-                time=start_of(self.date),
-                amount=amount,
-                pool="sufficiency",
-            )
-            for group, amount in tested.amounts.items()
-        ]
-        earlier = cases_at(context.log, "sufficiency", [start_of(self.date)])
-        return Result(f"{tested.describe()}.", replace_breaches(context, earlier, found, self.reason))
+from clearledger.projections.calls.cases import cases
 
 
 class ForecastSettlement(Command):

@@ -1,0 +1,45 @@
+"""Any view as a page, and the working behind a figure."""
+
+from fastapi import APIRouter, Request, Response
+
+from clearledger.adapters.api.questions import ViewFilters
+from clearledger.adapters.http.console.screen import Screen
+from clearledger.adapters.http.exchange import only
+from clearledger.adapters.output.text import heading
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.projections.catalogue import VIEWS
+
+router = APIRouter()
+
+
+def _view_named(request: Request) -> str:
+    if (name := request.path_params["view"]) not in VIEWS:
+        raise Refusal(Code.NOT_FOUND, "There is no such view.", "Choose one under Views.")
+    return str(name)
+
+
+@router.get("/console/views")
+def views(request: Request) -> Response:
+    screen = Screen.of(request)
+    return screen.respond("views.html", "Views", views=[view for name, view in VIEWS.items() if screen.may_see(name)])
+
+
+@router.get("/console/views/{view}")
+def view(request: Request) -> Response:
+    screen, chosen = Screen.of(request), VIEWS[_view_named(request)]
+    filters, grids, notes = only(screen.given, ViewFilters), [], [chosen.summary]
+    if filters.keys() >= set(chosen.required):
+        found = screen.show(chosen.name, **filters)
+        empty = "Nothing at this time. Try another as-of time" + (", or clear the filters." if filters else ".")
+        grids, notes = (
+            [screen.of_view(chosen.name, "", found, whole=len(chosen.columns) < 12, empty=empty)],
+            [*notes, *found.notes],
+        )
+    return screen.respond("figures.html", heading(chosen.name), asks=chosen.filters, notes=notes, grids=grids)
+
+
+@router.get("/console/explain/{view}")
+def explain(request: Request) -> Response:
+    screen, name = Screen.of(request), _view_named(request)
+    found = screen.visit.ledger.explain(name, screen.given.get("key", ""), **screen.point)
+    return screen.respond("working.html", "Working", working=found.working, view=name)

@@ -1,0 +1,39 @@
+"""The deposits file: members' balances in the clearing fund."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from clearledger.commands.imports.layout import Column
+from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.members.members_file import MEMBER
+from clearledger.domain.fund.allocation_events import DepositsRecorded
+from clearledger.domain.money import Money
+from clearledger.domain.times import start_of
+
+
+def _load(loading: Loading) -> None:
+    loading.require_members()
+    entries = loading.facts.log.select(DepositsRecorded)
+    held = {(e.event.time, member): {"deposit": amount} for e in entries for member, amount in e.event.balances.items()}
+    by_time: dict[datetime, dict[str, Money]] = defaultdict(dict)
+    for row, record in loading.distinct(loading.sheet.records(), lambda record: (record["date"], record["member"])):
+        time, member = start_of(record["date"]), record["member"]
+        if loading.merged(
+            row, f"{member} on {record['date']}", held.get((time, member)), {"deposit": record["deposit"]}
+        ):
+            by_time[time][member] = record["deposit"]
+    loading.record(
+        *(DepositsRecorded(time=time, balances=dict(sorted(by_time[time].items()))) for time in sorted(by_time))
+    )
+
+
+DEPOSITS = FileKind(
+    "deposits",
+    "Members' balances in the clearing fund. Each stands until the next.",
+    (
+        Column("date", "The balance holds from the start of this day.", "date"),
+        MEMBER,
+        Column("deposit", "The whole balance, in dollars.", "number", Money.parse),
+    ),
+    _load,
+)

@@ -1,0 +1,57 @@
+"""Rule 1001(c): the 90% test."""
+
+from clearledger.commands import fields
+from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.context import Context
+from clearledger.commands.fund.reallocation import reallocate
+from clearledger.domain.fund.size_events import (
+    FundSized,
+)
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.projections.fund.size import (
+    last_resize_test,
+    may_resize,
+    require_size_in_force,
+    resize_test,
+)
+
+
+class Resize(Command):
+    """Run the 90% test on a day's sufficiency results. If it fires, the fund grows and is allocated again.
+
+    It nets the sufficiency calls that stand now, so run `fund test` and issue those first.
+    """
+
+    name = "fund resize"
+    roles = OFFICER
+    clause = "1001(c)"
+    example = "--date 2026-01-22"
+
+    date: fields.Date
+    """The date of the stress results."""
+    reason: fields.Text | None = None
+    """Needed to replace an increase that this date has already given."""
+
+    def run(self, context: Context) -> Result:
+        context.require_past(self.date)
+        standing = last_resize_test(context.log, self.date)
+        fired = standing.event if standing and standing.event.increase else None
+        if fired and not self.reason:
+            return Result(f"{fired.describe()}. One stress date resizes at most once.")
+        size = require_size_in_force(context.log, context.now, "1001(c)")
+        if (fired and fired.month != size.month) or not may_resize(context.facts, self.date, size.month):
+            if standing and not self.reason:
+                return Result(f"{standing.event.describe()}.")
+            cause = f"Rule 1001(c) acts between monthly sizings, and {size.month} has been sized since {self.date}."
+            raise Refusal(Code.MONTH_CLOSED, cause, "Test a later date, or use `clearledger fund increase`.")
+        point = (fired.tested_at, fired.calls_at) if fired else (context.now, context.log.position)
+        tested = resize_test(context.facts, self.date, size, *point)
+        if standing and tested.same_outcome(standing.event):
+            return Result(f"{tested.describe()}.")
+        context.record(tested, reason=self.reason)
+        if tested.increase and context.log.select(FundSized, since=(size.month + 1).start):
+            context.notices.append("A later month is already sized. This raises its floor, so size it again.")
+        return Result(
+            f"{tested.describe()}.",
+            reallocate(context, f"The 90% test of {self.date}") if tested.increase or fired else [],
+        )

@@ -1,0 +1,58 @@
+"""The verifications file: many exclusions and corrections at once."""
+
+from functools import cache, partial
+from typing import get_args
+
+from clearledger.commands.command import FRM
+from clearledger.commands.imports.layout import Column
+from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.intraday.snapshots_file import ACCOUNT, TIME
+from clearledger.commands.intraday.verification import note_months_set, snapshot_taken_at, verified_value
+from clearledger.domain.columns import ABSENT
+from clearledger.domain.intraday.verification import Ground
+from clearledger.domain.money import Money
+from clearledger.domain.text import parse_choice, parse_text
+from clearledger.domain.times import clock_text
+from clearledger.domain.wording import listing
+
+
+def _load(loading: Loading) -> None:
+    loading.require_accounts()
+    snapshot_at, times = cache(partial(snapshot_taken_at, loading.facts)), set()
+    records = loading.distinct(loading.sheet.records(), lambda record: (record["time"], record["account"]))
+    for row, record in sorted(records, key=lambda item: (item[1]["time"], item[1]["account"])):
+        account, time = loading.facts.accounts.by_id[record["account"]], record["time"]
+        snapshot, what = snapshot_at(time), f"{account.account} at {clock_text(time)}"
+        if not snapshot or snapshot.raw[account.number] == ABSENT:
+            loading.faults.add(row, "time", f"there is no snapshot value for {what}")
+            continue
+        own, raw = snapshot.verifications.get(account.number), snapshot.raw[account.number]
+        last = own[-1].event if own and own[-1].event.raw.cents == raw else None
+        held = {"ground": last.ground, "verified": last.value} if last else None
+        if loading.merged(row, what, held, {"ground": record["ground"], "verified": record.get("verified")}):
+            loading.record(
+                verified_value(account, snapshot, record["ground"], record.get("verified")), reason=record["reason"]
+            )
+            times.add(time)
+    note_months_set(loading.context, times)
+
+
+VERIFICATIONS = FileKind(
+    "verifications",
+    "Snapshot values that FRM excludes or corrects. Importing it needs the role `frm-officer` or `frm-analyst`.",
+    (
+        TIME,
+        ACCOUNT,
+        Column(
+            "ground",
+            listing((f"`{g}`" for g in get_args(Ground)), "or") + ".",
+            parse=partial(parse_choice, choices=get_args(Ground)),
+        ),
+        Column("reason", "What was found.", parse=parse_text),
+        Column(
+            "verified", "The corrected value. Empty excludes it.", "number", Money.parse, required=False, signed=True
+        ),
+    ),
+    _load,
+    FRM,
+)

@@ -1,0 +1,41 @@
+"""The accounts file."""
+
+from collections import defaultdict
+from functools import partial
+from typing import get_args
+
+from clearledger.commands.imports.layout import Column
+from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.members.members_file import MEMBER
+from clearledger.domain.members.events import Account, AccountsRecorded, AccountType
+from clearledger.domain.text import parse_choice, parse_id
+
+
+def _load_accounts(loading: Loading) -> None:
+    loading.require_members()
+    accounts, by_member = loading.facts.accounts, defaultdict(list)
+    number = len(accounts)
+    records = loading.distinct(loading.sheet.records(), lambda record: record["account"])
+    for row, record in sorted(records, key=lambda item: item[1]["account"]):
+        held = accounts.by_id.get(record["account"])
+        if merged := loading.merged(row, record["account"], vars(held) if held else None, record, ("closed",)):
+            account = Account(**{"number": number, **merged})
+            number += held is None
+            by_member[account.member].append(account)
+            if account.closed and account.closed < account.opened:
+                loading.faults.add(row, "closed", f"{account.closed} is before the account was opened")
+    loading.record(*(AccountsRecorded(member=m, accounts=tuple(each)) for m, each in sorted(by_member.items())))
+
+
+ACCOUNTS = FileKind(
+    "accounts",
+    "Members' margin accounts.",
+    (
+        Column("account", "The account's id, unique across members.", parse=parse_id),
+        MEMBER,
+        Column("type", "customer, firm or market-maker.", parse=partial(parse_choice, choices=get_args(AccountType))),
+        Column("opened", "Its first day open.", "date"),
+        Column("closed", "Its first day closed.", "date", required=False),
+    ),
+    _load_accounts,
+)

@@ -1,0 +1,61 @@
+"""Totals, averages and other figures drawn from a comparison."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from clearledger.commands.replay.comparison import Amounts, Comparison
+from clearledger.commands.replay.intraday import Calls
+from clearledger.domain.money import Money
+from clearledger.domain.numbers import Exact, shown
+
+Pair = tuple[Money, Money]
+
+
+def in_percent(part: Exact, whole: Exact) -> Decimal | None:
+    return shown(Fraction(part) * 100 / whole, 2, least=2) if whole else None
+
+
+def summed(pairs: Iterable[Pair]) -> Pair:
+    listed = list(pairs)
+    return Money.total(old for old, _ in listed), Money.total(new for _, new in listed)
+
+
+def total(amounts: Amounts) -> Pair:
+    return summed(each for month in amounts.values() for each in month.values())
+
+
+def average(amounts: Amounts, of: str | None = None) -> Pair:
+    """Over the months compared."""
+    old, new = total(amounts) if of is None else summed(month[of] for month in amounts.values() if of in month)
+    return old / max(1, len(amounts)), new / max(1, len(amounts))
+
+
+def made(calls: Calls, kind: str | None = None) -> list[Money]:
+    return [amount for key, (amount, status) in calls.items() if status != "declined" and kind in (None, key[0])]
+
+
+def mean(amounts: list[Money]) -> Money:
+    return Money.total(amounts) / max(1, len(amounts))
+
+
+def coverage(comparison: Comparison, side: int) -> Fraction | None:
+    """A side with no charge covers none of the days on which the other saw risk rise."""
+    runs = comparison.baseline.intraday, comparison.proposed.intraday
+    tallies = [
+        runs[side].covered.get(month) or [0, runs[1 - side].covered.get(month, [0, 0])[1]]
+        for month in comparison.charged
+    ]
+    return Fraction(sum(each[0] for each in tallies), days) if (days := sum(each[1] for each in tallies)) else None
+
+
+def largest_jump(amounts: Amounts, side: int) -> Money:
+    """The most that any member's figure moved, up or down, from one month to the next."""
+    jumps = (
+        abs(Fraction((amounts[later][name][side] - amounts[month][name][side]).cents))
+        for month, later in pairwise(amounts)
+        for name in amounts[month].keys() & amounts[later].keys()
+        if later == month + 1
+    )
+    return Money(max(jumps, default=0))

@@ -1,0 +1,94 @@
+"""The daily peaks that are most worth checking."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from clearledger.domain.intraday.events import ChargesSet, charges_stream
+from clearledger.domain.intraday.monitoring import spikes
+from clearledger.domain.intraday.overrides import amended
+from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.intraday.snapshots import Snapshot
+from clearledger.domain.members.events import Account
+from clearledger.domain.money import Money
+from clearledger.domain.rules.rule import Window
+from clearledger.domain.times import Month
+from clearledger.projections.intraday.charges import Charger
+from clearledger.projections.intraday.observation_views import (
+    VALUE_KEY,
+    accounts_wanted,
+    dollars_or_none,
+    explain_value,
+    value_row,
+)
+from clearledger.projections.intraday.snapshots import chargeable_on, snapshots_on
+from clearledger.projections.moment import Moment
+from clearledger.projections.view import Filters, Row, View
+
+PEAKS_LISTED = 25
+
+
+def _peaks(moment: Moment, filters: Filters) -> list[Row]:
+    """By default, the month whose peaks will set the next charges."""
+    facts, month = moment.facts, Month.of(moment.day)
+    if "month" in filters:
+        month = Month.parse(filters["month"])
+    elif not moment.log.latest(ChargesSet, stream=charges_stream(month)):
+        month -= 1
+    if not len(facts.accounts):
+        return []
+    rule, most = facts.rules.on(IntradayRule, (month + 1).first_day), int(filters.get("limit", PEAKS_LISTED))
+    charger = Charger(facts, facts, month + 1, max(moment.as_of, (month + 1).start))
+
+    @cache
+    def windows(member: str) -> tuple[Window, Window]:
+        own = amended(rule, (change for _, change in charger.amendments_for(member)))
+        return own.charge_window, own.threshold_window
+
+    days = facts.days("snapshots", month.first_day, month.last_day).days
+    found: dict[tuple[object, str], Row] = {}
+    for day in days:
+        snapshots = snapshots_on(facts, day, until=moment.as_of)
+        alike: dict[tuple[Window, Window], list[Account]] = {}
+        for account in accounts_wanted(chargeable_on(facts, day), filters) if snapshots else []:
+            alike.setdefault(windows(account.member), []).append(account)
+        for pair, accounts in alike.items():
+            for name, window in zip(("charge", "threshold"), pair, strict=True):
+                inside = [snapshot for snapshot in snapshots if snapshot.within(window)]
+                for row in _spikes(inside, accounts, most) if inside else []:
+                    found.setdefault((row["time"], row["account"]), row | {"window": name})
+    rows = sorted(found.values(), key=lambda row: (-row["gap"], row["time"], row["account"]))[:most]
+    for row in (row for row in rows if row["window"] == "charge"):
+        account = facts.accounts.by_id[row["account"]]
+        open_days = sum(account.is_open_on(day) for day in days)
+        row["in_charge"] = (Money.of(row["gap"]) * Fraction(1, open_days)).dollars
+    return rows
+
+
+def _spikes(inside: list[Snapshot], accounts: list[Account], most: int) -> Iterator[Row]:
+    numbers = [account.number for account in accounts]
+    which, peaks, seconds = (array[numbers] for array in spikes(inside))
+    for place in np.argsort(seconds - peaks, kind="stable")[:most].tolist():
+        if gap := peaks[place] - seconds[place]:
+            row = value_row(inside[which[place]], accounts[place])
+            yield row | {
+                "peak": row["verified"],
+                "next_highest": dollars_or_none(seconds[place]),
+                "gap": dollars_or_none(gap),
+            }
+
+
+PEAKS = View(
+    "peaks",
+    "A month's daily peaks most worth checking: those furthest above the day's next highest value.",
+    ("time", "account", "member", "window", "peak", "next_highest", "gap", "in_charge", "ground"),
+    _peaks,
+    filters=("member", "account", "month", "limit"),
+    identity=("account", "time"),
+    about=(("member", "member"), ("account", "account")),
+    explain=explain_value,
+    key=VALUE_KEY,
+    key_columns=("account", "time"),
+)

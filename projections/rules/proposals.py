@@ -1,0 +1,56 @@
+"""Each proposal to change the rules, and who decided it."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from clearledger.domain.events import Entry
+from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
+from clearledger.projections.log import Log
+from clearledger.projections.moment import Moment
+from clearledger.projections.task import Task, command_line
+from clearledger.projections.view import Filters, Row, View
+
+
+def proposals(log: Log, until: datetime | None = None) -> dict[str, list[Entry[ProposalEvent]]]:
+    chains: dict[str, list[Entry[ProposalEvent]]] = {}
+    kinds: tuple[type[ProposalEvent], ...] = RuleProposed, ProposalApproved, ProposalRejected
+    for entry in log.select(*kinds, until=until):
+        chains.setdefault(entry.event.proposal, []).append(entry)
+    return chains
+
+
+def status_of(chain: list[Entry[ProposalEvent]]) -> str:
+    return {ProposalApproved: "adopted", ProposalRejected: "rejected"}.get(type(chain[-1].event), "proposed")
+
+
+def _proposals(moment: Moment, _: Filters) -> Iterator[Row]:
+    for name, chain in proposals(moment.log, moment.as_of).items():
+        first = chain[0]
+        if isinstance(first.event, RuleProposed):
+            yield {
+                "id": name,
+                "name": first.event.change.name,
+                "changes": "; ".join(map(str, first.event.change.amendments)),
+                "status": status_of(chain),
+                "proposed_by": first.envelope.actor,
+                "decided_by": chain[1].envelope.actor if chain[1:] else None,
+                "reason": first.envelope.reason,
+            }
+
+
+def proposal_tasks(moment: Moment) -> Iterator[Task]:
+    for row in (row for row in _proposals(moment, {}) if row["status"] == "proposed"):
+        command = command_line("rules adopt", proposal=row["id"], reason="...")
+        yield Task("pending-proposal", row["id"], f"A change of rules awaits a decision: {row['name']}", command)
+
+
+PROPOSALS = View(
+    "proposals",
+    "Proposed changes to the rules, and who decided each.",
+    ("id", "name", "changes", "status", "proposed_by", "decided_by", "reason"),
+    _proposals,
+    identity=("id",),
+    about=(("proposal", "id"),),
+    filters=("status",),
+    key="a proposal's id",
+)
