@@ -134,10 +134,8 @@ class Context:
 
     def require_another_person(self, earlier: Entry[Event], clause: str | None) -> None:
         if earlier.envelope.actor.casefold() == self.request.actor.casefold():
-            cause = (
-                f"Rule {clause}: " * bool(clause)
-                + f"{self.request.actor} took an earlier step ({earlier.event.describe()})."
-            )
+            rule = f"Rule {clause}: " if clause else ""
+            cause = f"{rule}{self.request.actor} took an earlier step ({earlier.event.describe()})."
             raise Refusal(Code.SAME_PERSON, cause, "A different person must take this one, under their own name.")
 
     def require_past(self, day: date) -> None:

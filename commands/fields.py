@@ -46,12 +46,8 @@ def _from_text(parse: Callable[[str], object]) -> BeforeValidator:
     return BeforeValidator(validate)
 
 
-def _signed(text: str) -> money.Money:
-    return money.Money.parse(text)
-
-
 def _amount(text: str) -> money.Money:
-    if (amount := _signed(text)) < money.Money.ZERO:
+    if (amount := money.Money.parse(text)) < money.Money.ZERO:
         raise ValueError(f"{amount} is negative")
     return amount
 
@@ -150,7 +146,7 @@ TimeOrDayEnd = Annotated[Instant, _from_text(parse_day_end), Placeholder("TIME")
 TimeOrPosition = Annotated[int | Instant, BeforeValidator(_known_at), Placeholder("TIME|POSITION")]
 Amount = Annotated[money.Money, _from_text(_amount), Placeholder("AMOUNT")]
 PositiveAmount = Annotated[money.Money, _from_text(_positive_amount), Placeholder("AMOUNT")]
-SignedAmount = Annotated[money.Money, _from_text(_signed), Placeholder("AMOUNT")]
+SignedAmount = Annotated[money.Money, _from_text(money.Money.parse), Placeholder("AMOUNT")]
 Price = Annotated[Ratio, _from_text(_price), Placeholder("PRICE")]
 Factor = Annotated[Ratio, _from_text(_price), Placeholder("NUMBER")]
 Root = Annotated[str, _from_text(parse_root), Placeholder("ROOT")]

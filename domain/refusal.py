@@ -74,7 +74,10 @@ class Refusal(Exception):
 
     def __init__(self, code: Code, cause: str, fix: str, details: Sequence[str] = ()) -> None:
         super().__init__(code, cause, fix, tuple(details))
-        self.code, self.cause, self.fix, self.details = code, cause, fix, tuple(details)
+        self.code = code
+        self.cause = cause
+        self.fix = fix
+        self.details = tuple(details)
 
     def __str__(self) -> str:
         return "\n".join(self.lines())

@@ -32,7 +32,8 @@ def date_order_shown_by(texts: Iterable[str]) -> DateOrder | None:
         found for text in texts if (found := _YEAR_LAST.match(text)) and (len(found[3]) == 4 or "-" not in found[0])
     )
     pairs = [(int(found[1]), int(found[2])) for found in dates]
-    day_first, month_first = any(a > 12 for a, _ in pairs), any(b > 12 for _, b in pairs)
+    day_first = any(a > 12 for a, _ in pairs)
+    month_first = any(b > 12 for _, b in pairs)
     if day_first == month_first:
         return None
     return "day-first" if day_first else "month-first"
@@ -65,7 +66,8 @@ def parse_instant(text: str, order: DateOrder | None = None, repeated: RepeatedH
     except ValueError:
         raise ValueError(f"{quoted(text)} is not a time of day") from None
     local = datetime.combine(day, clock, zone)
-    first, second = local.astimezone(UTC), local.replace(fold=1).astimezone(UTC)
+    first = local.astimezone(UTC)
+    second = local.replace(fold=1).astimezone(UTC)
     if first > second:
         raise ValueError(f"{quoted(text)} never happened in Central time: the clocks skipped that hour")
     if first < second and not repeated:

@@ -27,7 +27,7 @@ _SHOWN_IN = (
     (PROPOSALS, ("pending-proposal",)),
     (INCREASES, ("pending-review",)),
     (OVERRIDES, ("override-recommended", "override-escalated", "pending-notice")),
-    (ACTIONS, tuple(status.replace(" ", "-") for status in NEXT)),
+    (ACTIONS, tuple(NEXT)),
 )
 
 

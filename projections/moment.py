@@ -44,7 +44,8 @@ def moment_in(
                 f"There is no position {known_at}: the log ends at {log.position}.",
                 "A bare number is a log position. Write a date as 2026-01-15.",
             )
-        known, log = log.entry(max(1, known_at)).envelope.known, log.at(known_at)
+        known = log.entry(max(1, known_at)).envelope.known
+        log = log.at(known_at)
     else:
         known, log = known_at, log.at(log.position_known_by(known_at))
     return Moment(Facts(log), as_of or known, known, restated)

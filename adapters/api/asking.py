@@ -84,7 +84,8 @@ class Asking(Handle):
 
     def diff(self, view: str, **options: object) -> Document:
         """What changed in a view from one point to another, with the options of `clearledger diff`."""
-        chosen, points = view_named(view), {n: v for n, v in options.items() if n in DiffQuestion.model_fields}
+        chosen = view_named(view)
+        points = {n: v for n, v in options.items() if n in DiffQuestion.model_fields}
         asked = validated(DiffQuestion, "diff", points)
         filters = validated(ViewFilters, "diff", {n: v for n, v in options.items() if n not in points})
         if asked.from_as_of is None and asked.from_known_at is None:

@@ -57,7 +57,8 @@ class Proving(Handle):
         """A signed note of the log's size and root. Keep it away from the ledger."""
         from clearledger.adapters.audit import keys, proofs
 
-        private, asked = keys.private_key(Path(key)), validated(Times, "checkpoint", {"known_at": known_at})
+        private = keys.private_key(Path(key))
+        asked = validated(Times, "checkpoint", {"known_at": known_at})
         with self._store.reading() as log:
             position = moment_in(log, datetime.now(UTC), None, asked.known_at).log.position
             return proofs.signed_checkpoint(log.at(position), private, self._progress)
@@ -80,7 +81,8 @@ class Proving(Handle):
         from clearledger.adapters.audit.formulas import Scope
         from clearledger.domain.audit.notes import Checkpoint
 
-        asked, private = validated(EvidenceQuestion, "evidence", options), keys.private_key(Path(key))
+        asked = validated(EvidenceQuestion, "evidence", options)
+        private = keys.private_key(Path(key))
         with self._store.reading() as log:
             entry = decision_named(moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at), str(decision))
             if asked.checkpoint:

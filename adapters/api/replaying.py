@@ -5,7 +5,6 @@ import os
 from clearledger.adapters.api.handle import File, Handle, When, about
 from clearledger.adapters.api.questions import ReplayQuestion, Times
 from clearledger.commands.catalogue import validated
-from clearledger.commands.context import Source
 from clearledger.domain.rules.proposal import Proposal
 from clearledger.projections.document import Document
 from clearledger.projections.rules.preview import proposed_changes
@@ -24,7 +23,8 @@ class Replaying(Handle):
             document["sweep"] = dict(zip(("parameter", "values"), asked.sweep.partition("=")[::2], strict=True))
         with self._moment(Times.model_construct(known_at=asked.known_at)) as moment:
             study = Study(document, source.name, asked.from_month, asked.to_month)
-            made_from = {"known_at": about(moment)["known_at"], "position": moment.log.position, **_named(source)}
+            made_from = {"known_at": about(moment)["known_at"], "position": moment.log.position}
+            made_from |= {"proposal": str(source), "proposal_text": source.text}
             given = {"sweep_option": asked.sweep} if asked.sweep else {}
             return study.run(moment, made_from | given, self._progress)
 
@@ -36,7 +36,3 @@ class Replaying(Handle):
             change = Proposal.parse(document, source.name, moment.day)
             tables = {"rows": proposed_changes(change, moment.facts.rules)}
             return Document(change.name, about(moment) | {"proposal": str(source)}, tables)
-
-
-def _named(source: Source) -> dict[str, object]:
-    return {"proposal": str(source), "proposal_text": source.text}

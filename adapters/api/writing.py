@@ -62,7 +62,8 @@ class Writing(Handle):
         **fields: object,
     ) -> Outcome:
         """Runs one command by its name and fields, such as `run("fund allocate", month="2026-01")`."""
-        checked, signature = command_from(command, fields), self._signature(command, actor, at)
+        checked = command_from(command, fields)
+        signature = self._signature(command, actor, at)
         return self._together([checked], signature, dry_run, idempotency_key)[0]
 
     def import_files(
@@ -76,14 +77,16 @@ class Writing(Handle):
     ) -> list[Outcome]:
         """Imports all of the files or none, members before their accounts and accounts before their data."""
         imports = [validated(Import, "import", {**options, "file": os.fspath(file)}) for file in files]
-        signature, order = self._signature("import", actor, at), list(FILE_KINDS)
+        signature = self._signature("import", actor, at)
+        order = list(FILE_KINDS)
         if len(imports) > 1:
             imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, each.options)))
         return self._together(imports, signature, dry_run, idempotency_key)
 
     def token(self, user: str, *, days: int | None = None, dry_run: bool = False) -> tuple[str, Outcome]:
         """A new bearer token for the HTTP API and the console. Only its hash is kept, so it cannot be shown again."""
-        asked, (name, secret) = validated(TokenRequest, "token", {"user": user, "days": days}), new_token()
+        asked = validated(TokenRequest, "token", {"user": user, "days": days})
+        name, secret = new_token()
         command = IssueToken(user=asked.user, token=name, digest=token_digest(secret), days=asked.days or TOKEN_DAYS)
         return "" if dry_run else secret, self._together([command], self._signature("token", None, None), dry_run)[0]
 

@@ -61,7 +61,7 @@ def restore_log(store: Store, path: Path, progress: Progress, dry_run: bool) -> 
                 for batch in _batches(_sound_events(archive, size, root)):
                     writer.append_stored(batch)
                     progress("Restoring events", writer.log.position, size)
-    message = f"{count(size, 'event')} {'can be ' * dry_run}restored, with the root {root}."
+    message = f"{count(size, 'event')} {'can be restored' if dry_run else 'restored'}, with the root {root}."
     return Outcome("restore", message, dry_run=dry_run)
 
 

@@ -26,7 +26,9 @@ from clearledger.projections.audit.tracing import Traced
 from clearledger.projections.audit.workings import working_of
 from clearledger.projections.document import Document
 
-MANIFEST, CHECKPOINT, WORKBOOK = "manifest", "checkpoint", "reperformance.xlsx"
+MANIFEST = "manifest"
+CHECKPOINT = "checkpoint"
+WORKBOOK = "reperformance.xlsx"
 FORMAT = "clearledger evidence pack 1"
 # A pack's events are held in memory while it is checked.
 LARGEST_PACK = 2 * 2**30
@@ -58,7 +60,8 @@ def write_pack(
     log: SqlLog, entry: Entry[Decision], scope: Scope, path: Path, key: PrivateKey, checkpoint: Checkpoint, note: str
 ) -> Outcome:
     require_covered(entry.position, checkpoint)
-    tree, traced = held_tree(log, checkpoint), Traced(log.at(checkpoint.size))
+    tree = held_tree(log, checkpoint)
+    traced = Traced(log.at(checkpoint.size))
     findings = decision_findings(Recomputer(traced), entry.position)
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     workbook, accounts, notices = reperformance(traced, entry, scope)
@@ -106,7 +109,8 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
     if position and position in proven:
         with extract_of(list(proven.values()), checkpoint.size) as log:
             findings += decision_findings(Recomputer(log), position)
-        what, inputs = proven[position][0].event.describe(), count(len(proven) - 1, "event")
+        what = proven[position][0].event.describe()
+        inputs = count(len(proven) - 1, "event")
         held = f"{what}. It follows from {inputs}, all in the log that {key.label} signed."
     elif position:
         findings.append(Finding(position, "decision", "The decision itself is not among the events proven."))

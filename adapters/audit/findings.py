@@ -65,7 +65,8 @@ class LogCheck:
 
     def add(self, position: int, state: bytes) -> Entry[Event] | None:
         if position > self.last + 1:
-            also = f", with the {count(position - self.last - 2, 'event')} after it" * (position > self.last + 2)
+            more = position - self.last - 2
+            also = f", with the {count(more, 'event')} after it" if more else ""
             self.findings.append(Finding(self.last + 1, "log", f"The event is missing{also}."))
         self.last = max(self.last, position)
         self.leaves.append(leaf_hash(state))

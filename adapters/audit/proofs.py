@@ -19,7 +19,8 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import clock_text
 from clearledger.projections.document import Document
 
-INCLUSION, CONSISTENCY = "clearledger inclusion proof 1", "clearledger consistency proof 1"
+INCLUSION = "clearledger inclusion proof 1"
+CONSISTENCY = "clearledger consistency proof 1"
 
 
 def _origin(log: SqlLog) -> str:
@@ -62,7 +63,8 @@ def require_covered(position: int, checkpoint: Checkpoint) -> None:
 
 def inclusion_proof(log: SqlLog, position: int, checkpoint: Checkpoint, note: str) -> dict[str, Any]:
     require_covered(position, checkpoint)
-    path, state = held_tree(log, checkpoint).inclusion(position - 1, checkpoint.size), log.stored(position)
+    path = held_tree(log, checkpoint).inclusion(position - 1, checkpoint.size)
+    state = log.stored(position)
     if not is_included(leaf_hash(state), position - 1, checkpoint.size, path, checkpoint.root):
         raise Refusal(
             Code.DAMAGED_LEDGER, f"Position {position} is not as it was written.", "See `clearledger verify`."

@@ -25,7 +25,8 @@ class Scan:
     unhashed: list[int] = field(default_factory=list)
 
     def entries(self) -> Iterator[Entry[Event]]:
-        findings, leaves = self.check.findings, Beside(self.connection, merkle_leaves)
+        findings = self.check.findings
+        leaves = Beside(self.connection, merkle_leaves)
         total = self.connection.scalar(select(func.max(events.c.id)))
         for stored in stored_events(self.connection):
             self.progress("Checking events", stored.position, total)

@@ -28,11 +28,9 @@ NO_CHECKPOINT = (
 def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
     with store.examining() as session:
         connection = session.connection()
-        scan, index, subjects = (
-            Scan(connection, progress),
-            Beside(connection, event_index),
-            Beside(connection, event_subjects),
-        )
+        scan = Scan(connection, progress)
+        index = Beside(connection, event_index)
+        subjects = Beside(connection, event_subjects)
         check, findings = scan.check, scan.check.findings
         for entry in scan.entries():
             for table, faults in ((index, inspection.index_faults), (subjects, inspection.subject_faults)):

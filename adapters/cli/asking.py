@@ -79,7 +79,8 @@ def _about(action: object, title: str, entries: dict[str, str]) -> str:
 
 def _show(run: Run, view: str, **values: Any) -> None:
     """Show what stood at a business time (--as-of), as the ledger knew it at another (--known-at)."""
-    chosen, title = VIEWS[view], view.capitalize() + (", restated," if values["restated"] else "")
+    chosen = VIEWS[view]
+    title = view.capitalize() + (", restated," if values["restated"] else "")
     answer = run.ledger.show(view, **values)
     for name, roster in (("member", "members"), ("account", "accounts"), ("group", "members")):
         if not answer.rows and values[name] and not run.ledger.show(roster, **{name: values[name]}).rows:

@@ -26,7 +26,8 @@ class ProgressLine:
     def __call__(self, doing: str, done: int, total: int | None) -> None:
         if time.monotonic() < self._due:
             return
-        text, terminal = f"{doing}: {done:,}" + (f" of {total:,}" if total else ""), sys.stderr.isatty()
+        text = f"{doing}: {done:,}" + (f" of {total:,}" if total else "")
+        terminal = sys.stderr.isatty()
         click.echo(f"\r{text:<{self._width}}" if terminal else text, nl=not terminal, err=True)
         self._width = len(text) if terminal else 0
         self._due = time.monotonic() + (0.1 if terminal else 5)
@@ -39,7 +40,10 @@ class ProgressLine:
 
 class Run:
     def __init__(self, location: str | None, actor: str | None, form: str | None, output: Path | None) -> None:
-        self.location, self.actor, self.form, self.output = location, actor, form, output
+        self.location = location
+        self.actor = actor
+        self.form = form
+        self.output = output
         self.progress = ProgressLine()
         if output:
             require_writable(output)

@@ -61,7 +61,9 @@ def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload
 
     with Served(run.location, actor=run.actor) as ledger:
         # What is wrong with the ledger or the key is said now, and not to the first caller.
-        _ = ledger.point(), key and private_key(Path(key))
+        ledger.point()
+        if key:
+            private_key(Path(key))
         server = Server(ledger, Path(key) if key else None, upload_limit * 2**20)
         with _listening(host, port) as listener:
             shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host

@@ -88,7 +88,8 @@ def _daily(month: Month) -> Table:
             margin = _near(random, firm.margin * MILLION * 100, 12)
             shortfall = _near(random, firm.shortfall * MILLION * 100, 35)
             volume = _near(random, firm.volume * 1000, 40)
-            total_risk, open_interest = _near(random, margin * 2 // 3, 5), _near(random, firm.volume * 9000, 8)
+            total_risk = _near(random, margin * 2 // 3, 5)
+            open_interest = _near(random, firm.volume * 9000, 8)
             money = unscaled(margin, 2), unscaled(shortfall, 2)
             rows.append([day, firm.member, *money, volume, unscaled(total_risk, 2), open_interest])
     return rows

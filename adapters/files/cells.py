@@ -58,7 +58,9 @@ class Reading:
 
     @property
     def notices(self) -> list[str]:
-        rows = (f"{what}: row{'s' * (len(each) > 1)} {listing(each, most=5)}." for what, each in self.remarks.items())
+        rows = (
+            f"{what}: {'rows' if each[1:] else 'row'} {listing(each, most=5)}." for what, each in self.remarks.items()
+        )
         return [*self.header.notices, *rows]
 
 
@@ -76,10 +78,8 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
     """The careful path, a row at a time. `ragged` rows leave out their empty cells at the end, as a workbook's do."""
     header, numbers = reading.header, array("I")
     columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.places.values()]
-    worded, last = (
-        [at for column, at in header.places.items() if column.type not in NUMBERS],
-        max(header.places.values()),
-    )
+    worded = [at for column, at in header.places.items() if column.type not in NUMBERS]
+    last = max(header.places.values())
     for row, cells in enumerate(rows, first):
         if not "".join(cells).strip():
             continue
@@ -104,6 +104,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
 
 
 def ragged_grids(rows: Iterator[Sequence[str]], reading: Reading) -> Iterator[Grid]:
-    below, first = islice(rows, reading.header.row, None), reading.header.row + 1
+    below = islice(rows, reading.header.row, None)
+    first = reading.header.row + 1
     for block, opening in enumerate(below):
         yield collect(chain([opening], islice(below, BLOCK_ROWS - 1)), first + block * BLOCK_ROWS, reading, ragged=True)

@@ -41,7 +41,8 @@ def _first_rows(file: TextIO, name: str, separator: str, count: int) -> list[lis
 def _block(file: TextIO, name: str, size: int) -> str:
     """It ends with a row, and so not inside quotation marks, unless one is never closed."""
     pieces = [file.read(size), _line(file, name)]
-    marks, extra = sum(piece.count('"') for piece in pieces if '"' in piece), 0
+    marks = sum(piece.count('"') for piece in pieces if '"' in piece)
+    extra = 0
     while marks % 2 and extra < limits.LONGEST_LINE and (line := _line(file, name)):
         pieces.append(line)
         marks, extra = marks + line.count('"'), extra + len(line)

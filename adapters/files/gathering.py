@@ -32,7 +32,9 @@ class _Block:
 
 class Gathering:
     def __init__(self, reading: Reading, progress: Progress) -> None:
-        self.reading, self._progress, columns = reading, progress, reading.header.places
+        self.reading = reading
+        self._progress = progress
+        columns = reading.header.places
         self._texts: dict[Column, dict[str, int]] = {each: {} for each in columns if each.type != "hundredths"}
         self._time = next(each for each in columns if each.type == "time") if reading.header.kind.streamed else None
         self._values: dict[Column, list[Any]] = {}
@@ -87,15 +89,19 @@ class Gathering:
 
     def sheets(self, digest: str) -> Iterator[Sheet]:
         """One, or for a streamed file several, each of whole days and in order."""
-        parts, done = list(self._parts()), 0
-        for wanted in parts:
+        done = 0
+        for wanted in self._parts():
             self._progress("Recording rows", done, self._rows)
             arrays = self._joined(wanted)
             coded = {column.name: Coded(arrays[column], values) for column, values in self._values.items()}
             figures = {column.name: each for column, each in arrays.items() if column and column not in self._values}
             reading, done = self.reading, done + len(arrays[None])
-            kind, whole = reading.header.kind.name, len(parts) == 1
-            yield Sheet(reading.file, digest, kind, arrays[None], coded, figures, reading.notices, whole)
+            kind = reading.header.kind.name
+            yield Sheet(reading.file, digest, kind, arrays[None], coded, figures, reading.notices, self._column)
+
+    def _column(self, name: str) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
+        column = next(each for each in self._values if each.name == name)
+        return ((arrays[None], arrays[column]) for arrays in map(self._load, self._blocks))
 
     def _parts(self) -> Iterator[NDArray[np.bool_] | None]:
         """For each, which times it holds."""

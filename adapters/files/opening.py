@@ -16,6 +16,7 @@ from clearledger.domain.refusal import Code, Refusal
 
 WORKBOOK, PARQUET = b"PK\x03\x04", b"PAR1"
 _GZIP, _OLD_WORKBOOK = b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+_HEAD_BYTES = 4 * limits.LONGEST_LINE
 
 
 @contextmanager
@@ -54,8 +55,8 @@ def _copy(source: BinaryIO | BufferedIOBase, target: Path, most: int) -> None:
 
 
 @contextmanager
-def unpacked(path: Path) -> Iterator[tuple[Path, bytes]]:
-    """A file of the same name, and its first bytes."""
+def unpacked(path: Path, head_only: bool = False) -> Iterator[tuple[Path, bytes]]:
+    """A file of the same name, and its first bytes. With `head_only`, text is cut short somewhere past its header."""
     if not (start := _start_of(path)).startswith(_GZIP):
         yield path, start
         return
@@ -63,7 +64,11 @@ def unpacked(path: Path) -> Iterator[tuple[Path, bytes]]:
         try:
             with gzip.open(path) as packed:
                 most = limits.most_unpacked(path.stat().st_size, limits.LARGEST_FILE)
-                _copy(packed, plain := Path(folder, path.name), most)
+                plain = Path(folder, path.name)
+                if head_only and packed.peek(4)[:4] not in (WORKBOOK, PARQUET):
+                    plain.write_bytes(packed.read(_HEAD_BYTES))
+                else:
+                    _copy(packed, plain, most)
         except (gzip.BadGzipFile, EOFError, zlib.error):
             cause = f"{path.name} is gzipped, but is damaged or cut short."
             raise Refusal(Code.BAD_FILE, cause, "Fetch it again.") from None

@@ -25,7 +25,8 @@ def _scanning(path: Path) -> Iterator[pl.LazyFrame]:
 
 def parquet_header(path: Path, kinds: Sequence[Layout]) -> Header:
     with _scanning(path) as table:
-        names, rows = table.collect_schema().names(), table.select(pl.len()).collect().item()
+        names = table.collect_schema().names()
+        rows = table.select(pl.len()).collect().item()
     if not (header := find_header([names], path.name, kinds)):
         raise no_header([names], path.name, kinds)
     if rows > (most := limits.most_rows(header.kind)):
@@ -51,8 +52,10 @@ def _as_text(place: int, kind: pl.DataType, column: Column | None, reading: Read
 
 def parquet_grids(path: Path, reading: Reading) -> Iterator[Grid]:
     with _scanning(path) as table:
-        read, first = {place: column for column, place in reading.header.places.items()}, reading.header.row + 1
-        kinds, end = table.collect_schema().dtypes(), first + table.select(pl.len()).collect().item()
+        read = {place: column for column, place in reading.header.places.items()}
+        first = reading.header.row + 1
+        kinds = table.collect_schema().dtypes()
+        end = first + table.select(pl.len()).collect().item()
         texts = table.select(_as_text(at, kind, read.get(at), reading).alias(f"c{at}") for at, kind in enumerate(kinds))
         for frame in texts.collect_batches(chunk_size=BLOCK_ROWS):
             yield grid_of(frame, first, reading) or collect(frame.fill_null("").iter_rows(), first, reading)

@@ -37,7 +37,11 @@ class LocalFiles:
         return self.folder / file
 
     def kind_of(self, file: str, options: ReadOptions) -> str:
-        with readable(path := self.path(file)), unpacked(path) as plain, self._opened(*plain, options) as (reading, _):
+        with (
+            readable(path := self.path(file)),
+            unpacked(path, head_only=True) as plain,
+            self._opened(*plain, options) as (reading, _),
+        ):
             return reading.header.kind.name
 
     def document(self, file: str) -> tuple[dict[str, Any], Source]:

@@ -8,7 +8,9 @@ from clearledger.commands.imports.command import FILE_KINDS
 from clearledger.commands.imports.layout import Layout
 
 LAYOUTS: dict[str, Layout] = {**FILE_KINDS, POSITIONS.name: POSITIONS}
-_DAY, _TIME, _OPTION = "2026-01-15", "2026-01-15T12:10", "XMPL  260320C00050000"
+_DAY = "2026-01-15"
+_TIME = "2026-01-15T12:10"
+_OPTION = "XMPL  260320C00050000"
 _MEMBER, _ACCOUNT = {"member": "EXAMPLE"}, {"account": "EXAMPLE-F"}
 _EXAMPLES = {
     "members": _MEMBER | {"name": "Example Clearing", "admitted": "2020-01-02", "net_capital": "250000000.00"},
@@ -40,10 +42,12 @@ def as_workbook(kind: str) -> bytes:
     from xlsxwriter import Workbook
 
     with Workbook(data := io.BytesIO(), {"in_memory": True}) as book:
-        sheet, text = book.add_worksheet(kind), book.add_format({"num_format": "@"})
+        sheet = book.add_worksheet(kind)
+        text = book.add_format({"num_format": "@"})
         sheet.freeze_panes(1, 0)
         for place, column in enumerate(LAYOUTS[kind].columns):
-            example, worded = _EXAMPLES[kind].get(column.name), column.type not in ("number", "hundredths")
+            example = _EXAMPLES[kind].get(column.name)
+            worded = column.type not in ("number", "hundredths")
             sheet.set_column(place, place, max(14, len(column.name), len(example or "")) + 2, text if worded else None)
             sheet.write_string(0, place, column.name, book.add_format({"bold": column.required}))
             sheet.write_comment(0, place, f"{'Required' if column.required else 'Optional'}. {column.about}")

@@ -43,9 +43,13 @@ def workbook_rows(
                 raise limits.too_large(path.name, f"unpacks to over {most:,} bytes")
             book = load_workbook(file, read_only=True, data_only=True)
             header, sheet = _choose({sheet.title: sheet for sheet in book.worksheets}, options.sheet, path.name, kinds)
-            with ZipFile(file).open(sheet._worksheet_path) as source:
-                _refuse_hidden_gaps(source, header, path.name)
-            yield header, _rows(sheet, "," if options.decimal == "comma" else ".")
+
+            def rows() -> Iterator[list[str]]:
+                with ZipFile(file).open(sheet._worksheet_path) as source:
+                    _refuse_hidden_gaps(source, header, path.name)
+                yield from _rows(sheet, "," if options.decimal == "comma" else ".")
+
+            yield header, rows()
     except (BadZipFile, KeyError, SyntaxError, ValueError, EOFError, OverflowError, zlib.error):
         cause = f"{path.name} cannot be opened as a workbook."
         raise Refusal(Code.BAD_FILE, cause, "Save it again as .xlsx, or as CSV.") from None

@@ -60,7 +60,8 @@ def _add(view: View) -> None:
         values = query_of(request)
         paging = paging_of(values)
         found = visit_of(request).ledger.show(view.name, **only(values, ViewQuestion, ViewFilters))
-        report, rows = answer_report(view.name, found), in_order(found.rows, found.columns, paging.sort)
+        report = answer_report(view.name, found)
+        rows = in_order(found.rows, found.columns, paging.sort)
         if paging.format != "json":
             return answer(with_rows(report, rows), paging.format, view.name)
         end = paging.page * paging.page_size
@@ -103,12 +104,14 @@ for _view in VIEWS.values():
 )
 def events(request: Request) -> Response:
     values = query_of(request)
-    form, asked = format_of(values), validated(HistoryQuestion, "history", values)
+    form = format_of(values)
+    asked = validated(HistoryQuestion, "history", values)
     if form != "json":
         return answer(answer_report("History", visit_of(request).ledger.history(**values)), form, "history")
     size = min(asked.last or asked.limit or PAGE_SIZE, LARGEST_PAGE)
     found = visit_of(request).ledger.history(**values | {"limit": None, "last" if asked.last else "limit": size + 1})
-    rows, onward = found.rows[-size:] if asked.last else found.rows[:size], None
+    rows = found.rows[-size:] if asked.last else found.rows[:size]
+    onward = None
     if len(found.rows) > size:
         edge = {"before": rows[0]["position"]} if asked.last else {"after": rows[-1]["position"]}
         onward = _onward(request, known_at=found.position, **edge)
@@ -125,7 +128,8 @@ def events(request: Request) -> Response:
     ),
 )
 def event(request: Request) -> Response:
-    ledger, form = visit_of(request).whole_ledger, format_of(only(query_of(request), Output))
+    ledger = visit_of(request).whole_ledger
+    form = format_of(only(query_of(request), Output))
     return answer(document_report(ledger.event(position_in(request))), form, "event")
 
 

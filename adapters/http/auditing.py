@@ -111,7 +111,8 @@ _KNOWN_AT = fields_of(Times, only=["known_at"])
     "/checkpoint", **described("A signed checkpoint, as text, if the server holds a key.", "Proof", query=_KNOWN_AT)
 )
 def checkpoint(request: Request) -> Response:
-    ledger, known_at = visit_of(request).whole_ledger, only(query_of(request), Times).get("known_at")
+    ledger = visit_of(request).whole_ledger
+    known_at = only(query_of(request), Times).get("known_at")
     return PlainTextResponse(ledger.checkpoint(_key(visit_of(request)), known_at=known_at))
 
 
@@ -139,7 +140,8 @@ def evidence(request: Request) -> Response:
 
 @router.get("/export", **described("The whole log, as a zip file.", "Proof", query=_KNOWN_AT))
 def export(request: Request) -> Response:
-    ledger, known_at = visit_of(request).whole_ledger, only(query_of(request), Times).get("known_at")
+    ledger = visit_of(request).whole_ledger
+    known_at = only(query_of(request), Times).get("known_at")
     with held([]) as (folder, _):
         ledger.export(folder / "archive.zip", known_at=known_at)
         return _zip(folder / "archive.zip")
@@ -155,7 +157,8 @@ def export(request: Request) -> Response:
     ),
 )
 async def replay(request: Request) -> Response:
-    ledger, form = visit_of(request).whole_ledger, format_of(only(query_of(request), Output))
+    ledger = visit_of(request).whole_ledger
+    form = format_of(only(query_of(request), Output))
     values = await json_body(request)
     proposal = validated(Proposed, "replay", taken(values, Proposed)).proposal
     return await run_in_threadpool(

@@ -59,7 +59,8 @@ async def _form(request: Request) -> tuple[dict[str, Any], list[UploadFile]]:
 
 
 def _add(command: type[Command]) -> None:
-    uploads, body = "file" in command.model_fields, fields_of(command, Trial) | fields_of(Signature, only=["at"])
+    uploads = "file" in command.model_fields
+    body = fields_of(command, Trial) | fields_of(Signature, only=["at"])
     about = f"{cleandoc(command.__doc__ or '')}\n\nNeeds the role {listing(command.roles, 'or')}."
     upload = {"type": "array", "items": FILE} if command is Import else FILE if uploads else None
 

@@ -39,7 +39,8 @@ def fields_of(*models: type[Model], only: Iterable[str] | None = None) -> Fields
 
 def _schema(name: str, model: type[Model]) -> dict[str, Any]:
     """Amounts are text, so that no digit is lost on the way."""
-    shape, about = placeholder(model.model_fields[name]), {"description": help_of(model, name)}
+    shape = placeholder(model.model_fields[name])
+    about = {"description": help_of(model, name)}
     if not shape or shape == "N":
         return {"type": "integer" if shape else "boolean", **about}
     if "|" in shape and shape.islower():
@@ -76,7 +77,7 @@ def described(
     if columns:
         answered["properties"] = {"rows": {"type": "array", "items": {"properties": {name: {} for name in columns}}}}
     extra: dict[str, Any] = {
-        "parameters": parameters + [_IDEMPOTENCY] * keyed,
+        "parameters": [*parameters, _IDEMPOTENCY] if keyed else parameters,
         "security": [{"token": []}],
         "responses": {"200": {"content": {"application/json": {"schema": answered}}}, "default": _REFUSED},
     }

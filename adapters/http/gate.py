@@ -79,7 +79,8 @@ def _visit(server: Server, request: Request) -> Visit:
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
     caller, session = None, None
     if scheme:
-        caller = ((scheme.lower() == "bearer" and server.ledger.bearer(secret)) or [None])[0]
+        if scheme.lower() == "bearer" and (holder := server.ledger.bearer(secret)):
+            caller = holder[0]
     # A cookie is sent whether or not its owner means it, so it opens only the console, whose forms are checked.
     elif is_console(request) and (session := server.sessions.find(request.cookies.get(COOKIE, ""))):
         caller = server.ledger.signed_in(session.user, session.token)

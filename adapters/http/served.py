@@ -41,7 +41,9 @@ class Served(Ledger):
 
     def acting_as(self, caller: Caller) -> Self:
         own = copy(self)
-        own._actor, own._member, own._files = caller.user, caller.member, _Uploads()
+        own._actor = caller.user
+        own._member = caller.member
+        own._files = _Uploads()
         return own
 
     def with_uploads(self, folder: Path, names: list[str]) -> Self:

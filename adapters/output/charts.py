@@ -59,7 +59,8 @@ def _labelled(places: Sequence[float]) -> list[int]:
     """As many as fit without touching."""
     gap, chosen = (places[-1] - places[0]) / MOST_LABELS, [0]
     for index, place in enumerate(places):
-        chosen += [index] * (place - places[chosen[-1]] >= gap > 0)
+        if place - places[chosen[-1]] >= gap > 0:
+            chosen.append(index)
     return chosen
 
 
@@ -67,7 +68,9 @@ def to_svg(chart: Chart, wide: bool = False) -> Markup:
     """Floats serve here only to place marks. The figures themselves are in the tables."""
     with _DRAWING, rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(12, 3.1) if wide else (6.6, 2.9), layout="constrained")
-        axes, places, many = figure.subplots(), chart.places or range(len(chart.labels)), len(chart.series)
+        axes = figure.subplots()
+        places = chart.places or range(len(chart.labels))
+        many = len(chart.series)
         _draw(axes, chart, places)
         labels = {places[index]: printable(chart.labels[index]) for index in _labelled(places)}
         crowded = sum(map(len, labels.values())) > (140 if wide else 70)

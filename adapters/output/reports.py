@@ -73,7 +73,8 @@ def outcome_report(outcome: Outcome) -> Report:
     columns = list(outcome.rows[0]) if outcome.rows else []
 
     def for_people() -> list[str]:
-        preview, more = table(outcome.rows[:MOST_PREVIEWED], columns), len(outcome.rows) - MOST_PREVIEWED
+        preview = table(outcome.rows[:MOST_PREVIEWED], columns)
+        more = len(outcome.rows) - MOST_PREVIEWED
         preview += [f"and {more:,} more; --format csv gives them all."] if more > 0 else []
         return [outcome_line(outcome), *([""] if preview else []), *preview]
 
@@ -94,11 +95,10 @@ def outcomes_report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
 
 
 def _preview(shown: Table, most: int) -> list[str]:
-    lines, more = (
-        table(shown.rows[:most], shown.brief or shown.columns, shown.totals * (len(shown.rows) <= most)),
-        len(shown.rows) - most,
-    )
-    return lines + [f"and {more:,} more; --output FILE.xlsx gives them all."] * (more > 0)
+    columns = shown.brief or shown.columns
+    if (more := len(shown.rows) - most) > 0:
+        return [*table(shown.rows[:most], columns), f"and {more:,} more; --output FILE.xlsx gives them all."]
+    return table(shown.rows, columns, shown.totals)
 
 
 def _about_line(document: Document) -> str:
@@ -116,16 +116,14 @@ def _about_line(document: Document) -> str:
 def document_report(document: Document, most: int = MOST_LISTED, main: str = "rows") -> Report:
     def for_people() -> list[str]:
         lines = [printable(line) for line in filter(None, (document.title, _about_line(document)))]
-        named, shown = (
-            "rows" not in document.tables,
-            {n: each for n, each in document.tables.items() if not each.detail},
-        )
+        named = "rows" not in document.tables
+        shown = {n: each for n, each in document.tables.items() if not each.detail}
         for name, each in shown.items():
-            title = ". ".join(filter(None, (heading(name) * named, each.caption)))
+            title = ". ".join(filter(None, (heading(name) if named else None, each.caption)))
             if each.rows or not named or len(shown) == 1:
                 lines += ["", *filter(None, [title]), *(_preview(each, most) or ["Nothing to show."])]
         notes = [line for note in document.notes for line in wrap(printable(note), WIDTH, subsequent_indent="  ")]
-        return lines + [""] * bool(notes) + notes
+        return [*lines, "", *notes] if notes else lines
 
     return Report(document, for_people, main=main)
 

@@ -23,7 +23,8 @@ class Stored:
     """The library's own columns: originator, version and topic."""
 
     def is_filed_as(self, entry: Entry[Event]) -> bool:
-        (originator, *rest), stream = self.filing, stream_id(entry.envelope.stream)
+        (originator, *rest) = self.filing
+        stream = stream_id(entry.envelope.stream)
         return originator in (stream, stream.bytes) and rest == [
             entry.envelope.stream_version,
             entry.envelope.kind.encode(),
@@ -89,10 +90,8 @@ def index_faults(entry: Entry[Event], rows: list[dict[str, Any]]) -> Iterator[st
 
 
 def subject_faults(entry: Entry[Event], rows: list[dict[str, Any]]) -> Iterator[str]:
-    held, own = (
-        {(row["subject"], row["kind"]) for row in rows},
-        {(s, entry.envelope.kind) for s in entry.event.subjects()},
-    )
+    held = {(row["subject"], row["kind"]) for row in rows}
+    own = {(s, entry.envelope.kind) for s in entry.event.subjects()}
     yield from (f"The index does not file it under {subject}." for subject, _ in sorted(own - held))
     yield from (
         f"The index files it under {subject!r} as {kind!r}, wrongly." for subject, kind in sorted(held - own, key=str)

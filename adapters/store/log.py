@@ -83,7 +83,8 @@ class SqlLog:
         since: datetime | None = None,
         until: datetime | None = None,
     ) -> list[Entry[E]]:
-        names, bounds = tuple(kind.kind for kind in kinds), _bounds(stream, since, until)
+        names = tuple(kind.kind for kind in kinds)
+        bounds = _bounds(stream, since, until)
         query = _selecting(names, tuple(bounds), subjects is not None)
         wanted = [""] if subjects is None else sorted(subjects)
         batches = (bounds | {"subjects": wanted[start : start + BATCH]} for start in range(0, len(wanted), BATCH))

@@ -79,7 +79,8 @@ class PostgresStore(Store):
         )
 
     def _begin(self, session: Session, purpose: Purpose) -> None:
-        run, writes = session.connection().exec_driver_sql, purpose in ("write", "create")
+        run = session.connection().exec_driver_sql
+        writes = purpose in ("write", "create")
         # A writer must see what was committed while it waited for the lock, and a reader one state throughout.
         run("SET TRANSACTION ISOLATION LEVEL " + ("READ COMMITTED" if writes else "REPEATABLE READ, READ ONLY"))
         run(f"SET LOCAL lock_timeout = {int(store.LOCK_WAIT_SECONDS * 1000)}")
@@ -99,7 +100,8 @@ class PostgresStore(Store):
     def _failure(self, error: BaseException, committing: bool) -> Refusal:
         while not isinstance(error, psycopg.Error) and (cause := error.__cause__ or error.__context__):
             error = cause
-        state, text = getattr(error, "sqlstate", None) or "", (str(error).splitlines() or ["no reason given"])[0]
+        state = getattr(error, "sqlstate", None) or ""
+        text = (str(error).splitlines() or ["no reason given"])[0]
         for secret in self._secrets:
             text = text.replace(secret, "***")
         if state in ("55P03", "40P01"):

@@ -37,7 +37,8 @@ class Grant(_RoleChange):
             raise Refusal(Code.BAD_VALUE, cause, "Give both --role member and --member, or neither.")
         if self.member:
             context.facts.members.require(self.member)
-        event, held = RoleGranted(user=self.user, role=self.role, member=self.member), grants(context.log, self.user)
+        event = RoleGranted(user=self.user, role=self.role, member=self.member)
+        held = grants(context.log, self.user)
         if any((role == Role.MEMBER) != (self.role == Role.MEMBER) for _, role in held):
             cause = f"{self.user} cannot be both a member's user and one of the clearing house's."
             raise Refusal(Code.CONTRADICTION, cause, "Revoke their other roles first, or use another name.")

@@ -36,11 +36,13 @@ class Conduct:
             self.ledger_id = self.ledger_id or event.ledger_id
         if isinstance(event, RoleGranted):
             (self._roles.discard if isinstance(event, RoleRevoked) else self._roles.add)((event.user, event.role))
-        self._previous, self._versions[envelope.stream] = envelope, envelope.stream_version
+        self._previous = envelope
+        self._versions[envelope.stream] = envelope.stream_version
         return found
 
     def _order(self, entry: Entry[Event]) -> Iterator[str]:
-        envelope, expected = entry.envelope, self._versions.get(entry.envelope.stream, 0) + 1
+        envelope = entry.envelope
+        expected = self._versions.get(entry.envelope.stream, 0) + 1
         if isinstance(entry.event, LedgerOpened) != (envelope.position == 1):
             yield "A ledger is opened at position 1, and only there."
         if envelope.stream != entry.event.stream:

@@ -24,7 +24,8 @@ class _OnAccount(Command):
     """The account."""
 
     def breach(self, context: Context, amount: Money) -> BreachRecorded:
-        account, today = context.facts.accounts.require(self.account), day_of(context.now)
+        account = context.facts.accounts.require(self.account)
+        today = day_of(context.now)
         if not context.facts.accounts.open_flags(today, context.facts.members)[account.number]:
             cause = f"Rule {self.clause}: account {self.account} is not open on {today}, or its member has left."
             raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Check it with `clearledger show accounts`.")
@@ -51,7 +52,8 @@ class _LossTest(_OnAccount):
 
     def test(self, context: Context, loss: Loss) -> Result:
         today = day_of(context.now)
-        rule, pool = context.facts.rules.on(CallsRule, today), f"{self.breach_kind} on {today}"
+        rule = context.facts.rules.on(CallsRule, today)
+        pool = f"{self.breach_kind} on {today}"
         amount = loss_breach(loss, rule).amount
         finding = {"loss": loss, "pool": pool, "minimum": rule.minimum_call}
         breach = self.breach(context, amount).model_copy(update=finding)

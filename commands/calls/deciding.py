@@ -47,7 +47,7 @@ def _is_no_longer_noon(context: Context, breach: BreachRecorded) -> bool:
     if not breach.observed or isinstance(breach, BreachMonitored):
         return False
     review = Review.of(context.facts, day_of(breach.time), context.now)
-    return not review.is_still_noon(breach.time, str(breach.party.account))
+    return not review.is_noon(breach.time, context.facts.accounts.by_id[str(breach.party.account)].number)
 
 
 def _callable(context: Context, case: Case, due: datetime | None = None) -> CallIssued:
@@ -69,7 +69,8 @@ def _callable(context: Context, case: Case, due: datetime | None = None) -> Call
 
 
 def record_call(context: Context, case: Case, due: datetime | None, reason: str | None) -> CallIssued:
-    call, rule = _callable(context, case, due), context.facts.rules.on(CallsRule, day_of(context.now))
+    call = _callable(context, case, due)
+    rule = context.facts.rules.on(CallsRule, day_of(context.now))
     if due and due <= context.now:
         raise Refusal(Code.BAD_VALUE, f"Rule 609: {clock_text(due)} has passed.", "Give a later --due.")
     if call.amount < (minimum := case.breach.event.minimum):

@@ -51,7 +51,8 @@ class ForecastSettlement(Command):
             liquidity=self._liquidity(context),
             funding_days=self.funding_days or rule.cash_funding_days,
         )
-        excess, pool = required_cash(forecast).amount, f"cash for {self.settles}"
+        excess = required_cash(forecast).amount
+        pool = f"cash for {self.settles}"
         breach = BreachRecorded(
             breach=f"R-{self.settles:%Y%m%d}-{self.group}",
             party=party,

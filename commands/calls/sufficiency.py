@@ -25,10 +25,8 @@ class SufficiencyTest(Command):
 
     def run(self, context: Context) -> Result:
         context.require_past(self.date)
-        tested, standing = (
-            sufficiency_test(context.facts, self.date, context.now),
-            standing_test(context.log, self.date),
-        )
+        tested = sufficiency_test(context.facts, self.date, context.now)
+        standing = standing_test(context.log, self.date)
         if standing and not self.reason and still_holds(context.facts, standing.event):
             # A fund that has grown since is no cause to refuse a plain repeat.
             tested = standing.event

@@ -44,7 +44,8 @@ class _Meeting(Command):
             cause = "Rule 2802(a)(2): each exchange present votes once, and the Chairman only by --casting-vote."
             raise Refusal(Code.VOTE_NOT_ALLOWED, cause, "Check --ayes, --noes and --abstained.")
         cast += [(CHAIRMAN, self.casting_vote)] if self.casting_vote else []
-        seats, designees = seats_on(context.log, self.date), dict(self.designees or ())
+        seats = seats_on(context.log, self.date)
+        designees = dict(self.designees or ())
         for seat in (*dict(cast), *designees):
             if seat not in seats:
                 cause = f"Rule 2802(a)(2)(i): {seat} has no seat on {self.date}.{suggestion(seat, seats)}"

@@ -24,7 +24,8 @@ from clearledger.domain.text import parse_choice, parse_id, parse_text
 def _load_actions(loading: Loading) -> None:
     records = list(loading.distinct(loading.sheet.records(), lambda record: record["action"]))
     entries = loading.facts.log.select(ActionAnnounced, subjects=[subject("action", r["action"]) for _, r in records])
-    held, events = {entry.event.announcement.action: vars(entry.event.announcement) for entry in entries}, []
+    held = {entry.event.announcement.action: vars(entry.event.announcement) for entry in entries}
+    events = []
     for row, record in records:
         if merged := loading.merged(row, record["action"], held.get(record["action"]), record):
             action = CorporateAction(**merged)

@@ -122,7 +122,7 @@ def _remarks(determination: Determination, before: Choices, same_day: list[Corpo
 
 def _root_remarks(determination: Determination) -> Iterator[str]:
     action = determination.ruling.action
-    ticker = action.new_symbol or (action.security if action.group == "conversion" else None)
+    ticker = action.new_ticker
     for before, after in ((each.before, each.after) for each in determination.asked.outcomes if each.after):
         if (
             ticker

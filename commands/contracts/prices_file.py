@@ -25,7 +25,9 @@ def _load_prices(loading: Loading) -> None:
     for row, record in loading.distinct(
         loading.sheet.records(), lambda record: (record["symbol"], record["date"], record.get("expiration"))
     ):
-        symbol, day, expiration = record["symbol"], record["date"], record.get("expiration")
+        symbol = record["symbol"]
+        day = record["date"]
+        expiration = record.get("expiration")
         before = held.of(symbol).get((day, expiration))
         was = {"settlement_price": price_in_dollars(before.price)} if before else None
         if loading.merged(row, f"{symbol} on {day}", was, {"settlement_price": record["settlement_price"]}):

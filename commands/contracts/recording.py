@@ -25,7 +25,9 @@ class Determination:
         self.asked = next(each for each in self.made if each.ruling.key == ruling.key)
 
     def record(self, reason: str | None) -> Result:
-        context, action, before = self.context, self.ruling.key.action, len(self.context.positions)
+        context = self.context
+        action = self.ruling.key.action
+        before = len(self.context.positions)
         for determined in self.made:
             standing = self.family.standing.get(determined.ruling.key)
             if standing and determined.same_outcome(standing.event):

@@ -61,7 +61,9 @@ def _listed(loading: Loading) -> Iterator[tuple[int, Series]]:
 def _class_terms(root: str, *values: Any) -> Terms:
     """Raises ValueError with the column and its problem."""
     given = dict(zip(_CLASS, values, strict=True))
-    kind, underlying, multiplier = given["kind"] or "option", given["underlying"], given["multiplier"]
+    kind = given["kind"] or "option"
+    underlying = given["underlying"]
+    multiplier = given["multiplier"]
     stock = kind in STOCK_KINDS
     if not (multiplier or stock or kind.endswith("index-option")):
         raise ValueError("multiplier", f"is needed for a {kind}")

@@ -70,7 +70,8 @@ def _load_day(loading: Loading, day: date, indexes: Integers, keys: list[RowKey]
     loading.tally(len(changed_rows), len(corrected_rows))
     if cells:
         used = np.unique(key_of_row[sorted(changed_rows)])
-        new_keys, cells = [keys[place] for place in used], {name: column[used] for name, column in cells.items()}
+        new_keys = [keys[place] for place in used]
+        cells = {name: column[used] for name, column in cells.items()}
         held.overlay(new_keys, cells)
         for name, member, problem in (*_counted_twice(held), *_mixed_shortfall(held)):
             row = next((row for row in sorted(changed_rows) if keys[key_of_row[row]][0] == member), None)

@@ -99,10 +99,8 @@ class Review(_OnIncrease):
     """Its grounds, or where they are minuted."""
 
     def run(self, context: Context) -> Result:
-        earlier, event = (
-            self.find(context).review,
-            TemporaryIncreaseReviewed(increase=self.increase, outcome=self.outcome),
-        )
+        earlier = self.find(context).review
+        event = TemporaryIncreaseReviewed(increase=self.increase, outcome=self.outcome)
         if not earlier or earlier.event != event:
             context.record(event, reason=self.reason)
         return Result(

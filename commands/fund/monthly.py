@@ -92,7 +92,8 @@ class Allocate(Command):
 
     def _stands(self, context: Context, allocated: FundAllocated) -> bool:
         """Whether the record, with its changes within the month, already gives these figures at every time."""
-        log, allocator = context.log, Allocator.for_month(context.facts, self.month)
+        log = context.log
+        allocator = Allocator.for_month(context.facts, self.month)
         decisions = [entry.event for entry in log.select(FundAllocated, FundReallocated, stream=allocated.stream)]
         times = {period.since for decision in (allocated, *decisions) for period in decision.periods}
         return all(

@@ -22,9 +22,11 @@ def _load(loading: Loading) -> None:
     fix = "Correct the ids, or first import a members file that has the groups. A member with no group is its own."
     loading.require_known("group", loading.facts.members.groups, Code.UNKNOWN_GROUP, fix)
     coded = loading.sheet.coded
-    scenarios, groups = sorted(set(coded["scenario"].values)), sorted(set(coded["group"].values))
+    scenarios = sorted(set(coded["scenario"].values))
+    groups = sorted(set(coded["group"].values))
     keys = coded["scenario"].ranks() * len(groups) + coded["group"].ranks()
-    purposes, days = coded["purpose"].mapped(PURPOSES.index), list(coded["date"].groups())
+    purposes = coded["purpose"].mapped(PURPOSES.index)
+    days = list(coded["date"].groups())
     note_closed_days(loading, (day for day, _ in days))
     for done, (day, indexes) in enumerate(days):
         loading.context.progress("Recording days", done, len(days))

@@ -1,5 +1,6 @@
 """Setting a file against what the ledger holds: what is new, what is held, and what contradicts."""
 
+from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +13,7 @@ from clearledger.commands.imports.layout import Layout
 from clearledger.commands.imports.problems import Problems
 from clearledger.commands.imports.sheet import Sheet, is_given
 from clearledger.domain.access.roles import Role
-from clearledger.domain.columns import ABSENT, Flags, Integers
+from clearledger.domain.columns import ABSENT, Flags, Integers, integers
 from clearledger.domain.events import Event
 from clearledger.domain.numbers import shown, unscaled
 from clearledger.domain.refusal import Code, suggestion
@@ -54,20 +55,24 @@ class Loading:
         if cells is None or names.issuperset(filter(None, cells.values)):
             return
         problems = Problems(self.sheet.name, code, fix)
+        unknown = [place for place, name in enumerate(cells.values) if name and name not in names]
         # Each unknown id once, at its first row.
-        codes, firsts, counts = np.unique(cells.codes, return_index=True, return_counts=True)
-        unknown = sorted(
-            (int(first), cells.values[code], int(times))
-            for code, first, times in zip(codes, firsts, counts, strict=True)
-            if cells.values[code] and cells.values[code] not in names
-        )
+        first_rows: dict[str, int] = {}
+        counts: Counter[str] = Counter()
+        for rows, codes in self.sheet.in_file(column):
+            at = np.flatnonzero(np.isin(codes, unknown))
+            found, firsts, times = np.unique(codes[at], return_index=True, return_counts=True)
+            for first, each, number in sorted(zip(rows[at[firsts]].tolist(), found, times.tolist(), strict=True)):
+                first_rows.setdefault(cells.values[each], first)
+                counts[cells.values[each]] += number
+        ids = list(first_rows)
 
         def problem(index: int) -> str:
-            _, name, times = unknown[index]
-            also = f" ({times:,} rows)" if times > 1 and self.sheet.whole else ""
+            name = ids[index]
+            also = f" ({counts[name]:,} rows)" if counts[name] > 1 else ""
             return f"no {column} {name} is on record{also}.{suggestion(name, names)}"
 
-        problems.add_each(self.sheet.rows[[first for first, _, _ in unknown]], column, problem)
+        problems.add_each(integers(list(first_rows.values())), column, problem)
         problems.refuse_if_any()
 
     def require_members(self) -> None:
@@ -120,7 +125,8 @@ class Loading:
         order = np.argsort(keys, kind="stable")
         keys, indexes, values = keys[order], indexes[order], values[order]
         repeat = np.concatenate([[False], keys[1:] == keys[:-1]])
-        at, rows = np.flatnonzero(repeat & (values != np.roll(values, 1))), self.sheet.rows[indexes]
+        at = np.flatnonzero(repeat & (values != np.roll(values, 1)))
+        rows = self.sheet.rows[indexes]
         self.faults.add_each(
             rows[at],
             column,

@@ -51,8 +51,8 @@ class Sheet:
     coded: Mapping[str, Coded]
     hundredths: Mapping[str, Integers]
     notices: list[str]
-    whole: bool = True
-    """Whether it is all of its file."""
+    in_file: Callable[[str], Iterator[tuple[NDArray[np.uint32], NDArray[np.int32]]]]
+    """A coded column's rows and codes in the whole file, of which this may be a part, a block at a time."""
 
     def __len__(self) -> int:
         return len(self.rows)

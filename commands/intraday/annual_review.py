@@ -19,7 +19,8 @@ class AnnualReview(Command):
     """What was found, and where it was presented."""
 
     def run(self, context: Context) -> Result:
-        last, event = context.log.latest(ThresholdsReviewed), ThresholdsReviewed()
+        last = context.log.latest(ThresholdsReviewed)
+        event = ThresholdsReviewed()
         if not (last and last.envelope.reason == self.reason and day_of(last.envelope.known) == day_of(context.now)):
             context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.")

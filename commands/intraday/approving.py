@@ -81,7 +81,8 @@ class Approve(_Step):
         if done := _already(override, OverrideApproved):
             return done
         self.require_turn(context, override, "escalated")
-        recommended, start = override.recommended, override.recommended.month.start
+        recommended = override.recommended
+        start = override.recommended.month.start
         if isinstance(recommended, ChargeRecommended):
             require_ground(recommended, calculated_charges(context, recommended.month))
             return self.take(context, override, OverrideApproved, since=max(context.now, start))

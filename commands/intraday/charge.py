@@ -14,7 +14,8 @@ def record_changes(context: Context, month: Month, why: str) -> None:
     schedule = Schedule.in_force(context.facts, month.start)
     if not schedule:
         return
-    monthly, recorded = schedule.decisions[0].event, schedule.decisions[-1].event
+    monthly = schedule.decisions[0].event
+    recorded = schedule.decisions[-1].event
     first = Charger(context.facts, context.facts.at(monthly.measured_at), month, month.start)
     # From the latest decision on, and only until another month's charges take over.
     for charger in (each for each in (first, *first.later()) if each.time >= recorded.since and first.amendments):

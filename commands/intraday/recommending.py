@@ -35,7 +35,8 @@ GROUNDS: tuple[DecreaseGround, ...] = get_args(DecreaseGround)
 
 def calculated_charges(context: Context, month: Month) -> dict[str, Money]:
     """Of record if the month is set, and otherwise as the facts now stand."""
-    facts, in_force = context.facts, context.log.latest(ChargesSet, until=context.now)
+    facts = context.facts
+    in_force = context.log.latest(ChargesSet, until=context.now)
     if in_force and in_force.event.month > month:
         cause = f"Rule 601(i)(3): the charges for {month} have given way to those for {in_force.event.month}."
         raise Refusal(Code.MONTH_CLOSED, cause, f"Recommend the change for {in_force.event.month}.")

@@ -47,7 +47,8 @@ class ReviewDay(Command):
             raise Refusal(Code.MISSING_DAYS, cause, "Import a snapshots file for that day.")
         if (month := review.schedule.decisions[0].event.month) != Month.of(self.date):
             context.notices.append(f"{Month.of(self.date)} has no charges of its own, so those of {month} apply.")
-        last, summary = context.log.latest(DayReviewed, stream=review_stream(self.date)), review.summary()
+        last = context.log.latest(DayReviewed, stream=review_stream(self.date))
+        summary = review.summary()
         if (
             not last
             or not summary.same_outcome(last.event)

@@ -20,9 +20,9 @@ from clearledger.projections.intraday.snapshots import snapshots_on
 
 def _load(loading: Loading) -> None:
     loading.require_accounts()
-    accounts, by_id = loading.sheet.coded["account"], loading.facts.accounts.by_id
-    # An unknown account is refused when the sheet that holds it comes.
-    numbers = integers([by_id[name].number if name in by_id else ABSENT for name in accounts.values])
+    accounts = loading.sheet.coded["account"]
+    by_id = loading.facts.accounts.by_id
+    numbers = integers([by_id[name].number for name in accounts.values])
     times = list(loading.sheet.coded["time"].groups())
     days = [(day, list(group)) for day, group in groupby(times, lambda item: day_of(item[0]))]
     note_closed_days(loading, (day for day, _ in days))

@@ -47,11 +47,13 @@ class _OnValue(Command):
     """What you found."""
 
     def verify(self, context: Context, ground: Ground | None, value: Money | None) -> Result:
-        account, snapshot = context.facts.accounts.require(self.account), snapshot_taken_at(context.facts, self.time)
+        account = context.facts.accounts.require(self.account)
+        snapshot = snapshot_taken_at(context.facts, self.time)
         if not snapshot or snapshot.raw[account.number] == ABSENT:
             fix = f"See `clearledger show observations --account {self.account} --as-of {day_of(self.time)}`."
             raise Refusal(Code.NOT_FOUND, f"{self.account} has no snapshot value at {clock_text(self.time)}.", fix)
-        event, earlier = verified_value(account, snapshot, ground, value), snapshot.verifications.get(account.number)
+        event = verified_value(account, snapshot, ground, value)
+        earlier = snapshot.verifications.get(account.number)
         if not earlier and not ground:
             cause = f"The value of {self.account} at {clock_text(self.time)} has not been overridden."
             raise Refusal(Code.NOT_FOUND, cause, "See those that have with `clearledger show verifications`.")

@@ -18,15 +18,19 @@ from clearledger.domain.wording import listing
 
 def _load(loading: Loading) -> None:
     loading.require_accounts()
-    snapshot_at, times = cache(partial(snapshot_taken_at, loading.facts)), set()
+    snapshot_at = cache(partial(snapshot_taken_at, loading.facts))
+    times = set()
     records = loading.distinct(loading.sheet.records(), lambda record: (record["time"], record["account"]))
     for row, record in sorted(records, key=lambda item: (item[1]["time"], item[1]["account"])):
-        account, time = loading.facts.accounts.by_id[record["account"]], record["time"]
-        snapshot, what = snapshot_at(time), f"{account.account} at {clock_text(time)}"
+        account = loading.facts.accounts.by_id[record["account"]]
+        time = record["time"]
+        snapshot = snapshot_at(time)
+        what = f"{account.account} at {clock_text(time)}"
         if not snapshot or snapshot.raw[account.number] == ABSENT:
             loading.faults.add(row, "time", f"there is no snapshot value for {what}")
             continue
-        own, raw = snapshot.verifications.get(account.number), snapshot.raw[account.number]
+        own = snapshot.verifications.get(account.number)
+        raw = snapshot.raw[account.number]
         last = own[-1].event if own and own[-1].event.raw.cents == raw else None
         held = {"ground": last.ground, "verified": last.value} if last else None
         if loading.merged(row, what, held, {"ground": record["ground"], "verified": record.get("verified")}):

@@ -43,7 +43,8 @@ class Comparison:
     @cached_property
     def untested(self) -> set[str]:
         """Subjects that the proposal changes, and that could not be worked out under it."""
-        sections, missing = {rule.section for rule in self.proposed.rules}, self.proposed.left_out.keys()
+        sections = {rule.section for rule in self.proposed.rules}
+        missing = self.proposed.left_out.keys()
         found = {subject for subject, _ in missing - self.baseline.left_out.keys()}
         for subject, amounts, changed_by in (
             ("fund", self.fund, {"sizing", "resizing"}),
@@ -170,7 +171,8 @@ class Comparison:
 
     def _call_rows(self) -> Iterator[Row]:
         for key in sorted({*self.calls[0], *self.calls[1]}, key=lambda each: (each[1], each[0], each[2])):
-            (kind, time, party), (old, new) = key, (side.get(key, (Money.ZERO, None)) for side in self.calls)
+            (kind, time, party) = key
+            (old, new) = (side.get(key, (Money.ZERO, None)) for side in self.calls)
             whose = {"account": None, "group": None, "group" if kind == "sufficiency" else "account": party}
             statuses = {"baseline_status": old[1], "proposed_status": new[1]}
             yield {"kind": kind, "date": day_of(time), "time": time, **whose, **pair(old[0], new[0]), **statuses}

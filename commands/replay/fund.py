@@ -84,17 +84,19 @@ class FundRun:
             case for case in cases(self.real, monitored=False) if case.breach.event.breach_kind == "sufficiency"
         ]
         self._recorded = {case.id: case for case in recorded}
-        self._run = {entry.event.month for entry in self.real.select(FundSized)}
+        self._sized_by_people = {entry.event.month for entry in self.real.select(FundSized)}
 
     def run(self) -> "FundRun":
         for step in self._steps():
-            context = self.scratch.context(step.time)
-            self._pay_unseen(context.now)
+            self._pay_unseen(self.scratch.context(step.time).now)
             try:
                 step.take(self.scratch.context(step.time))
-                self.left_out.pop(step.failure, None) if step.failure else None
             except Refusal as refusal:
-                self.left_out.update({step.failure: refusal.cause} if step.failure else {})
+                if step.failure:
+                    self.left_out[step.failure] = refusal.cause
+            else:
+                if step.failure in self.left_out:
+                    del self.left_out[step.failure]
         return self
 
     def _steps(self) -> list[Step]:
@@ -150,16 +152,14 @@ class FundRun:
             search = Search(
                 [StressRecorded.kind],
                 ([subject("stress", "sufficiency")],),
-                None,
-                None,
-                month.start,
-                end_of(month.last_day),
+                effective_since=month.start,
+                effective_until=end_of(month.last_day),
             )
             for day in sorted({day_of(mark.effective) for mark in self.real.marks(search)}):
                 when = central(trading.shift(day, 1), TESTING)
                 yield self._test(day, when)
                 # Where people ran the month, only their own steps move the fund.
-                if not self._run & {month, Month.of(day_of(when))}:
+                if not self._sized_by_people & {month, Month.of(day_of(when))}:
                     yield self._resize(day, when, None)
             month += 1
 
@@ -176,7 +176,7 @@ class FundRun:
     def _test(self, day: date, when: datetime) -> Step:
         def test(context: Context) -> None:
             for row in SufficiencyTest(date=day, reason=AGAIN).run(context).rows:
-                routine = row["status"] == "open" and Month.of(day) not in self._run
+                routine = row["status"] == "open" and Month.of(day) not in self._sized_by_people
                 if routine and (case := self._open(context, day, row["group"])):
                     self._call(context, case, CallIssued)
                     self.unseen.add(case.id)
@@ -211,7 +211,8 @@ class FundRun:
                     each.event.amount for each in recorded.payments if each.envelope.known <= context.now
                 )
                 owed = (case.called * Fraction(paid.cents, recorded.called.cents)).rounded() - case.paid
-                context.record(*[event.model_copy(update={"breach": case.id, "amount": owed})] * bool(owed))
+                if owed:
+                    context.record(event.model_copy(update={"breach": case.id, "amount": owed}))
             elif isinstance(event, CallReleased) and event.cancelled:
                 context.record(event.model_copy(update={"breach": case.id}))
 

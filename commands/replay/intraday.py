@@ -67,8 +67,10 @@ class IntradayRun:
             self.left_out["charges", month] = refusal.cause
             return None
         if schedule := Schedule.in_force(self.scratch.facts, month.start):
-            opening, closing = schedule.at(month.start), schedule.at(end_of(month.last_day))
-            columns, accounts = opening.decision.event.columns, np.zeros(len(opening.days), bool)
+            opening = schedule.at(month.start)
+            closing = schedule.at(end_of(month.last_day))
+            columns = opening.decision.event.columns
+            accounts = np.zeros(len(opening.days), bool)
             accounts[columns.integers("number")] = columns.integers("exempt") == 0
             self.charges[month] = Charged(
                 accounts, opening.limits.charge, closing.limits.charge, opening.limits.threshold

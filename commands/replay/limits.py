@@ -36,15 +36,17 @@ def parse_limits(given: Mapping[str, object]) -> list[Limit]:
     limits, problems = [], []
     for name, value in given.items():
         text, name = str(value).strip(), name.replace("-", "_")
+        if name not in NAMES:
+            problems.append(f"[limits] {name} is not a limit.{suggestion(name, NAMES)}")
+            continue
         try:
-            if name not in NAMES:
-                raise ValueError(f"is not a limit.{suggestion(name, NAMES)}".removesuffix("."))
-            relative, bound = text.endswith("%"), Fraction(parse_number(text.removesuffix("%")))
+            relative = text.endswith("%")
+            bound = Fraction(parse_number(text.removesuffix("%")))
             if bound < 0 or (not relative and (name == "coverage" or 0 < bound < 1)):
                 raise ValueError('must be a percentage such as "10%", or else a whole amount')
             limits.append(Limit(name, bound / 100 if relative else bound, relative))
         except ValueError as error:
-            problems.append(f"[limits] {name} {error}" + "." * (not str(error).endswith("?")))
+            problems.append(f"[limits] {name} {error}.")
     if problems:
         raise Refusal(Code.BAD_RULEBOOK, "A limit cannot be used.", f"The limits are {listing(NAMES)}.", problems)
     return limits
@@ -54,7 +56,8 @@ def _figures(comparison: Comparison, subject: str) -> Iterator[tuple[str, Fracti
     """Each place, with the baseline's figure and the proposal's."""
     if subject == "calls":
         if comparison.fund or comparison.charges:
-            yield "all months", *(Fraction(len(made(side))) for side in comparison.calls)  # type: ignore[misc]
+            baseline, proposed = comparison.calls
+            yield "all months", Fraction(len(made(baseline))), Fraction(len(made(proposed)))
         return
     parts: list[Amounts] = {
         "member": [comparison.contributions, comparison.charges],

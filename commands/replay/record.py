@@ -43,15 +43,17 @@ def _fund(facts: Facts, baseline: Side, month: Month) -> Iterator[_Found]:
     if old and new:
         yield from (("contribution", member, old.get(member), new.get(member)) for member in sorted({*old, *new}))
     else:
-        yield "contributions", "all members", *(Money.total(each.values()) if each else None for each in (old, new))  # type: ignore[misc]
+        before, after = (Money.total(each.values()) if each else None for each in (old, new))
+        yield "contributions", "all members", before, after
 
 
 def _charges(facts: Facts, baseline: Side, month: Month) -> Iterator[_Found]:
     schedule = facts.log.latest(ChargesSet, stream=charges_stream(month)) and Schedule.in_force(facts, month.start)
-    old, new = schedule.at(month.start).limits.charge if schedule else None, baseline.intraday.charges.get(month)
+    old = schedule.at(month.start).limits.charge if schedule else None
+    new = baseline.intraday.charges.get(month)
     if old is None or new is None:
-        totals = None if old is None else old, new.opening * new.accounts if new else None
-        yield "charges", "all accounts", *(None if each is None else Money(sum(each.tolist())) for each in totals)  # type: ignore[misc]
+        recorded = None if old is None else Money(sum(old.tolist()))
+        yield "charges", "all accounts", recorded, Money(sum(new.opening[new.accounts].tolist())) if new else None
         return
     thresholds = schedule.at(month.start).limits.threshold if schedule else old
     for figure, before, after in (("charge", old, new.opening), ("threshold", thresholds, new.threshold)):

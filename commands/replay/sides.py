@@ -40,7 +40,8 @@ def size_in(log: Log, month: Month) -> FundSize | None:
 
 def periods_in(log: Log, month: Month) -> tuple[Period, Period] | None:
     """As the month opened, and as it closed."""
-    opening, size = allocation_of(log, month, month.start), size_in(log, month)
+    opening = allocation_of(log, month, month.start)
+    size = size_in(log, month)
     if not (opening and size):
         return None
     # In a ledger that was not backfilled, a past month's resize is dated by when it was decided.
@@ -84,7 +85,8 @@ class Side:
                 earlier = found[key][0] if key in found and found[key][1] != "declined" else Money.ZERO
                 found[key] = earlier + case.called, "potential" if case.id in self.fund.unseen else "called"
                 continue
-            facts, known = Facts(log.at(case.breach.position)), case.breach.envelope.known
+            facts = Facts(log.at(case.breach.position))
+            known = case.breach.envelope.known
             amount = call_on(facts, next(c for c in cases(facts.log) if c.id == case.id), known).event.amount
             if not case.declined:
                 # Of a group's breaches left open the largest would stand, never the sum.

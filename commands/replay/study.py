@@ -46,7 +46,8 @@ class Study:
         if not rulebook.adopted:
             raise Refusal(Code.NO_RULE, "The ledger held no rules at that point.", "Give a later --known-at.")
         proposal = Proposal.parse(self.document, self.file, self.first.first_day)
-        bounds, sweep = limits.parse_limits(self._table("limits")), Sweep.parse(self._table("sweep"))
+        bounds = limits.parse_limits(self._table("limits"))
+        sweep = Sweep.parse(self._table("sweep"))
         swept = sweep.proposals(proposal, self.first.first_day) if sweep else {}
         versions = [[], *(each.versions(rulebook) for each in (proposal, *swept.values()))]
         baseline, proposed, *others = run_sides(moment, versions, months, progress)

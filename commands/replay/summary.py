@@ -38,7 +38,8 @@ def _number(old: Decimal | None, new: Decimal | None) -> Row:
 
 def _margins(comparison: Comparison) -> dict[str, Money]:
     """Each member's mean daily margin over the months of the study, where that is on record."""
-    log, trading = comparison.baseline.fund.scratch.log, comparison.facts.trading
+    log = comparison.baseline.fund.scratch.log
+    trading = comparison.facts.trading
     days = (totals_on(log, day) for m in comparison.baseline.months for day in trading.between(m.first_day, m.last_day))
     margins = [each.column("margin") for each in days if each and each.column("margin")]
     members = {member for day in margins for member in day}
@@ -117,7 +118,8 @@ def _members(comparison: Comparison, margins: dict[str, Money]) -> list[Row]:
     names = sorted({name for amounts in subjects for month in amounts.values() for name in month})
     parts = {name: [average(amounts, name) for amounts in subjects] for name in names}
     changes = {name: Fraction((summed(own)[1] - summed(own)[0]).cents) for name, own in parts.items()}
-    moved, apart = sum(map(abs, changes.values())), _execution_only(comparison, comparison.baseline.months[-1])
+    moved = sum(map(abs, changes.values()))
+    apart = _execution_only(comparison, comparison.baseline.months[-1])
     return [
         {
             "member": name,
@@ -133,7 +135,8 @@ def _members(comparison: Comparison, margins: dict[str, Money]) -> list[Row]:
 
 
 def summary_tables(comparison: Comparison) -> dict[str, Table]:
-    margins, figures = _margins(comparison), ("baseline", "proposed", "change", "percent")
+    margins = _margins(comparison)
+    figures = ("baseline", "proposed", "change", "percent")
     rows = [
         {"measure": name, "what": what, **row}
         for name, what, row in _measures(comparison, Money.total(margins.values()))

@@ -80,7 +80,8 @@ def _from_text(text: str) -> list[Any]:
 
 
 def sweep_row(value: str, comparison: Comparison, kind: str | None) -> Row:
-    calls, covered = made(comparison.calls[1], kind), coverage(comparison, 1)
+    calls = made(comparison.calls[1], kind)
+    covered = coverage(comparison, 1)
     lost = sorted(comparison.proposed.left_out.keys() - comparison.baseline.left_out.keys())
     return {
         "value": value,

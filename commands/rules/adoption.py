@@ -33,7 +33,8 @@ class Propose(Command):
 
     def run(self, context: Context) -> Result:
         document, source = context.files.document(self.file)
-        change, held = Proposal.parse(document, source.name, self.effective), proposals(context.log)
+        change = Proposal.parse(document, source.name, self.effective)
+        held = proposals(context.log)
         rows = list(proposed_changes(change, context.facts.rules).rows)
         for name, chain in held.items():
             if chain[0].event == RuleProposed(proposal=name, change=change):

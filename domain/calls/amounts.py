@@ -96,7 +96,8 @@ def members_parts(amount: Money, shortfalls: Mapping[str, Fraction]) -> dict[str
 
 def extended_hours_add_on(net_capital: Money | None, rule: CallsRule) -> Figure:
     """With no net capital on record the lesser cannot be told, so the fixed limit stands."""
-    limit, share = rule.extended_hours_add_on, rule.extended_hours_capital_share
+    limit = rule.extended_hours_add_on
+    share = rule.extended_hours_capital_share
     if net_capital is None:
         return figure("Extended-hours add-on: the limit, as no net capital is on record", limit)
     of_capital = max(Money.ZERO, net_capital * share)

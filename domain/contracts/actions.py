@@ -61,6 +61,11 @@ class CorporateAction(Model):
         return "property" if in_another else self.kind.group
 
     @property
+    def new_ticker(self) -> str | None:
+        """What an adjusted class is named after, if that is no longer the underlying."""
+        return self.new_symbol or (self.security if self.group == "conversion" else None)
+
+    @property
     def declared_ratio(self) -> Fraction:
         """Shares after, for each share before."""
         if self.new_shares and self.old_shares:

@@ -59,7 +59,8 @@ def _new_level(terms: Terms, action: CorporateAction, rule: ContractsRule) -> Ch
 
 
 def _new_multiplier(terms: Terms, action: CorporateAction) -> Change:
-    clause, new = f"{action.kind.clause}, (c)(2)", action.multiplier or terms.multiplier
+    clause = f"{action.kind.clause}, (c)(2)"
+    new = action.multiplier or terms.multiplier
     if (times := terms.multiplier / new).denominator == 1:
         note = f"Each contract becomes {times}, with a multiplier of {shown(new):f}"
         return Change(clause, note, terms.deliverable, multiplier=new, contracts=int(times), keeps_root=True)
@@ -70,7 +71,8 @@ def _new_multiplier(terms: Terms, action: CorporateAction) -> Change:
 def _ended(terms: Terms, action: CorporateAction, next_expiry: date) -> Change:
     clause, value = action.kind.clause, action.net_amount
     if action.type == "termination" and terms.is_future:
-        end, note = action.ex_date, f"The future ends on {action.ex_date}, at a final settlement price of"
+        end = action.ex_date
+        note = f"The future ends on {action.ex_date}, at a final settlement price of"
     elif action.type == "reference-eliminated" and terms.kind == "relative-performance-option":
         end = action.maturity or next_expiry
         note = f"No series outlives {end}, and the exercise settlement value is fixed at"

@@ -64,7 +64,8 @@ def determine(ruling: Ruling, book: Iterable[Series], market: Market, basis: int
         reprice = _repricing(lot.terms, change, market.rule)
         for series in lots[lot]:
             before = ABSENT if series.price is None else series.price
-            expiration, contracts = min(series.expiration, end), series.contracts * change.contracts
+            expiration = min(series.expiration, end)
+            contracts = series.contracts * change.contracts
             if contracts >= LARGEST:
                 raise _impossible(f"{series.symbol} would become {contracts:,} contracts")
             identities.append(series.id)
@@ -89,14 +90,18 @@ def adjusted_price(price: int, scale: Fraction, cut: Fraction, terms: Terms, rul
 
 
 def _lots(book: Iterable[Series], ruling: Ruling, market: Market) -> dict[Lot, list[Series]]:
-    day, action, first = ruling.effective, ruling.action, ruling.stage == "ex-date"
-    exceptions, expires = ruling.exceptions if first else (), action.expires if first else None
+    day = ruling.effective
+    action = ruling.action
+    first = ruling.stage == "ex-date"
+    exceptions = ruling.exceptions if first else ()
+    expires = action.expires if first else None
     # Grouped by object first: hashing the terms of each series would cost more than all the rest.
     by_object: dict[tuple[int, int, bool], tuple[Lot, list[Series]]] = {}
     for series in book:
         if not series.is_outstanding_on(day):
             continue
-        exception, outlives = exception_for(series, exceptions) if exceptions else None, False
+        exception = exception_for(series, exceptions) if exceptions else None
+        outlives = False
         if series.terms.is_future:
             series = series._replace(price=market.last_price(series, day))
             outlives = expires is not None and expires <= series.expiration
@@ -170,7 +175,10 @@ def _outcome(
     lot: Lot, after: Terms | None, change: Change, series: int, ruling: Ruling, market: Market
 ) -> tuple[ClassOutcome, date]:
     """Also gives the latest expiration that the class may keep."""
-    terms, clause, note, end = lot.terms, change.clause, change.note, change.ends or date.max
+    terms = lot.terms
+    clause = change.clause
+    note = change.note
+    end = change.ends or date.max
     if after and not change.ends and after.deliverable.fixed_cash is not None and terms.deliverable.fixed_cash is None:
         end = accelerated_end(terms, ruling, market.trading, market.rule)
         clause += "; 1304" if terms.is_future else "; 807"

@@ -51,7 +51,8 @@ def in_kind(terms: Terms, action: CorporateAction) -> Change:
 
 def undelivered(terms: Terms, action: CorporateAction) -> Change:
     """Rights that will have expired when a future delivers. Their value comes off its price when they do."""
-    basket, held = terms.deliverable, terms.deliverable.holding(action.underlying)
+    basket = terms.deliverable
+    held = terms.deliverable.holding(action.underlying)
     (security, units), *_ = action.received
     rights = Entitlement(action=action.action, security=security, quantity=held * units)
     others, _ = _receive(basket, held, action, action.received[1:])

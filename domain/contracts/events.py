@@ -68,7 +68,8 @@ class SeriesListed(Event):
     def series(self, symbols: Collection[str] | None = None) -> Iterator[Series]:
         for symbol, first, last, price in _rows(self.columns, "symbol", symbols, "listed", "expiration", "price"):
             listed, expiration = date.fromordinal(first), date.fromordinal(last)
-            identity, known = series_id(symbol, expiration, listed), None if price == ABSENT else price
+            identity = series_id(symbol, expiration, listed)
+            known = None if price == ABSENT else price
             yield Series(identity, symbol, listed, self.underlying, self.terms, expiration, known)
 
 
@@ -161,6 +162,13 @@ class ContractsDetermined(Decision):
             return f"{ruling}: no series affected"
         result = f"{len(self.columns):,} series adjusted" if len(self.columns) else "no adjustment"
         return f"{ruling}: {result} from {ruling.effective} under Rule {clauses}"
+
+    def same_outcome(self, other: "ContractsDetermined") -> bool:
+        """Notes are left out, as a later release may word them otherwise."""
+        mine, theirs = (
+            each.model_dump(exclude={"basis": True, "outcomes": {"__all__": {"note"}}}) for each in (self, other)
+        )
+        return mine == theirs and self.columns == other.columns
 
     def changes(self, only: Collection[str] | None = None) -> Iterator[tuple[str, int, int, int, int, int]]:
         return _rows(self.columns, "series", only, "outcome", "price_before", "price", "expiration", "contracts")

@@ -29,7 +29,9 @@ def next_day(terms: Terms, ruling: Ruling, bears: Bears) -> Change | None:
 
 
 def cash_in_lieu(terms: Terms, ruling: Ruling) -> Change | None:
-    fractions, notes, price = list(terms.deliverable.in_lieu), [], ruling.price or Fraction(0)
+    fractions = list(terms.deliverable.in_lieu)
+    notes = []
+    price = ruling.price or Fraction(0)
     for index, each in enumerate(fractions):
         if each.action == ruling.key.action and each.security == ruling.security:
             amount = Money(each.quantity * price * 100).rounded()

@@ -56,7 +56,8 @@ def new_roots(changes: Sequence[tuple[Terms, Change]], ruling: Ruling, in_use: C
         return root in given or in_use(root)
 
     first_stage = ruling.stage == "ex-date"
-    renamed, named = first_stage and ruling.action.new_symbol, ruling.choices.root if first_stage else None
+    renamed = first_stage and ruling.action.new_symbol
+    named = ruling.choices.root if first_stage else None
     by_class = dict(ruling.choices.roots or ()) if first_stage else {}
     # A FLEX class takes its standard class's digit, so the two choose together.
     families: dict[object, list[tuple[int, Root]]] = {}
@@ -90,10 +91,9 @@ def _rank(root: Root) -> tuple[bool, bool, bool, str]:
 
 
 def _lowest_free(roots: list[Root], ruling: Ruling, stays_standard: bool, taken: Callable[[str], bool]) -> list[str]:
-    action = ruling.action
-    ticker = action.new_symbol or (action.security if action.group == "conversion" else None)
+    ticker = ruling.action.new_ticker
     stem = root_of(ticker) if ticker else roots[0].stem
-    digits = [roots[0].digit] * stays_standard + list(roots[0].adjusted_digits)
+    digits = [*([roots[0].digit] if stays_standard else []), *roots[0].adjusted_digits]
     for digit in digits:
         spelt = [root.spelt(stem, digit) for root in roots]
         if not any(map(taken, [*spelt, roots[0]._replace(prefix="").spelt(stem, digit)])):

@@ -33,7 +33,9 @@ def split(terms: Terms, ruling: Ruling) -> Change:
     if (price := ruling.choices.share_price) and exact != floor(exact):
         # (price − new strike) × whole shares = (price − divided strike) × exact shares.
         lost = exact / floor(exact)
-        clause, scale, cut = f"{clause}, (h)(4)", scale * lost, price * (lost - 1)
+        clause = f"{clause}, (h)(4)"
+        scale = scale * lost
+        cut = price * (lost - 1)
         note += f", then moved to make good the lost fraction at a share price of {per_share(price)}"
     return Change(clause, note, basket, multiplier=Fraction(floor(exact)), scale=scale, cut=cut)
 

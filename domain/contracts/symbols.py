@@ -15,7 +15,8 @@ LARGEST_STRIKE = 999_999_990
 # The patterns are anchored on the right, as a root can begin or end with a digit.
 _ROOT, _RIGHT = r"(?P<root>.+?)", r"(?P<right>[CP])(?:ALL|UT)?"
 _DOLLARS = r"\$?(?P<dollars>(?:[1-9]\d{0,4}|0)(?:\.\d{1,3})?)"
-_COMPACT, _SLASHED = r"(?P<yy>\d\d)(?P<mm>\d\d)(?P<dd>\d\d)", r"(?P<mm>\d\d?)/(?P<dd>\d\d?)/(?:20)?(?P<yy>\d\d)"
+_COMPACT = r"(?P<yy>\d\d)(?P<mm>\d\d)(?P<dd>\d\d)"
+_SLASHED = r"(?P<mm>\d\d?)/(?P<dd>\d\d?)/(?:20)?(?P<yy>\d\d)"
 _SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (

@@ -26,7 +26,8 @@ def exposure(terms: Terms) -> tuple[dict[str, Fraction], Money]:
     if terms.interest:
         return {terms.interest: terms.multiplier}, Money.ZERO
     basket = terms.deliverable
-    units, cash = {name: Fraction(quantity) for name, quantity in basket.shares}, basket.plain_cash
+    units = {name: Fraction(quantity) for name, quantity in basket.shares}
+    cash = basket.plain_cash
     for each in (*basket.in_lieu, *basket.undelivered):
         if each.amount is None:
             units[each.ticker] = units.get(each.ticker, 0) + each.quantity

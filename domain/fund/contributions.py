@@ -51,7 +51,8 @@ class Contributions:
         return step(f"Contribution of {member}", self.of(member), *steps, clause="1003(a)", rule=self.rule)
 
     def _variable_working(self, member: str, share: Step | None) -> Step:
-        fixed, members = self.rule.fixed_amount, len(self.allocated) - len(self.settings)
+        fixed = self.rule.fixed_amount
+        members = len(self.allocated) - len(self.settings)
         return step(
             "Variable amount: share × amount to share, cents by largest remainder",
             self.allocated[member] - fixed,
@@ -87,7 +88,9 @@ def contributions(
         return max(Money.ZERO, result.of(member) - (Money.ZERO if member in leaving else rule.fixed_amount))
 
     for entry in adjustments:
-        member, giver, amount = entry.event.member, entry.event.moved_from, entry.event.amount
+        member = entry.event.member
+        giver = entry.event.moved_from
+        amount = entry.event.amount
         if member not in result.allocated or (giver and giver not in result.allocated):
             continue
         amount = min(amount, spare(giver)) if giver else max(amount, -spare(member))

@@ -18,7 +18,8 @@ class HeldShares:
     by_member: dict[str, Fraction]
 
     def working(self, member: str) -> Step:
-        month, staying = self.last.event.month, sum(self.before.get(name, 0) for name in self.by_member)
+        month = self.last.event.month
+        staying = sum(self.before.get(name, 0) for name in self.by_member)
         own = f"Its share in {month}" if member in self.before else f"It had no share in {month}"
         return step(
             f"Share, held constant by {self.hold.envelope.actor}: {self.hold.envelope.reason}",

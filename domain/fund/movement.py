@@ -12,7 +12,9 @@ from clearledger.domain.fund.shares import Shares
 from clearledger.domain.money import Money
 
 MEASURES = {measure: measure.replace("_", " ") for measure in get_args(Measure)}
-FUND_SIZE, MEMBERSHIP, RULE_CHANGE = "fund size", "membership", "rule change"
+FUND_SIZE = "fund size"
+MEMBERSHIP = "membership"
+RULE_CHANGE = "rule change"
 HOLD, ADJUSTMENTS, ROUNDING = "hold constant", "adjustments", "rounding"
 CAUSES = (FUND_SIZE, MEMBERSHIP, *MEASURES.values(), RULE_CHANGE, HOLD, ADJUSTMENTS, ROUNDING)
 
@@ -75,7 +77,8 @@ def waterfall(
     states.append((MEMBERSHIP, _State.of(after)))
 
     def parts_of(member: str) -> dict[str, Money]:
-        parts, previous = dict.fromkeys([cause for cause, _ in states], Money.ZERO), start.contribution(member)
+        parts = dict.fromkeys([cause for cause, _ in states], Money.ZERO)
+        previous = start.contribution(member)
         for cause, state in states:
             parts[cause] += state.contribution(member) - previous
             previous = state.contribution(member)

@@ -67,8 +67,10 @@ class Shares:
         )
 
     def _measure_working(self, measured: Measured, member: str) -> Step:
-        weight, stated = self.weights[measured.measure], self.rule.weights[measured.measure]
-        clause, places = CLAUSES[measured.measure], 2 if measured.measure in IN_DOLLARS else 0
+        weight = self.weights[measured.measure]
+        stated = self.rule.weights[measured.measure]
+        clause = CLAUSES[measured.measure]
+        places = 2 if measured.measure in IN_DOLLARS else 0
         if not measured.total:
             label = f"{measured.name.capitalize()} totals zero, so its {percent(stated)} goes to the others"
             return step(label, 0, clause=clause)

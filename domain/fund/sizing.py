@@ -54,7 +54,9 @@ def liquidity_floor(liquidity: Entry[LiquidityRecorded] | None, rule: SizingRule
     if not liquidity:
         label = "The liquidity floor was not applied: no facilities are on record"
         return Figure(Money.ZERO, step(label, clause="1001(b)"))
-    facilities, cash, multiple = liquidity.event.facilities, liquidity.event.cash_requirement, rule.liquidity_multiple
+    facilities = liquidity.event.facilities
+    cash = liquidity.event.cash_requirement
+    multiple = rule.liquidity_multiple
     whole = rule.liquidity_multiple_of == "sum"
     return figure(
         f"Floor: {percent(multiple)} of the facilities{' and' if whole else ', plus'} the cash requirement",

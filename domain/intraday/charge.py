@@ -89,7 +89,8 @@ class Charges:
     def working(self, account: Account) -> tuple[Step, Step]:
         """The charge's, and the threshold's."""
         rule = self.rule
-        (narrow,), (wide,) = self.for_charge.of([account.number]), self.for_threshold.of([account.number])
+        (narrow,) = self.for_charge.of([account.number])
+        (wide,) = self.for_threshold.of([account.number])
         charge_days, threshold_days = self._days_working(account.number)
         charge = step(
             f"Charge: the mean daily peak in {_span(rule.charge_window)}",

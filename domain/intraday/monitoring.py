@@ -11,7 +11,7 @@ from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.times import central, day_of
 
-LEVELS = (None, "one deviation", "two deviations", "breach")
+LEVELS = (None, "one-deviation", "two-deviations", "breach")
 BREACH = LEVELS.index("breach")
 
 

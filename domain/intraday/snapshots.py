@@ -88,7 +88,8 @@ class Snapshot:
         return baselines
 
     def working(self, number: int) -> Step:
-        label, cents = f"Verified increase at {clock_text(self.time)}", int(self.increases[number])
+        label = f"Verified increase at {clock_text(self.time)}"
+        cents = int(self.increases[number])
         value = "excluded" if cents == ABSENT else Money(cents)
         source = None
         if (cents := self.baselines()[number]) != ABSENT:

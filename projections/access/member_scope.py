@@ -130,7 +130,8 @@ class MemberScope:
 
     def _scrubbed(self, working: Step, others: re.Pattern[str]) -> Step:
         """A step about another member's contribution loses its name and its figure."""
-        label, value = others.sub("another member", working.label), working.value
+        label = others.sub("another member", working.label)
+        value = working.value
         if label != working.label and working.label.startswith("Less the set contribution"):
             value = WITHHELD
         return replace(working, label=label, value=value, steps=tuple(self._scrubbed(s, others) for s in working.steps))

@@ -19,7 +19,8 @@ _ALL = (*COLUMNS, "row")
 
 def changes(view: View, first: Moment, second: Moment, filters: Filters) -> dict[str, Table]:
     (before, read_before), (after, read_after) = (_read(view, moment, filters) for moment in (first, second))
-    both_know, early = min(first.log.position, second.log.position), min(first.as_of, second.as_of)
+    both_know = min(first.log.position, second.log.position)
+    early = min(first.as_of, second.as_of)
     # Whatever one answer rests on that the other did not know, or that had not taken effect for it.
     between = (
         entry
@@ -59,7 +60,8 @@ def by_identity(view: View, rows: list[Row]) -> dict[object, Row]:
 
 
 def row_changes(view: View, before: Row | None, after: Row | None) -> Iterator[Row]:
-    row, change = after or before or {}, "changed" if before and after else "added" if after else "removed"
+    row = after or before or {}
+    change = "changed" if before and after else "added" if after else "removed"
     fields = [name for name in view.columns if name not in view.identity]
     if change != "changed":
         fields = [name for name in fields if name in (view.brief or view.columns)] or [view.columns[0]]

@@ -31,7 +31,8 @@ def figures_of(decision: Decision) -> dict[Name, Value]:
         case SufficiencyTested():
             return {(group, "breach"): amount.dollars for group, amount in decision.amounts.items()}
         case BreachRecorded() | CallIssued():
-            party, name = decision.party, "call" if isinstance(decision, CallIssued) else "breach"
+            party = decision.party
+            name = "call" if isinstance(decision, CallIssued) else "breach"
             return {(party.account or party.group or "", name): decision.amount.dollars}
         case ChargesSet():
             return {

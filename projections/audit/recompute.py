@@ -47,7 +47,7 @@ class Recomputer:
         except Refusal as refusal:
             yield f"{recorded.describe()}: it cannot be worked out again. {refusal.cause}"
             return
-        if again == recorded:
+        if again == recorded or (isinstance(again, ContractsDetermined) and recorded.same_outcome(again)):
             return
         found = differences(recorded, again)
         named = [

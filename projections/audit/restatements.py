@@ -162,7 +162,8 @@ class Restater:
     def rows(self, entry: Entry[Decision]) -> Iterator[Row]:
         if not (later := self.learned_since(entry)):
             return
-        log, shared = Traced(self.moment.log), {"position": entry.position, "decision": entry.event.describe()}
+        log = Traced(self.moment.log)
+        shared = {"position": entry.position, "decision": entry.event.describe()}
         try:
             found = differences(entry.event, self.restated(entry, log))
         except Refusal as refusal:
@@ -174,7 +175,8 @@ class Restater:
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
-    restater, wanted = Restater(moment), {filters[name] for name in ("member", "account", "group") if name in filters}
+    restater = Restater(moment)
+    wanted = {filters[name] for name in ("member", "account", "group") if name in filters}
     if "member" in filters and "account" not in filters:
         wanted |= {name for name, each in moment.facts.accounts.by_id.items() if each.member == filters["member"]}
         wanted |= {entry.event.group or "" for entry in moment.facts.members.rows.get(filters["member"], ())} - {""}

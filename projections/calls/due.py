@@ -31,7 +31,8 @@ def call_tasks(moment: Moment) -> Iterator[Task]:
             continue
         call, status = call_id(case.id), case.call_status(moment.as_of)
         if status in ("issued", "overdue"):
-            kind, pay = "overdue-call" if status == "overdue" else "unpaid-call", command_line("call pay", call=call)
+            kind = "overdue-call" if status == "overdue" else "unpaid-call"
+            pay = command_line("call pay", call=call)
             yield Task(
                 kind, call, f"A call on {breach.party} is unpaid", pay, case.call.event.due, case.called - case.paid
             )

@@ -28,7 +28,8 @@ def sufficiency_findings(facts: Facts, day: date, fund: Money, deficits: Money) 
 
 def sufficiency_test(facts: Facts, day: date, now: datetime) -> SufficiencyTested:
     """Against the fund and deficits as they stand; or as they stood that day, once a later month is in force."""
-    size, current = require_size_in_force(facts.log, end_of(day), "609(a)(5)"), size_in_force(facts.log, now)
+    size = require_size_in_force(facts.log, end_of(day), "609(a)(5)")
+    current = size_in_force(facts.log, now)
     time = now if current and current.month == size.month else end_of(day)
     fund, deficits = size.at(time).amount, total_deficits(facts.log, time)
     return SufficiencyTested(
@@ -83,7 +84,9 @@ def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None
     amount = breach.amount - Money.total(each.held_against(breach.party) for each in standing)
     shortfalls, positions = latest_shortfalls(facts.log, breach.party.members, day_of(breach.time))
     parts = members_parts(amount, shortfalls)
-    default_due, release_on, fund_month = now + timedelta(minutes=rule.due_minutes), None, None
+    default_due = now + timedelta(minutes=rule.due_minutes)
+    release_on = None
+    fund_month = None
     if forecast := breach.forecast:
         funding_day = facts.settlement.shift(forecast.settles, -forecast.funding_days)
         default_due = max(default_due, central(funding_day, rule.cash_funding_time))

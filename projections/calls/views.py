@@ -49,7 +49,8 @@ def _breaches(moment: Moment, filters: Filters) -> list[Row]:
 def _declined(moment: Moment, filters: Filters) -> Iterator[Row]:
     for case in _cases(moment, filters, monitored=False):
         if case.decision and case.status != "called":
-            envelope, ground = case.decision.envelope, case.declined.event.ground if case.declined else None
+            envelope = case.decision.envelope
+            ground = case.declined.event.ground if case.declined else None
             decided = {"decision": case.status, "ground": ground, "basis": envelope.reason}
             yield (
                 breach_row(case)

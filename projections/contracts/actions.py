@@ -20,32 +20,32 @@ from clearledger.projections.view import Filters, Row, View, who_decided
 
 # The command that deals with each status that leaves work to do.
 NEXT = {
-    "not determined": "contracts adjust",
-    "amended since determined": "contracts adjust",
-    "series changed since determined": "contracts adjust",
-    "fraction not priced": "contracts price-fraction",
-    "expiry not recorded": "contracts expire",
+    "not-determined": "contracts adjust",
+    "amended-since-determined": "contracts adjust",
+    "series-changed-since-determined": "contracts adjust",
+    "fraction-not-priced": "contracts price-fraction",
+    "expiry-not-recorded": "contracts expire",
 }
 
 
 def status_of(facts: Facts, action: CorporateAction, family: Family, day: date) -> str:
     entry = family.standing.get(RulingKey(action.action))
     if entry and entry.event.ruling.announcement != action:
-        return "amended since determined"
+        return "amended-since-determined"
     if action.cancelled or not entry:
-        return "cancelled" if action.cancelled else "not determined"
+        return "cancelled" if action.cancelled else "not-determined"
     if has_later_facts(facts.log, entry.event):
         own = Family.of(facts.log, [subject("action", action.action)])
         if action.action in outdated(facts, own):
-            return "series changed since determined"
+            return "series-changed-since-determined"
     if not any(outcome.after for outcome in entry.event.outcomes):
-        return "no adjustment"
+        return "no-adjustment"
     keys = (RulingKey(action.action, "fraction", security) for security in entry.event.fractions())
     if any(key not in family.standing for key in keys):
-        return "fraction not priced"
+        return "fraction-not-priced"
     expired = action.expires and action.expires < day and action.method != "strike"
     if expired and RulingKey(action.action, "expiry", action.security) not in family.standing:
-        return "expiry not recorded"
+        return "expiry-not-recorded"
     return "adjusted"
 
 
@@ -56,7 +56,7 @@ def action_tasks(moment: Moment) -> Iterator[Task]:
             due = start_of(row["ex_date"]) if status.endswith("determined") else None
             again = {"reason": "..."} if "since" in status else {}
             command = command_line(NEXT[status], action=action, **again)
-            yield Task(status.replace(" ", "-"), action, f"{row['terms']}: {status}", command, due)
+            yield Task(status, action, f"{row['terms']}: {status.replace('-', ' ')}", command, due)
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
@@ -70,7 +70,8 @@ def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
 
 def explain_action(moment: Moment, name: str) -> Step:
     announced = announcement_of(moment.log, name)
-    action, family = announced.event.announcement, Family.of(moment.log, [subject("action", name)])
+    action = announced.event.announcement
+    family = Family.of(moment.log, [subject("action", name)])
     book = Book(family, chain_of(moment, family), [])
     classes = [
         determination_working(moment, book, determined, each, str(each.after or f"{each.before.root} stays"), None)

@@ -27,14 +27,17 @@ def determinations(
     if not made:
         return
     start = min(each.order for key in made for each in (made[key], rulings.get(key, made[key])))
-    book, prices, current = family.as_listed(), SettlementPrices(facts.log), dict(standing)
+    book = family.as_listed()
+    prices = SettlementPrices(facts.log)
+    current = dict(standing)
     for ruling in sorted((rulings | made).values(), key=lambda each: each.order):
         if ruling.order < start:
             standing[ruling.key].apply_to(book)
             continue
         earlier = standing.get(ruling.key) if same_rules else None
         rule = (facts.at(earlier.basis) if earlier else facts).rules.on(ContractsRule, ruling.effective)
-        used_elsewhere, first = partial(family.used_elsewhere, facts.log), current.get(RulingKey(ruling.key.action))
+        used_elsewhere = partial(family.used_elsewhere, facts.log)
+        first = current.get(RulingKey(ruling.key.action))
         market = Market(rule, facts.trading, prices.last_before, used_elsewhere, first)
         try:
             determined = determine(ruling, book.values(), market, facts.log.position)
@@ -48,7 +51,8 @@ def determinations(
 
 def has_later_facts(log: Log, determined: ContractsDetermined) -> bool:
     """Whether series or prices from before it took effect were recorded after it. The index alone can tell."""
-    kinds, before = [SeriesListed.kind, PricesRecorded.kind], end_of(determined.ruling.effective - ONE_DAY)
+    kinds = [SeriesListed.kind, PricesRecorded.kind]
+    before = end_of(determined.ruling.effective - ONE_DAY)
     return any(log.search(Search(kinds, (determined.subjects(),), effective_until=before, after=determined.basis)))
 
 

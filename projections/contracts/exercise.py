@@ -30,7 +30,8 @@ def _valued(moment: Moment, filters: Filters) -> Iterator[tuple[Series, Figure]]
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     for series, underlying in _valued(moment, filters):
-        amount, value = contract_amount(series), exercise_value(series, underlying.amount)
+        amount = contract_amount(series)
+        value = exercise_value(series, underlying.amount)
         yield {
             "listed_as": series.listed_as,
             "symbol": series.symbol,
@@ -47,7 +48,8 @@ def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
 def _explain(moment: Moment, key: str) -> Step:
     symbol, _, prices = key.partition("@")
     try:
-        _ = prices and parse_prices(prices)
+        if prices:
+            parse_prices(prices)
     except ValueError as error:
         raise Refusal(Code.BAD_VALUE, f"{error}.", "Write the key as BX1@BX=31,PJT=22.") from None
     workings = [

@@ -71,7 +71,8 @@ def _strike_table(notice: Notice) -> Iterator[Row]:
 
 
 def _text(notice: Notice) -> Iterator[str]:
-    action, entry = notice.own[0].ruling.announcement, notice.family.standing.get(RulingKey(notice.action))
+    action = notice.own[0].ruling.announcement
+    entry = notice.family.standing.get(RulingKey(notice.action))
     yield f"{'Contract adjustment' if entry else 'Anticipated contract adjustment'}: {action}"
     if entry:
         yield f"Determined by {entry.envelope.actor} at {clock_text(entry.envelope.known)}, position {entry.position}."
@@ -97,8 +98,8 @@ def _class_text(outcome: ClassOutcome, day: date) -> Iterator[str]:
     yield f"    Rule {outcome.clause}. {outcome.note}."
     if after is None:
         return
-    moves = [f"divided by {shown(1 / outcome.scale):f}"] * (outcome.scale != 1)
-    moves += [f"less {per_share(outcome.cut)}"] * bool(outcome.cut)
+    moves = [f"divided by {shown(1 / outcome.scale):f}"] if outcome.scale != 1 else []
+    moves += [f"less {per_share(outcome.cut)}"] if outcome.cut else []
     final = final_price(after)
     lines = {
         "Contracts": f"{outcome.contracts} for each held before {day}",

@@ -54,7 +54,8 @@ def _working(moment: Moment, book: Book, lineage: Lineage) -> Step:
 def determination_working(
     moment: Moment, book: Book, determined: ContractsDetermined, outcome: ClassOutcome, result: str, price: Step | None
 ) -> Step:
-    ruling, entry = determined.ruling, book.family.standing.get(determined.ruling.key)
+    ruling = determined.ruling
+    entry = book.family.standing.get(determined.ruling.key)
     facts = moment.facts if moment.restated else moment.facts.at(determined.basis)
     announced = facts.log.select(ActionAnnounced, stream=determined.stream)
     factors = listing(FACTORS[factor] for factor in ruling.choices.factors or ())

@@ -35,7 +35,8 @@ def last_balance(log: Log, member: str, until: datetime) -> Balance | None:
 
 def total_deficits(log: Log, time: datetime) -> Money:
     """A member with no deposit ever recorded has no known deficit."""
-    allocation, deposits = allocation_in_force(log, time), deposit_histories(log, time)
+    allocation = allocation_in_force(log, time)
+    deposits = deposit_histories(log, time)
     required = allocation.event.period_at(time).contributions if allocation else {}
     return Money.total(deficit(amount, deposits[m][-1].amount) for m, amount in required.items() if m in deposits)
 
@@ -68,7 +69,7 @@ class Position:
     @property
     def status(self) -> str:
         if self.deposit is None:
-            return "no deposit on record"
+            return "not-on-record"
         if not self.deficit:
             return "met"
         return "overdue" if self.overdue else "short"
@@ -78,7 +79,8 @@ def positions(facts: Facts, period: Period, time: datetime) -> Iterator[Position
     deposits = deposit_histories(facts.log, time)
     notices = _notices(facts.log, time) if deposits else []
     for member in sorted({*period.contributions, *deposits}):
-        required, history = period.contributions.get(member, Money.ZERO), deposits.get(member, [])
+        required = period.contributions.get(member, Money.ZERO)
+        history = deposits.get(member, [])
         told = [Balance(at, each.contributions.get(member, Money.ZERO), p) for at, each, p in notices]
         short = deficit(required, history[-1].amount) if history else Money.ZERO
         parts = [

@@ -35,7 +35,8 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
         yield from _stress_dates(moment, size)
     for name, increase in temporary_increases(moment.log, moment.as_of).items():
         if not increase.review:
-            what, review = "A temporary increase awaits the Risk Committee", command_line("fund review", increase=name)
+            what = "A temporary increase awaits the Risk Committee"
+            review = command_line("fund review", increase=name)
             yield Task("pending-review", name, what, review, amount=increase.made.event.amount)
     if allocation := allocation_in_force(moment.log, moment.as_of):
         for each in positions(moment.facts, allocation.event.period_at(moment.as_of), moment.as_of):
@@ -72,7 +73,9 @@ def _months(moment: Moment, size: FundSize | None) -> Iterator[Task]:
 
 def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
     """Decisions for the month that something since has overtaken."""
-    log, month, amount = moment.log, size.month, size.at(moment.as_of).amount
+    log = moment.log
+    month = size.month
+    amount = size.at(moment.as_of).amount
     if allocation := allocation_of(log, month, moment.as_of):
         again = command_line("fund allocate", month=month, reason="...")
         if allocation.event.period_at(moment.as_of).fund != amount:
@@ -86,17 +89,16 @@ def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
         yield Task("size-again", str(month), what, command_line("month run", month=month, reason="..."))
     floor = liquidity_floor(log.latest(LiquidityRecorded, until=moment.as_of), rule)
     if (short := floor.amount.rounded() - amount) > Money.ZERO:
-        what, increase = (
-            "The fund is under the floor of Rule 1001(b)",
-            command_line("fund increase", amount=short.dollars),
-        )
+        what = "The fund is under the floor of Rule 1001(b)"
+        increase = command_line("fund increase", amount=short.dollars)
         working = step("The floor less the fund", short, floor.working, size.at(moment.as_of).working, rule=rule)
         yield Task("under-floor", str(month), what, increase, amount=short, working=working)
 
 
 def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
     """From the month before the one in force: an older date can no longer move the fund."""
-    log, earlier = moment.log, size_in_force(moment.log, (size.month - 1).start)
+    log = moment.log
+    earlier = size_in_force(moment.log, (size.month - 1).start)
     since = (size.month - 1).start if earlier else size.month.start
     entries = log.select(StressRecorded, subjects=[subject("stress", "sufficiency")], since=since, until=moment.as_of)
     for day, position in sorted({entry.event.date: entry.position for entry in entries}.items()):
@@ -114,5 +116,6 @@ def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
             before = size.before_test(day, moment.as_of, log.position)
             found, _ = resizing_for(moment.facts, day, before, moment.as_of, log.position)
             if found.increase:
-                what, resize = "Net exposure passes the trigger of Rule 1001(c)", command_line("fund resize", date=day)
+                what = "Net exposure passes the trigger of Rule 1001(c)"
+                resize = command_line("fund resize", date=day)
                 yield Task("resize", str(day), what, resize, amount=found.increase, working=found.working)

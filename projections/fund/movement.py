@@ -54,7 +54,8 @@ class _Month:
 
 def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[Measure, Mapping[str, Fraction]]:
     rule: AllocationRule = old.rule
-    members, lookback = list(old.by_member), new.measured.lookback("daily", new.month, rule.lookback_months)
+    members = list(old.by_member)
+    lookback = new.measured.lookback("daily", new.month, rule.lookback_months)
     days = new.daily[0] if lookback == new.daily[1] else daily_totals(new.measured.log, lookback)
     with suppress(Refusal):
         shares = proportionate_shares(members, days, lookback, rule)
@@ -76,7 +77,8 @@ def _months(moment: Moment, filters: Filters) -> tuple[_Month, _Month] | None:
     last = Month.parse(filters["to_month"]) if "to_month" in filters else current.event.month if current else None
     if last is None:
         return None
-    after, earlier = _Month.at(moment, last), allocation_in_force(moment.log, (last - 1).start)
+    after = _Month.at(moment, last)
+    earlier = allocation_in_force(moment.log, (last - 1).start)
     if "from_month" in filters:
         return _Month.at(moment, Month.parse(filters["from_month"])), after
     return (_Month.at(moment, earlier.event.month), after) if earlier else None

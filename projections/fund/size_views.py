@@ -51,9 +51,7 @@ def _explain_fund(moment: Moment, month: str) -> Step:
     steps = [attributed(sizing.working, sized, sized.event.size, moment)]
     for day, test in recorded.tests_by(time).items():
         before = size.tests_by(time)[day].event.size_before
-        resizing, _rule = resizing_for(
-            moment.facts_behind(test), day, before, test.event.tested_at, test.event.calls_at
-        )
+        resizing, _ = resizing_for(moment.facts_behind(test), day, before, test.event.tested_at, test.event.calls_at)
         if resizing.increase or test.event.increase:
             steps.append(attributed(resizing.working, test, test.event.increase, moment))
     steps += map(_increase_working, size.temporary_at(time))
@@ -72,7 +70,7 @@ def _increases(moment: Moment, _: Filters) -> Iterator[Row]:
             "amount": each.made.event.amount.dollars,
             "since": each.start,
             "ends": each.end,
-            "status": "in force" if each.in_force(moment.as_of) else "ended",
+            "status": "in-force" if each.in_force(moment.as_of) else "ended",
             "review": each.review.event.outcome if each.review else "pending",
             "reason": each.made.envelope.reason,
         }
@@ -90,7 +88,8 @@ def _sizes(moment: Moment, _: Filters) -> Iterator[Row]:
             if sized.position not in months:
                 months[sized.position] = _shown(moment, size_of(log, sized.event.month, "1001"))
             row = _size_row(months[sized.position], time)
-            yield from [{"since": time, **row}] * (row != last)
+            if row != last:
+                yield {"since": time, **row}
             last = row
 
 

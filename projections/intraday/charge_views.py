@@ -34,7 +34,8 @@ def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     accounts = chargeable_on(_roster(moment, standing), moment.day)
     wanted = [each for each in accounts if filters.get("member", each.member) == each.member]
     for account in sorted(wanted, key=lambda each: each.account):
-        number, applied = account.number, standing.overrides.get(account.account)
+        number = account.number
+        applied = standing.overrides.get(account.account)
         yield {
             **vars(account),
             "month": str(standing.decision.event.month),
@@ -58,7 +59,8 @@ def _totals_by(column: str) -> Callable[[Moment, Filters], Iterator[Row]]:
 
 def _explain_total(column: str) -> Callable[[Moment, str], Step]:
     def explain(moment: Moment, key: str) -> Step:
-        rows, standing = list(charge_rows(moment, {})), _standing(replace(moment, restated=False))
+        rows = list(charge_rows(moment, {}))
+        standing = _standing(replace(moment, restated=False))
         if not standing or not (own := [row for row in rows if row[column] == key]):
             raise nothing_to_explain(
                 moment, "charges", key, {row[name] for row in rows for name in (column, "account")}
@@ -87,7 +89,8 @@ def _explain(moment: Moment, key: str) -> Step:
     account = next((each for each in chargeable_on(roster, moment.day) if each.account == key), None)
     if not account:
         return _explain_total("member")(moment, key)
-    calculated, applied = _explain_calculated(moment, recorded, account), recorded.overrides.get(key, [])
+    calculated = _explain_calculated(moment, recorded, account)
+    applied = recorded.overrides.get(key, [])
     if not applied:
         return calculated
     charge = Money(int((_standing(moment) or recorded).limits.charge[account.number]))

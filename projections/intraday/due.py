@@ -56,9 +56,11 @@ def unreviewed_days(facts: Facts, first: date, until: datetime) -> list[date]:
 
 
 def intraday_tasks(moment: Moment) -> Iterator[Task]:
-    month, charges = Month.of(moment.day), moment.log.latest(ChargesSet, until=moment.as_of)
+    month = Month.of(moment.day)
+    charges = moment.log.latest(ChargesSet, until=moment.as_of)
     if not (charges and charges.event.month == month) and is_charged(moment.facts, month):
-        due, command = end_of(moment.facts.trading.first_of(month)), command_line("intraday charge", month=month)
+        due = end_of(moment.facts.trading.first_of(month))
+        command = command_line("intraday charge", month=month)
         yield Task("not-charged", str(month), "The month's Intraday Risk Charges are not set", command, due)
     if charges:
         yield from _reviews(moment)

@@ -48,7 +48,8 @@ def value_row(snapshot: Snapshot, account: Account) -> Row:
 
 
 def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator[Row]:
-    facts, schedule = moment.facts, Schedule.in_force(moment.facts, moment.as_of, moment.restated)
+    facts = moment.facts
+    schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
     review = Review(facts, moment.day, schedule, moment.as_of) if schedule else None
     accounts = accounts_wanted(list(facts.accounts.by_id.values()), filters)
     numbers = [account.number for account in accounts]
@@ -58,7 +59,7 @@ def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator
             row, number = value_row(snapshot, accounts[place]), numbers[place]
             if review and review.monitored[number]:
                 threshold = review.schedule.at(snapshot.time).limits.threshold[number]
-                row |= {"threshold": dollars_or_none(threshold), "noon": review.is_noon(snapshot, number) or None}
+                row |= {"threshold": dollars_or_none(threshold), "noon": review.is_noon(snapshot.time, number) or None}
             yield row | {"level": LEVELS[levels[number]]}
 
 

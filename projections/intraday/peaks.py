@@ -39,7 +39,8 @@ def _peaks(moment: Moment, filters: Filters) -> list[Row]:
         month -= 1
     if not len(facts.accounts):
         return []
-    rule, most = facts.rules.on(IntradayRule, (month + 1).first_day), int(filters.get("limit", PEAKS_LISTED))
+    rule = facts.rules.on(IntradayRule, (month + 1).first_day)
+    most = int(filters.get("limit", PEAKS_LISTED))
     charger = Charger(facts, facts, month + 1, max(moment.as_of, (month + 1).start))
 
     @cache

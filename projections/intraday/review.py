@@ -59,8 +59,8 @@ class Review:
     def noon(self) -> dict[datetime, Flags]:
         return noon_accounts(self.snapshots, self.rule, self.now)
 
-    def is_noon(self, snapshot: Snapshot, number: int) -> bool:
-        return snapshot.time in self.noon and bool(self.noon[snapshot.time][number])
+    def is_noon(self, time: datetime, number: int) -> bool:
+        return time in self.noon and bool(self.noon[time][number])
 
     def levels(self, snapshot: Snapshot) -> Integers:
         return self.schedule.at(snapshot.time).limits.levels(snapshot.increases) * self.monitored
@@ -69,9 +69,10 @@ class Review:
         local = snapshot.time.astimezone(CENTRAL)
         name = f"I-{local:%Y%m%d-%H%M}" + (f"{local:%S}" if local.second else "")
         for number in np.flatnonzero(self.levels(snapshot) == BREACH).tolist():
-            account, observed = self.facts.accounts.by_number[number], self._observed(snapshot, number)
+            account = self.facts.accounts.by_number[number]
+            observed = self._observed(snapshot, number)
             amount = intraday_risk(observed).amount
-            yield (BreachRecorded if self.is_noon(snapshot, number) else BreachMonitored)(
+            yield (BreachRecorded if self.is_noon(snapshot.time, number) else BreachMonitored)(
                 breach=f"{name}-{account.account}",
                 party=Party(account=account.account, members=(account.member,)),
                 basis=self.facts.log.position,
@@ -103,9 +104,6 @@ class Review:
         overridden = [entry.position for each in standing.overrides.get(account, []) for entry in each.entries]
         sources = snapshot.working(number), [standing.decision.position, *overridden]
         return intraday_risk(self._observed(snapshot, number), sources, self.calls_rule)
-
-    def is_still_noon(self, time: datetime, account: str) -> bool:
-        return time in self.noon and bool(self.noon[time][self.facts.accounts.by_id[account].number])
 
     def summary(self) -> DayReviewed:
         levels = {snapshot.time: self.levels(snapshot) for snapshot in self.snapshots}

@@ -22,7 +22,8 @@ def value_text(value: object) -> str:
 
 def rule_rows(rule: Rule) -> Iterator[Row]:
     """A row for each parameter, and for each reading that is about none."""
-    values, names = rule.model_dump(mode="json"), parameters_of(rule.section)
+    values = rule.model_dump(mode="json")
+    names = parameters_of(rule.section)
     for name in dict.fromkeys((*names, *rule.readings)):
         yield {
             "key": f"{rule.section}.{name}",

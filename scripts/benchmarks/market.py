@@ -48,7 +48,8 @@ def write_snapshots(accounts: int, month: Month, name: str = "snapshots.csv") ->
 
 def write_fund_inputs(month: Month) -> None:
     """Each member's measures, and its exposure in every scenario, for each day."""
-    random, days = np.random.default_rng([month.year, month.number]), list(map(str, days_of(month)))
+    random = np.random.default_rng([month.year, month.number])
+    days = list(map(str, days_of(month)))
     size = np.random.default_rng(1003).lognormal(19, 1.2, len(MEMBERS))
     daily = pl.DataFrame({"date": np.repeat(days, len(MEMBERS)), "member": MEMBERS * len(days)})
     measures = {name: np.tile(size, len(days)) * random.uniform(0.5, 1.5, len(daily)) for name in MEASURES}

@@ -66,7 +66,8 @@ def event_for_each_value() -> tuple[float, float]:
     """Seconds and bytes a value, to store them only, in one transaction."""
     from benchmarks import plain
 
-    application, accounts = plain.application("its own SQLite module"), defaultdict(plain.Account)
+    application = plain.application("its own SQLite module")
+    accounts = defaultdict(plain.Account)
     start = time.perf_counter()
     with Path("snapshots.csv").open() as file:
         for when, account, amount in islice(csv.reader(file), 1, SAMPLE + 1):

@@ -24,7 +24,8 @@ class Scope:
 
 def reperformance(log: Log, entry: Entry[Decision], scope: Scope) -> tuple[bytes | None, list[Account], list[str]]:
     """The workbook, if the decision has one; the accounts in it; and anything that it leaves out."""
-    event, title = entry.event, f"Position {entry.position}: {entry.event.describe()}"
+    event = entry.event
+    title = f"Position {entry.position}: {entry.event.describe()}"
     if isinstance(event, Allocation):
         data, notes = contributions_workbook(Allocator.behind(Facts(log), event), event.periods[0], title)
         return data, [], notes

@@ -42,7 +42,7 @@ def accounts_for(
         f"The working and the workbook cover the {most:,} largest of {count(len(wanted), 'charge')}. "
         "Choose others with --member or --account. `verify` works out all of them."
     )
-    return sorted(wanted[:most], key=lambda each: each.account), [note] * (len(wanted) > most)
+    return sorted(wanted[:most], key=lambda each: each.account), [note] if len(wanted) > most else []
 
 
 def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Account], notes: list[str]) -> bytes:
@@ -60,7 +60,8 @@ def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Acco
         values = Grid(book, "values", {"account": PLAIN, "date": PLAIN, "time": PLAIN, **judged, **inside})
         for account in accounts:
             charges, first = charger.charges_for(account.member), peaks.row + 1
-            rule, bounds = charges.rule, [sheet.cells(name, sheet.row + 1) for name in limits]
+            rule = charges.rule
+            bounds = [sheet.cells(name, sheet.row + 1) for name in limits]
             for day in (day for day in charges.lookback.days if was_open(day)[account.number]):
                 tops = _day(values, account, day, snapshots(day), bounds)
                 counted = (top if rule.count_quiet_days else f'IF({top}>0,{top},"")' for top in tops)
@@ -87,7 +88,9 @@ def _day(values: Grid, account: Account, day: date, snapshots: list[Snapshot], b
     """Writes the day's values, and gives the formula of its peak in each window."""
     first, here = values.row + 1, values.here
     for snapshot in (each for each in snapshots if each.raw[account.number] != ABSENT):
-        override, time, action = snapshot.override(account.number), here("time"), here("verification")
+        override = snapshot.override(account.number)
+        time = here("time")
+        action = here("verification")
         value: Any = override and override.event.value
         values.add(
             *(account.account, day, f"{snapshot.time.astimezone(CENTRAL):%H:%M:%S}"),

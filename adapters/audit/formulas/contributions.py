@@ -46,10 +46,8 @@ def contributions_workbook(allocator: Allocator, period: Period, title: str) -> 
 
 
 def _contributions(sheet: Grid, result: Contributions, period: Period, shares: dict[str, str], parameter: Any) -> None:
-    fund, fixed = (
-        parameter("fund", result.fund.amount.dollars),
-        parameter("fixed amount", result.rule.fixed_amount.dollars),
-    )
+    fund = parameter("fund", result.fund.amount.dollars)
+    fixed = parameter("fixed amount", result.rule.fixed_amount.dollars)
     last = len(shares) + 1
     outside = f"SUM({sheet.cells('allocated', last + 1, last + len(result.settings))})" if result.settings else "0"
     to_share = parameter("amount to share", Formula(f"MAX(0,{fund}-{outside}-{fixed}*{len(shares)})"))

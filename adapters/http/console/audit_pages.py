@@ -39,9 +39,11 @@ def events(request: Request) -> Response:
     page = {} if "format" in screen.query else {"last": ROWS_A_PAGE + 1}
     found = screen.visit.ledger.history(**wanted | page)
     rows = found.rows[::-1][: ROWS_A_PAGE if page else None]
-    empty = "No event matches." + " You are shown only those about your own member." * bool(screen.visit.caller.member)
+    empty = "No event matches."
+    if screen.visit.caller.member:
+        empty += " You are shown only those about your own member."
     grid = screen.grid("history", "", Table(found.columns, rows, "", history.BRIEF), empty=empty)
-    pages = [Link("Newest", screen.again(before=None))] * ("before" in wanted and "after" not in wanted)
+    pages = [Link("Newest", screen.again(before=None))] if "before" in wanted and "after" not in wanted else []
     pages += [Link("Older", screen.again(before=rows[-1]["position"]))] if len(found.rows) > len(rows) else []
     return screen.respond("history.html", "History", grids=[replace(grid, more=[*pages, *grid.more])])
 
@@ -50,11 +52,11 @@ def events(request: Request) -> Response:
 def event(request: Request) -> Response:
     screen, position = Screen.of(request), position_in(request)
     found = screen.visit.whole_ledger.event(position)
-    (about,), tables = found.tables["event"].rows, {n: each for n, each in found.tables.items() if n != "event"}
-    links = [Link("Previous event", screen.link(f"/console/events/{position - 1}"))] * (position > 1)
-    links += [Link("Next event", screen.link(f"/console/events/{position + 1}"))] * (
-        position < screen.point["known_at"]
-    )
+    (about,) = found.tables["event"].rows
+    tables = {n: each for n, each in found.tables.items() if n != "event"}
+    links = [Link("Previous event", screen.link(f"/console/events/{position - 1}"))] if position > 1 else []
+    if position < screen.point["known_at"]:
+        links.append(Link("Next event", screen.link(f"/console/events/{position + 1}")))
     grids = screen.of_document(replace(found, tables=tables))
     return screen.respond("figures.html", found.title, about=about, links=links, grids=grids)
 
@@ -83,7 +85,9 @@ def diff(request: Request) -> Response:
 def _examples() -> dict[str, str]:
     shipped = sorted(files("clearledger.examples").iterdir(), key=lambda each: each.name)
     return {
-        each.name[9:-5].replace("-", " "): each.read_text("utf-8") for each in shipped if each.name.endswith(".toml")
+        each.name.removeprefix("proposal-").removesuffix(".toml").replace("-", " "): each.read_text("utf-8")
+        for each in shipped
+        if each.name.endswith(".toml")
     }
 
 
@@ -91,7 +95,8 @@ def _examples() -> dict[str, str]:
 def replay(request: Request) -> Response:
     screen = Screen.of(request)
     ledger, given = screen.visit.whole_ledger, screen.given
-    proposal, months = given.pop("proposal", ""), [row["month"] for row in screen.show("sizes").rows]
+    proposal = given.pop("proposal", "")
+    months = [row["month"] for row in screen.show("sizes").rows]
     form = {"examples": _examples(), "proposal": proposal, "months": (months[0], months[-1]) if months else ("", "")}
     if not given:
         return screen.respond("replay.html", "Replay", **form)
@@ -117,7 +122,8 @@ def replay(request: Request) -> Response:
 @router.get("/console/verify")
 def verified(request: Request) -> Response:
     screen = Screen.of(request)
-    end, last = screen.visit.whole_ledger.point()[2], screen.visit.server.verified
+    end = screen.visit.whole_ledger.point()[2]
+    last = screen.visit.server.verified
     grids = screen.of_document(last) if last and not last.passed else []
     return screen.respond(
         "verify.html", "Verification", last=last, end=end, notes=last.notes if last else (), grids=grids

@@ -17,8 +17,10 @@ def _over_time(sizes: list[Row], until: datetime) -> list[Chart]:
     if not sizes:
         return []
     # The last size is drawn on to the time asked about.
-    times, amounts = [*(row["since"] for row in sizes), until], [row["size"] for row in (*sizes, sizes[-1])]
-    labels, places = [str(day_of(time)) for time in times], [time.timestamp() for time in times]
+    times = [*(row["since"] for row in sizes), until]
+    amounts = [row["size"] for row in (*sizes, sizes[-1])]
+    labels = [str(day_of(time)) for time in times]
+    places = [time.timestamp() for time in times]
     return [Chart("Size of the clearing fund", "Date", "Dollars", labels, {"Size": amounts}, "steps", places)]
 
 
@@ -38,9 +40,8 @@ def overview(request: Request) -> Response:
         ("Intraday Risk Charges", "charges", "charges-by-member"),
         ("Calls standing", "calls", "calls"),
     ):
-        tiles += [Tile(label, sum(row[column] for row in required.rows), screen.link(f"/console/views/{view}"))] * bool(
-            required.rows
-        )
+        if required.rows:
+            tiles.append(Tile(label, sum(row[column] for row in required.rows), screen.link(f"/console/views/{view}")))
     tiles.append(
         Tile("Overdue", f"{sum(row['status'] == 'overdue' for row in due.rows)} of {len(due.rows)} tasks", "#due")
     )

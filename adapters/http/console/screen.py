@@ -121,7 +121,8 @@ class Screen:
         return self.visit.ledger.show(view, **self.point, **filters)
 
     def of_view(self, name: str, title: str, found: Answer, *, whole: bool = False, empty: str = "") -> Grid:
-        view, explained = VIEWS[name], not (self.visit.caller.member and name in UNEXPLAINED)
+        view = VIEWS[name]
+        explained = not (self.visit.caller.member and name in UNEXPLAINED)
 
         def leads(row: Row, column: str) -> str | None:
             figure = isinstance(row[column], Decimal) or column in ("id", "deliverable", "value", "key")
@@ -141,16 +142,19 @@ class Screen:
     ) -> Grid:
         own = self.query if self.query.get("table") == name else {}
         paging = paging_of({key: own[key] for key in ("sort", "page") if key in own})
-        rows, sort, page = in_order(table.rows, table.columns, paging.sort), paging.sort or "", paging.page
+        rows = in_order(table.rows, table.columns, paging.sort)
+        sort = paging.sort or ""
+        page = paging.page
         self._tables[name] = Table(table.columns, rows)
-        laid, start = Laid.out(table, table.brief or table.columns), (page - 1) * ROWS_A_PAGE
+        laid = Laid.out(table, table.brief or table.columns)
+        start = (page - 1) * ROWS_A_PAGE
         shown = rows[start : start + ROWS_A_PAGE]
 
         def to(**changes: object) -> str:
-            return self.again(table=name, **{"sort": sort} | changes) + f"#{name}" * ("format" not in changes)
+            return self.again(table=name, **{"sort": sort} | changes) + ("" if "format" in changes else f"#{name}")
 
-        more = [Link("Previous", to(page=page - 1))] * (page > 1)
-        more += [Link("Next", to(page=page + 1))] * (start + ROWS_A_PAGE < len(rows))
+        more = [Link("Previous", to(page=page - 1))] if page > 1 else []
+        more += [Link("Next", to(page=page + 1))] if start + ROWS_A_PAGE < len(rows) else []
         more += [Link("CSV", to(format="csv")), Link("Excel", to(format="xlsx"))]
         return Grid(
             name,
@@ -178,7 +182,8 @@ class Screen:
     def respond(self, template: str, title: str, status: int = 200, **values: Any) -> Response:
         if "format" not in self.query or status != 200:
             return rendered(template, status, screen=self, title=title, **values)
-        form, name = paging_of({"format": self.query["format"]}).format, self.query.get("table", "")
+        form = paging_of({"format": self.query["format"]}).format
+        name = self.query.get("table", "")
         if name not in self._tables:
             raise Refusal(Code.NOT_FOUND, "This page has no such table.", "Use a link below a table.")
         about: Mapping[str, Any] = self.point | {"position": self.point["known_at"]}
@@ -188,7 +193,8 @@ class Screen:
 
 def error_page(request: Request, refusal: Refusal, status: int | None) -> Response:
     """With the page's own controls, so that a mistyped time can be put right."""
-    visit, status = getattr(request.state, "visit", None), status or status_of(refusal)
+    visit = getattr(request.state, "visit", None)
+    status = status or status_of(refusal)
     screen = visit and Screen(request, visit, {name: value for name, value in request.query_params.items() if value})
     return rendered("error.html", status, screen=screen, title="That cannot be shown", refusal=told(refusal))
 

@@ -65,7 +65,8 @@ def _entered(request: Request, session: str, wanted: str | None) -> Response:
 @router.get("/sign-in")
 def sign_in_page(request: Request) -> Response:
     server: Server = request.app.state.server
-    code, wanted = request.query_params.get("once"), _next(request.query_params.get("next"))
+    code = request.query_params.get("once")
+    wanted = _next(request.query_params.get("next"))
     if code and (session := server.sessions.accept(code)):
         return _entered(request, session, wanted)
     return _form_page(request, next=wanted, error=code and "That link has been used, or is out of date.")

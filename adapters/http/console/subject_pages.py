@@ -69,10 +69,8 @@ def _day_chart(day: date, values: list[Row], charge: Row | None, breaches: list[
         "Raw, overridden": [row["raw"] if row["raw"] != row["verified"] else None for row in values],
     }
     shown = {name: each for name, each in series.items() if any(value is not None for value in each)}
-    labels, places = (
-        [f"{row['time'].astimezone(CENTRAL):%H:%M}" for row in values],
-        [r["time"].timestamp() for r in values],
-    )
+    labels = [f"{row['time'].astimezone(CENTRAL):%H:%M}" for row in values]
+    places = [r["time"].timestamp() for r in values]
     marks = ("Called", "Raw, overridden")
     return [
         Chart(
@@ -98,8 +96,10 @@ def account(request: Request) -> Response:
         )
     if not (found := screen.show("accounts", account=name).rows):
         raise Refusal(Code.NOT_FOUND, "No such account is on record at this time.", "Choose one under Accounts.")
-    day, charge = day_of(screen.point["as_of"]), next(iter(screen.show("charges", account=name).rows), None)
-    values, breaches = screen.show("observations", account=name), screen.show("breaches", account=name, date=day)
+    day = day_of(screen.point["as_of"])
+    charge = next(iter(screen.show("charges", account=name).rows), None)
+    values = screen.show("observations", account=name)
+    breaches = screen.show("breaches", account=name, date=day)
     tiles = [
         Tile(heading(each), charge[each], screen.working("charges", name)) for each in ("charge", "threshold") if charge
     ]
@@ -124,7 +124,8 @@ def account(request: Request) -> Response:
 
 @router.get("/console/contracts")
 def contracts(request: Request) -> Response:
-    screen, notes = Screen.of(request), ["Give an option's symbol in any spelling, a root or a ticker, old or new."]
+    screen = Screen.of(request)
+    notes = ["Give an option's symbol in any spelling, a root or a ticker, old or new."]
     if not (symbol := screen.given.get("symbol")):
         grids = [screen.of_view("actions", "Corporate actions", screen.show("actions"), whole=True)]
         return screen.respond("figures.html", "Contracts", asks=["symbol"], notes=notes, grids=grids)

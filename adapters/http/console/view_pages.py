@@ -27,14 +27,14 @@ def views(request: Request) -> Response:
 @router.get("/console/views/{view}")
 def view(request: Request) -> Response:
     screen, chosen = Screen.of(request), VIEWS[_view_named(request)]
-    filters, grids, notes = only(screen.given, ViewFilters), [], [chosen.summary]
+    filters = only(screen.given, ViewFilters)
+    grids = []
+    notes = [chosen.summary]
     if filters.keys() >= set(chosen.required):
         found = screen.show(chosen.name, **filters)
         empty = "Nothing at this time. Try another as-of time" + (", or clear the filters." if filters else ".")
-        grids, notes = (
-            [screen.of_view(chosen.name, "", found, whole=len(chosen.columns) < 12, empty=empty)],
-            [*notes, *found.notes],
-        )
+        grids = [screen.of_view(chosen.name, "", found, whole=len(chosen.columns) < 12, empty=empty)]
+        notes = [*notes, *found.notes]
     return screen.respond("figures.html", heading(chosen.name), asks=chosen.filters, notes=notes, grids=grids)
 
 

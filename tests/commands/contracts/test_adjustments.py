@@ -147,7 +147,7 @@ def test_a_series_recorded_late_reopens_the_actions_that_it_lived_through(house)
     adjust(house, split(2, 1))
     house.load([option(120)])
     house.load([split(1, 4, "second", ex_date="2026-06-01")])
-    assert house.column("actions", "action", "status")["first"] == "series changed since determined"
+    assert house.column("actions", "action", "status")["first"] == "series-changed-since-determined"
     with house.refuses("out-of-order", "--action first"):
         house.do("contracts adjust", action="second")
     house.do("contracts adjust", action="first", reason="A series was missing")

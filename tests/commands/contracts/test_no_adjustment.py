@@ -40,7 +40,7 @@ def test_no_adjustment_is_recorded_with_its_clause(house, announced, clause):
     house.load([option()])
     outcome = adjust(house, announced)
     assert (bool(outcome.positions), clauses(outcome), terms(house)) == (True, [clause], [UNCHANGED])
-    assert house.column("actions", "action", "status") == {"first": "no adjustment"}
+    assert house.column("actions", "action", "status") == {"first": "no-adjustment"}
 
 
 @pytest.mark.parametrize(

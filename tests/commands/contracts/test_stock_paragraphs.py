@@ -96,7 +96,7 @@ def test_each_security_has_its_own_fraction(house):
         house.do("contracts price-fraction", action="first", price=3, effective="2026-03-09")
     house.do("contracts price-fraction", action="first", price=3, effective="2026-03-09", security="abc")
     assert terms(house)[0].endswith("12 NEW + 33 ABC + cash in lieu of 0.5 NEW + 1.00 USD in lieu of 0.3333333333 ABC")
-    assert house.column("actions", "action", "status") == {"first": "fraction not priced"}
+    assert house.column("actions", "action", "status") == {"first": "fraction-not-priced"}
 
 
 def test_rights_are_delivered_only_by_futures_that_mature_before_they_expire(house):

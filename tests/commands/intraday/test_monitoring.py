@@ -24,8 +24,8 @@ def test_the_worked_example_of_an_intraday_call(house):
 
 
 def test_each_level_must_be_passed_strictly_and_only_the_third_is_a_breach(house):
-    levels = {"10129891.76": None, "10129891.77": "one deviation", "15259783.53": "two deviations"}
-    levels |= {"20389675.28": "two deviations", "20389675.29": "breach"}
+    levels = {"10129891.76": None, "10129891.77": "one-deviation", "15259783.53": "two-deviations"}
+    levels |= {"20389675.28": "two-deviations", "20389675.29": "breach"}
     review(house, *((f"09:0{minute}", value) for minute, value in enumerate(levels)))
     assert [row["level"] for row in house.show("observations", as_of=DAY).rows] == list(levels.values())
     assert len(house.show("monitoring", as_of=DAY).rows) == 4
