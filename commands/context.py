@@ -64,7 +64,7 @@ class Context:
     progress: Progress
     request: Request
     command: str
-    notices: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     positions: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -162,7 +162,7 @@ class Context:
                 "Load history in the order in which it became known.",
             )
         if not at and previous.backfilled:
-            self.notices.append("This entry has no `at`, so it ends backfill for good.")
+            self.notes.append("This entry has no `at`, so it ends backfill for good.")
 
 
 def already_decided(standing: Entry[Decision]) -> Refusal:

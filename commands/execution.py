@@ -20,7 +20,7 @@ class Outcome:
     message: str
     positions: tuple[int, ...] = ()
     rows: tuple[Row, ...] = ()
-    notices: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     dry_run: bool = False
 
 
@@ -28,7 +28,7 @@ def execute(command: Command, request: Request, writer: Writer, files: Files, pr
     context = Context(writer, files, progress, request, command.name)
     require_role(context, f"`{command.name}`", command.roles, command.clause)
     result = command.run(context)
-    return Outcome(command.name, result.message, tuple(context.positions), tuple(result.rows), tuple(context.notices))
+    return Outcome(command.name, result.message, tuple(context.positions), tuple(result.rows), tuple(context.notes))
 
 
 def require_role(context: Context, doing: str, roles: Sequence[Role], clause: str | None) -> None:

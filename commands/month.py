@@ -54,7 +54,7 @@ class RunMonth(Command):
         if is_charged(context.facts, month):
             steps.append((SetCharges(month=month, reason=reason), decided(ChargesSet)))
         else:
-            context.notices.append(f"No Intraday Risk Charges are set: {month} has no rule or no snapshots before it.")
+            context.notes.append(f"No Intraday Risk Charges are set: {month} has no rule or no snapshots before it.")
         steps.append((Release(date=day_of(context.now)), None))
         rows = [
             {"step": step.name, "result": f"{done.event.describe()}." if done and not reason else _run(step, context)}
@@ -62,8 +62,8 @@ class RunMonth(Command):
         ]
         time = min(max(context.now, month.start), end_of(month.last_day))
         for task in out_of_line(Moment(context.facts, time, context.now), size_of(context.log, month, "1001(a)")):
-            context.notices.append(f"{task.what}: run `clearledger {task.next}`.")
-        return Result(f"The routine for {month} is done.", rows)
+            context.notes.append(f"{task.what}: run `clearledger {task.next}`.")
+        return Result(f"The routine for {month}.", rows)
 
 
 def _run(step: Command, context: Context) -> str:

@@ -16,7 +16,7 @@ DataKind = Literal["daily", "stress", "snapshots"]
 
 
 class DayExclusion(Event):
-    kind = "day.exclusion"
+    kind = "day.exclusion-changed"
     date: Day
     data: tuple[DataKind, ...]
     excluded: bool

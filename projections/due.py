@@ -31,16 +31,20 @@ _SHOWN_IN = (
 )
 
 
+def _tasks(moment: Moment) -> list[Task]:
+    """The 90% test comes last, as it nets the calls that the tasks before it lead to."""
+    return sorted((task for source in SOURCES for task in source(moment)), key=lambda task: task.kind == "resize")
+
+
 def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
-    for source in SOURCES:
-        for task in source(moment):
-            late = task.due is not None and task.due < moment.as_of
-            amount = None if task.amount is None else task.amount.dollars
-            yield {**vars(task), "amount": amount, "status": "overdue" if late else "open"}
+    for task in _tasks(moment):
+        late = task.due is not None and task.due < moment.as_of
+        amount = None if task.amount is None else task.amount.dollars
+        yield {**vars(task), "amount": amount, "status": "overdue" if late else "open"}
 
 
 def _explain(moment: Moment, subject: str) -> Step:
-    tasks = [task for source in SOURCES for task in source(moment)]
+    tasks = _tasks(moment)
     if not (own := [task for task in tasks if task.subject == subject]):
         raise nothing_to_explain(moment, "due", subject, (task.subject for task in tasks))
     return step(f"Work outstanding on {subject}", None, *(_working(moment, task) for task in own))
@@ -62,6 +66,7 @@ DUE = View(
     "Work outstanding, with the command that deals with each piece.",
     ("kind", "subject", "what", "amount", "due", "status", "next"),
     _rows,
+    statuses=("open", "overdue"),
     brief=("what", "amount", "due", "status", "next"),
     identity=("kind", "subject"),
     explain=_explain,

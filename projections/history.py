@@ -35,7 +35,7 @@ BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals")
 # Events that report the world. Every other kind is someone's decision, or a finding that awaits one.
 _FACTS = (
     *("ledger", "member", "accounts", "election", "daily", "stress", "snapshot", "series", "prices", "action"),
-    *("fund.liquidity", "fund.deposits", "call.paid", BreachMonitored.kind),
+    *("fund.liquidity-recorded", "fund.deposits-recorded", "call.paid", BreachMonitored.kind),
 )
 _STEPS: dict[type[Event], str] = {
     ChargeRecommended: "recommended",

@@ -41,6 +41,8 @@ class View:
     """Events that are filed under one subject, and yet can move every row."""
     filters: tuple[str, ...] = ()
     """A filter named for a column keeps the rows that equal it. `read` applies any other."""
+    statuses: tuple[str, ...] = ()
+    """Each value that its `status` column can have. A view that has them can be filtered by one."""
     required: tuple[str, ...] = ()
     """Filters that must be given."""
     totals: tuple[str, ...] = ()
@@ -57,6 +59,10 @@ class View:
     brief: tuple[str, ...] = ()
     """The columns that a table shows, where all would be too wide for a screen."""
 
+    def __post_init__(self) -> None:
+        if self.statuses:
+            object.__setattr__(self, "filters", (*self.filters, "status"))
+
     def key_of(self, row: Row) -> str:
         return "@".join(_text(row[column]) for column in self.key_columns or self.identity[:1])
 
@@ -67,7 +73,11 @@ class View:
     def check(self, filters: Filters) -> None:
         if unknown := [name for name in filters if name not in self.filters]:
             offer = f"Filter it by {listing(self.filters, 'or')}." if self.filters else "Leave the filter out."
+            offer = "Choose the time with --as-of." if {"date", "month"} & set(unknown) else offer
             raise Refusal(Code.BAD_VALUE, f"The {self.name} view has no filter {listing(unknown)}.", offer)
+        if (status := filters.get("status")) and status not in self.statuses:
+            cause = f"The {self.name} view has no status {status}.{suggestion(status, self.statuses)}"
+            raise Refusal(Code.BAD_VALUE, cause, f"Use {listing(self.statuses, 'or')}.")
         if missing := [name for name in self.required if name not in filters]:
             raise Refusal(Code.BAD_VALUE, f"The {self.name} view is of one {missing[0]}.", f"Give --{missing[0]}.")
 

@@ -18,6 +18,7 @@ class Answer:
     rows: list[Row]
     notes: tuple[str, ...] = ()
     """Lines of text that go with the rows."""
+    restated: bool = False
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,4 @@ class Explanation:
     known_at: datetime
     position: int
     working: Step
+    restated: bool = False

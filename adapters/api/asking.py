@@ -46,7 +46,7 @@ class Asking(Handle):
                 if self._member
                 else chosen.answer(moment, wanted)
             )
-            return Answer(*stamp(moment), chosen.columns, found.rows, tuple(found.notes))
+            return Answer(*stamp(moment), chosen.columns, found.rows, tuple(found.notes), asked.restated)
 
     def convert(self, positions: File, *, from_date: When, to_date: When, **options: object) -> Answer:
         """A file of positions on one day, as the contracts that they are on another. It records nothing."""
@@ -54,7 +54,7 @@ class Asking(Handle):
         (sheet,) = LocalFiles(kinds=[POSITIONS]).read(os.fspath(positions), asked.options, self._progress)
         with self._store.reading() as log:
             moment = moment_in(log, datetime.now(UTC), end_of(asked.to_date), asked.known_at, asked.restated)
-            return Answer(*stamp(moment), *converted(sheet, moment, asked.from_date, asked.to_date))
+            return Answer(*stamp(moment), *converted(sheet, moment, asked.from_date, asked.to_date), asked.restated)
 
     def explain(
         self, view: str, key: str = "", *, as_of: When = None, known_at: When | int = None, restated: bool = False
@@ -67,8 +67,10 @@ class Asking(Handle):
         asked = validated(ViewQuestion, "explain", {"as_of": as_of, "known_at": known_at, "restated": restated})
         with self._moment(asked, asked.restated) as moment:
             if self._member:
-                return Explanation(*stamp(moment), MemberScope(self._member, moment).explain(chosen, key))
-            return Explanation(*stamp(moment), explanation(chosen, moment, key))
+                return Explanation(
+                    *stamp(moment), MemberScope(self._member, moment).explain(chosen, key), asked.restated
+                )
+            return Explanation(*stamp(moment), explanation(chosen, moment, key), asked.restated)
 
     def history(self, **filters: object) -> Answer:
         """Events in log order, with the filters of `clearledger history`."""

@@ -41,7 +41,7 @@ def done_before(log: Log, command_id: str) -> Outcome | None:
     if first.envelope.command_id != command_id:
         cause = f"That idempotency key was used for another request, recorded at position {first.position}."
         raise Refusal(Code.KEY_REUSED, cause, "Give each new request a key of its own.")
-    notice = "This request was carried out before, and nothing more has been recorded."
+    note = "This request was carried out before, and nothing more has been recorded."
     return Outcome(
-        first.envelope.command, f"{first.event.describe()}.", tuple(m.position for m in marks), notices=(notice,)
+        first.envelope.command, f"{first.event.describe()}.", tuple(m.position for m in marks), notes=(note,)
     )

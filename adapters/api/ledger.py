@@ -9,7 +9,7 @@ from clearledger.adapters.api.handle import File
 from clearledger.adapters.api.proving import Proving
 from clearledger.adapters.api.replaying import Replaying
 from clearledger.adapters.api.writing import Writing
-from clearledger.adapters.output.reports import document_report
+from clearledger.adapters.output.reports import report_of
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.working import Step
@@ -22,6 +22,6 @@ class Ledger(Writing, Asking, Proving, Replaying):
     """A ledger at one place. Every method either does all of its work or raises `Refusal`."""
 
     @staticmethod
-    def save(document: Document, file: File) -> None:
-        """Writes a document in the format that the file's name ends in, as `--output` does."""
-        document_report(document).save(Path(os.fspath(file)), None)
+    def save(result: Answer | Explanation | Document | Outcome, file: File) -> None:
+        """Writes a result in the format that the file's name ends in, as `--output` does."""
+        report_of(result).save(Path(os.fspath(file)), None)

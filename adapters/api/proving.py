@@ -53,7 +53,7 @@ class Proving(Handle):
         written = f"{path} and {path}.pub can be written." if dry_run else f"Keep {path} secret. Give out {path}.pub"
         return Outcome("keygen", written if dry_run else f"{written}, which holds {public}", dry_run=dry_run)
 
-    def checkpoint(self, key: File, *, known_at: When | int = None) -> str:
+    def checkpoint(self, key: File, *, known_at: When | int = None, output: File | None = None) -> str:
         """A signed note of the log's size and root. Keep it away from the ledger."""
         from clearledger.adapters.audit import keys, proofs
 
@@ -61,7 +61,7 @@ class Proving(Handle):
         asked = validated(Times, "checkpoint", {"known_at": known_at})
         with self._store.reading() as log:
             position = moment_in(log, datetime.now(UTC), None, asked.known_at).log.position
-            return proofs.signed_checkpoint(log.at(position), private, self._progress)
+            return proofs.signed_checkpoint(log.at(position), private, self._progress, Path(output) if output else None)
 
     def prove(self, checkpoint: File, *, position: int | None = None, since: File | None = None) -> dict[str, Any]:
         """A proof, ready for JSON, that a checkpoint holds one event, or continues an earlier checkpoint."""

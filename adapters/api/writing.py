@@ -128,13 +128,13 @@ class Writing(Handle):
                 if line.is_applied(writer.log):
                     return None
                 known = writer.log.entry(writer.log.position).envelope.known
-                notices: tuple[str, ...] = ()
+                notes: tuple[str, ...] = ()
                 if signature.at and signature.at < known and line.last_run(writer.log):
                     # What was added to the file cannot have been known before the lines that have run since.
                     signature = signature.model_copy(update={"at": known})
-                    notices = (f"The file has changed. What is new in it is recorded as known at {clock_text(known)}.",)
+                    notes = (f"The file has changed. What is new in it is recorded as known at {clock_text(known)}.",)
                 outcome = self._execute(writer, line.command, signature, bool(shared), "-".join(line.id), journal.files)
-                return replace(outcome, notices=outcome.notices + notices) if outcome.positions else outcome
+                return replace(outcome, notes=outcome.notes + notes) if outcome.positions else outcome
         except Refusal as refusal:
             raise refusal.at(journal.place(line.number)) from None
 

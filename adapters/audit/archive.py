@@ -29,6 +29,9 @@ _FIX = "Ask for another copy. Nothing was written."
 
 def export_log(log: SqlLog, path: Path, progress: Progress) -> Outcome:
     origin, tree = sound_tree(log, progress)
+    if path.is_file() and path.stat().st_size and not _is_continued(path, tree):
+        cause = f"{path} exists, and is not an archive that this log continues."
+        raise Refusal(Code.CANNOT_WRITE, cause, "Name another file, so that nothing is lost.")
     manifest = {
         "format": FORMAT,
         "version": VERSION,
@@ -43,6 +46,15 @@ def export_log(log: SqlLog, path: Path, progress: Progress) -> Outcome:
                 progress("Writing events", stored.position, log.position)
                 events.write(lines.to_line(stored.position, stored.state))
     return Outcome("export", f"{count(len(tree), 'event')} written to {path}, with the root {manifest['root']}.")
+
+
+def _is_continued(path: Path, tree: Tree) -> bool:
+    try:
+        with lines.opened(path) as archive:
+            size, root = _manifest(archive, path)
+    except Refusal:
+        return False
+    return size <= len(tree) and to_base64(tree.root(size)) == root
 
 
 def restore_log(store: Store, path: Path, progress: Progress, dry_run: bool) -> Outcome:

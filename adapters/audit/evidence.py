@@ -64,7 +64,7 @@ def write_pack(
     traced = Traced(log.at(checkpoint.size))
     findings = decision_findings(Recomputer(traced), entry.position)
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
-    workbook, accounts, notices = reperformance(traced, entry, scope)
+    workbook, accounts, notes = reperformance(traced, entry, scope)
     working = working_of(traced, entry, accounts)
     rules = [
         {"position": p, **vars(e.event)} for p, e in sorted(traced.read.items()) if isinstance(e.event, RuleAdopted)
@@ -87,7 +87,7 @@ def write_pack(
         for name, data in files.items():
             pack.writestr(lines.member(name), data)
     message = f"Evidence for position {entry.position} written to {path}, with {count(len(traced.read), 'event')}."
-    return Outcome("evidence", f"{message} {entry.event.describe()}.", notices=tuple(notices))
+    return Outcome("evidence", f"{message} {entry.event.describe()}.", notes=tuple(notes))
 
 
 def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]:

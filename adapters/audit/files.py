@@ -13,14 +13,23 @@ from clearledger.adapters.audit.verification import verify_ledger
 from clearledger.adapters.files.opening import readable
 from clearledger.adapters.store.sqlite import SqliteStore
 from clearledger.commands.context import Progress
-from clearledger.domain.audit.notes import Checkpoint, PublicKey
+from clearledger.domain.audit.notes import Checkpoint, PublicKey, origin_of
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.document import Document
+
+_MISTAKEN = {
+    b"SQLite format 3": ("a database", "To verify a ledger, name it with --ledger."),
+    origin_of("").encode(): ("a checkpoint", "To verify the ledger against it, name it with --checkpoint."),
+}
 
 
 def verify_file(path: Path, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
     with readable(path), path.open("rb") as file:
-        zipped = file.read(2) == b"PK" or is_zipfile(file)
+        start = file.read(16)
+        zipped = start.startswith(b"PK") or is_zipfile(file)
+    for sign, (what, fix) in _MISTAKEN.items():
+        if start.startswith(sign):
+            raise Refusal(Code.BAD_ARCHIVE, f"{path.name} is {what}, and not a proof, a pack or an archive.", fix)
     if zipped:
         with lines.opened(path) as opened:
             is_archive = archive.MANIFEST in opened.namelist()

@@ -6,8 +6,10 @@ from typing import Any
 
 from clearledger.adapters.audit import lines
 from clearledger.adapters.audit.findings import UNSOUND, Finding, read_event, require_sound, verdict
+from clearledger.adapters.audit.keys import note_in
 from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
+from clearledger.adapters.output.saving import write_whole
 from clearledger.adapters.store.inspection import Beside, stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import merkle_leaves
@@ -50,9 +52,23 @@ def held_tree(log: SqlLog, *checkpoints: Checkpoint) -> Tree:
     return tree
 
 
-def signed_checkpoint(log: SqlLog, key: PrivateKey, progress: Progress) -> str:
+def signed_checkpoint(log: SqlLog, key: PrivateKey, progress: Progress, file: Path | None = None) -> str:
+    """A checkpoint in `file` is replaced only by one that continues it: any other may be evidence of a rewrite."""
     origin, tree = sound_tree(log, progress)
-    return key.signed(str(Checkpoint(origin, len(tree), tree.root())))
+    note = key.signed(str(Checkpoint(origin, len(tree), tree.root())))
+    if file:
+        if file.is_file() and file.stat().st_size and not _is_continued(file, origin, tree):
+            cause = f"{file} exists, and is not a checkpoint that this one continues."
+            raise Refusal(Code.CANNOT_WRITE, cause, "Name another file, so that nothing is lost.")
+        write_whole(file, note.encode())
+    return note
+
+
+def _is_continued(file: Path, origin: str, tree: Tree) -> bool:
+    try:
+        return not checkpoint_fault(Checkpoint.read(note_in(file), None), origin, tree)
+    except ValueError:
+        return False
 
 
 def require_covered(position: int, checkpoint: Checkpoint) -> None:

@@ -37,6 +37,6 @@ def rebuild_ledger(store: Store, progress: Progress, dry_run: bool) -> Outcome:
         connection.execute(tracking.insert().values(application_name=INDEX_NAME, notification_id=scan.check.last))
         store.guard(connection)
     missing = f"The leaves of {listing(scan.unhashed, most=3)} were missing, and now hash the bytes as they stand."
-    notices = (f"{missing} Verify against a checkpoint.",) if scan.unhashed else ()
+    notes = (f"{missing} Verify against a checkpoint.",) if scan.unhashed else ()
     message = f"The index of {count(scan.check.last, 'event')} {'can be' if dry_run else 'is'} rebuilt."
-    return Outcome("rebuild", message, notices=notices, dry_run=dry_run)
+    return Outcome("rebuild", message, notes=notes, dry_run=dry_run)

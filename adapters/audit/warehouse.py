@@ -39,7 +39,7 @@ def export_tables(moment: Moment, folder: Path, progress: Progress) -> Outcome:
     draft = folder.absolute().with_name(f".{uuid4().hex}.tmp")
     try:
         draft.mkdir()
-        notices = _write(moment, draft, progress)
+        notes = _write(moment, draft, progress)
         files = sum(1 for _ in draft.rglob("*.parquet"))
         draft.replace(folder)
     except OSError as error:
@@ -47,7 +47,7 @@ def export_tables(moment: Moment, folder: Path, progress: Progress) -> Outcome:
         raise Refusal(Code.CANNOT_WRITE, cause, "Check the free space, or name another folder.") from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
-    return Outcome("export", f"{count(files, 'Parquet file')} written to {folder}.", notices=tuple(notices))
+    return Outcome("export", f"{count(files, 'Parquet file')} written to {folder}.", notes=tuple(notes))
 
 
 def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
@@ -58,7 +58,7 @@ def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
             progress(f"Writing days of {name}", done, len(days))
             (part := folder / name / f"date={day}").mkdir(parents=True)
             pl.concat(frames(moment, day)).write_parquet(part / "0.parquet")
-    tables, notices = state_at(moment, None)
+    tables, notes = state_at(moment, None)
     (folder / "views").mkdir()
     for name, table in tables.items():
         (folder / "views" / f"{name}.parquet").write_bytes(to_parquet(table.rows, table.columns))
@@ -66,7 +66,7 @@ def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
     (folder / "history.parquet").write_bytes(to_parquet(events, history.COLUMNS))
     about = {"as_of": moment.as_of, "known_at": moment.known_at, "position": moment.log.position}
     (folder / "about.json").write_text(json.dumps(to_json(about | {"restated": moment.restated}), indent=2) + "\n")
-    return notices
+    return notes
 
 
 def _snapshots(moment: Moment, day: date) -> Iterator[pl.DataFrame]:

@@ -80,12 +80,11 @@ def _about(action: object, title: str, entries: dict[str, str]) -> str:
 def _show(run: Run, view: str, **values: Any) -> None:
     """Show what stood at a business time (--as-of), as the ledger knew it at another (--known-at)."""
     chosen = VIEWS[view]
-    title = view.capitalize() + (", restated," if values["restated"] else "")
     answer = run.ledger.show(view, **values)
     for name, roster in (("member", "members"), ("account", "accounts"), ("group", "members")):
         if not answer.rows and values[name] and not run.ledger.show(roster, **{name: values[name]}).rows:
             run.notify([f"No {name} {values[name]} is on record today. See `clearledger show {roster}`."])
-    run.report(answer_report(title, answer, chosen.brief, chosen.totals))
+    run.report(answer_report(view.capitalize(), answer, chosen.brief, chosen.totals))
 
 
 def _explain(run: Run, view: str, key: str, depth: int, **values: Any) -> None:

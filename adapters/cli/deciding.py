@@ -29,7 +29,7 @@ def commands_of(word: str) -> list[click.Command]:
 def _command(model: type[Command]) -> click.Command:
     def action(run: Run, **values: Any) -> None:
         outcome = run.ledger.run(model.name, **values)
-        run.notify(outcome.notices)
+        run.notify(outcome.notes)
         run.report(outcome_report(outcome))
 
     rule = f"Rule {model.clause}. " if model.clause else ""

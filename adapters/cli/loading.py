@@ -10,12 +10,15 @@ from clearledger.adapters.cli.options import command, dry_run_option, options_fo
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.files import templates
 from clearledger.adapters.files.opening import without_pipes
+from clearledger.adapters.files.rulebook import shipped_rulebook
 from clearledger.adapters.output.reports import outcome_line, outcome_report, outcomes_report
 from clearledger.adapters.output.saving import write_whole
 from clearledger.commands.execution import Outcome
 from clearledger.commands.imports.command import FILE_KINDS, Import
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count
+from clearledger.domain.wording import count, listing
+
+RULEBOOK = "rulebook"
 
 
 def build(word: str) -> click.Command:
@@ -24,8 +27,12 @@ def build(word: str) -> click.Command:
         return command(word, _init, params, "init --ledger new.db", "init --ledger past.db --backfill-from 2025-01-01")
     if word == "template":
         params = [
-            click.Argument(["kind"], type=click.Choice(list(templates.LAYOUTS))),
-            click.Option(["--output", "file"], metavar="FILE", help="A .csv or .xlsx file. By default, print it."),
+            click.Argument(["kind"], type=click.Choice([*templates.LAYOUTS, RULEBOOK])),
+            click.Option(
+                ["--output", "file"],
+                metavar="FILE",
+                help="A .csv or .xlsx file; for the rulebook, .toml. By default, print it.",
+            ),
         ]
         return command(word, _template, params, "template members --output members.xlsx", prints_rows=False)
     if word == "apply":
@@ -51,20 +58,25 @@ def _init(run: Run, **values: Any) -> None:
 
 
 def _template(run: Run, kind: str, file: str | None) -> None:
-    """Write a starter file: the columns of one kind, and a synthetic row to write over."""
+    """Write a starter file: the columns of one kind, and a synthetic row to write over. Or a copy of the rulebook."""
+    text = shipped_rulebook() if kind == RULEBOOK else templates.as_csv(kind)
     if not file:
-        return click.echo(templates.as_csv(kind), nl=False)
-    if (path := Path(file)).exists() or path.suffix.lower() not in (".csv", ".xlsx"):
-        raise Refusal(Code.CANNOT_WRITE, f"{path} will not be written.", "Name a new .csv or .xlsx file.")
-    write_whole(path, templates.as_csv(kind).encode() if path.suffix.lower() == ".csv" else templates.as_workbook(kind))
-    return run.notify([f"Wrote {path}. Replace its example row."])
+        return click.echo(text.encode(), nl=False)
+    path, suffixes = Path(file), (".toml",) if kind == RULEBOOK else (".csv", ".xlsx")
+    if path.exists():
+        raise Refusal(Code.CANNOT_WRITE, f"{path} exists, and a template replaces nothing.", "Name a new file.")
+    if path.suffix.lower() not in suffixes:
+        raise Refusal(Code.CANNOT_WRITE, f"{path} will not be written.", f"Name a {listing(suffixes, 'or')} file.")
+    write_whole(path, templates.as_workbook(kind) if path.suffix.lower() == ".xlsx" else text.encode())
+    advice = "Edit it, and give it to `init --rulebook`." if kind == RULEBOOK else "Replace its example row."
+    return run.notify([f"Wrote {path}. {advice}"])
 
 
 def _import(run: Run, files: tuple[str, ...], **values: Any) -> None:
     with without_pipes(files) as names:
         outcomes = run.ledger.import_files(*names, **values)
-    run.notify(notice for outcome in outcomes for notice in outcome.notices)
-    run.report(outcomes_report(outcomes, values["dry_run"]))
+    run.notify(note for outcome in outcomes for note in outcome.notes)
+    run.report(outcomes_report("import", outcomes, values["dry_run"]))
 
 
 def _apply(run: Run, journal: str, dry_run: bool) -> None:
@@ -74,13 +86,13 @@ def _apply(run: Run, journal: str, dry_run: bool) -> None:
     """
 
     def each(number: int, outcome: Outcome) -> None:
-        run.notify(f"line {number}: {notice}" for notice in outcome.notices)
+        run.notify(f"line {number}: {note}" for note in outcome.notes)
         if run.for_people and outcome.positions:
             run.say(f"Line {number}: {outcome_line(outcome)}")
 
     outcomes = run.ledger.apply(journal, dry_run=dry_run, each=each)
     if not run.for_people:
-        run.report(outcomes_report(outcomes, dry_run))
+        run.report(outcomes_report("apply", outcomes, dry_run))
         return
     new = sum(bool(outcome.positions) for outcome in outcomes)
     verb = "would be applied" if dry_run else "applied"

@@ -87,13 +87,13 @@ def build(word: str) -> click.Command:
 
 
 def _tell(run: Run, outcome: Outcome) -> None:
-    run.notify(outcome.notices)
+    run.notify(outcome.notes)
     run.say(printable(outcome.message))
 
 
 def _give(run: Run, text: str, output: str | None) -> None:
+    """Prints the text, unless it has been written to `output`."""
     if output:
-        write_whole(Path(output), text.encode())
         click.echo(printable(f"Wrote {output}."), err=True)
     else:
         # As bytes, since a signature is over UTF-8 whatever the terminal uses.
@@ -125,12 +125,15 @@ def _keygen(run: Run, file: str, **values: Any) -> None:
 
 def _checkpoint(run: Run, key: str, output: str | None, **values: Any) -> None:
     """Sign the log's size and Merkle root. Keep the result where the ledger's writers cannot change it."""
-    _give(run, run.ledger.checkpoint(key, **values), output)
+    _give(run, run.ledger.checkpoint(key, output=output, **values), output)
 
 
 def _prove(run: Run, checkpoint: str, output: str | None, **values: Any) -> None:
     """Write a proof that a checkpoint holds one event, or only adds to an earlier checkpoint. `verify` checks it."""
-    _give(run, json.dumps(run.ledger.prove(checkpoint, **values), indent=2) + "\n", output)
+    text = json.dumps(run.ledger.prove(checkpoint, **values), indent=2) + "\n"
+    if output:
+        write_whole(Path(output), text.encode())
+    _give(run, text, output)
 
 
 def _evidence(run: Run, decision: str, output: str, **values: Any) -> None:

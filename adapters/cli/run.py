@@ -1,4 +1,4 @@
-"""One run of the program: its ledger, and where its results, notices and progress go."""
+"""One run of the program: its ledger, and where its results, notes and progress go."""
 
 import sys
 import time
@@ -9,7 +9,7 @@ from typing import Self
 import click
 
 from clearledger.adapters.api.ledger import Ledger
-from clearledger.adapters.output.report import Report
+from clearledger.adapters.output.report import Report, require_known_suffix
 from clearledger.adapters.output.saving import require_writable
 from clearledger.adapters.output.values import printable
 
@@ -46,6 +46,7 @@ class Run:
         self.output = output
         self.progress = ProgressLine()
         if output:
+            require_known_suffix(output, form)
             require_writable(output)
         self.ledger = Ledger(location, actor=actor, progress=self.progress)
 
@@ -64,10 +65,10 @@ class Run:
         self.progress.clear()
         click.echo("\n".join(lines))
 
-    def notify(self, notices: Iterable[str]) -> None:
+    def notify(self, notes: Iterable[str]) -> None:
         self.progress.clear()
-        for notice in notices:
-            click.echo(printable(f"Note: {notice}"), err=True)
+        for note in notes:
+            click.echo(printable(f"Note: {note}"), err=True)
 
     def report(self, report: Report) -> None:
         self.progress.clear()

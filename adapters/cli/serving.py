@@ -36,7 +36,7 @@ def _token(run: Run, user: str, **values: Any) -> None:
     Needs the role administrator. `show tokens` lists them, and `user revoke-token` ends one.
     """
     secret, outcome = run.ledger.token(user, **values)
-    run.notify([*outcome.notices, outcome_line(outcome)])
+    run.notify([*outcome.notes, outcome_line(outcome)])
     if secret:
         run.say(secret)
 

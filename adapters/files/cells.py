@@ -57,11 +57,11 @@ class Reading:
         self.remarks.setdefault(what, array("I")).append(row)
 
     @property
-    def notices(self) -> list[str]:
+    def notes(self) -> list[str]:
         rows = (
             f"{what}: {'rows' if each[1:] else 'row'} {listing(each, most=5)}." for what, each in self.remarks.items()
         )
-        return [*self.header.notices, *rows]
+        return [*self.header.notes, *rows]
 
 
 def names_column(column: Column, text: str) -> bool:

@@ -97,7 +97,7 @@ class Gathering:
             figures = {column.name: each for column, each in arrays.items() if column and column not in self._values}
             reading, done = self.reading, done + len(arrays[None])
             kind = reading.header.kind.name
-            yield Sheet(reading.file, digest, kind, arrays[None], coded, figures, reading.notices, self._column)
+            yield Sheet(reading.file, digest, kind, arrays[None], coded, figures, reading.notes, self._column)
 
     def _column(self, name: str) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
         column = next(each for each in self._values if each.name == name)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
+from clearledger.commands.contracts.positions_file import POSITIONS
 from clearledger.commands.imports.layout import Column, Layout
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.wording import listing, quoted
@@ -19,7 +20,7 @@ class Header:
     row: int
     width: int
     places: dict[Column, int]
-    notices: list[str]
+    notes: list[str]
 
 
 def plain_name(cell: str) -> str:
@@ -48,6 +49,9 @@ def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout])
     if not candidates:
         return Refusal(Code.BAD_FILE, f"{file} is empty.", "Give it a header row, and rows below that.")
     matched, _, row, nearest, names = max(candidates)
+    if POSITIONS not in kinds and matched <= 1 and not _lacking(POSITIONS, names):
+        cause = f"{file} looks like a positions file, which is never stored."
+        return Refusal(Code.BAD_FILE, cause, "Restate it with `clearledger convert`.")
     if matched:
         lacking = listing(_lacking(next(kind for kind in kinds if kind.name == nearest), names))
         cause = f"{file}, row {-row}: this is most like the header of a {nearest} file, but lacks {lacking}."
@@ -72,9 +76,9 @@ def _header(kind: Layout, row: int, cells: Sequence[str], names: list[str], file
         cause = f"{file}, row {row}: more than one column is called {listing(twice)}."
         raise Refusal(Code.BAD_FILE, cause, "Keep one, and rename or remove the other.")
     unused = [column.name for column in kind.columns if column not in places]
-    notices = [
+    notes = [
         f"the column {quoted(cell.strip())} is not read from a {kind.name} file.{suggestion(name, unused)}"
         for place, (cell, name) in enumerate(zip(cells, names, strict=True))
         if cell.strip() and place not in places.values()
     ]
-    return Header(kind, row, len(cells), places, notices)
+    return Header(kind, row, len(cells), places, notes)

@@ -81,8 +81,8 @@ class LocalFiles:
             raise Refusal(Code.BAD_FILE, cause, "Save it as CSV UTF-8, or name its code page with --encoding.")
         require_western(path)
         gathering = self._gathered(path, start, replace(options, encoding=WINDOWS), progress)
-        notice = f"it is not UTF-8, and was read as {WINDOWS}. If names look wrong, give --encoding."
-        gathering.reading.header.notices.append(notice)
+        note = f"it is not UTF-8, and was read as {WINDOWS}. If names look wrong, give --encoding."
+        gathering.reading.header.notes.append(note)
         return gathering
 
     @contextmanager

@@ -67,7 +67,7 @@ def _choose(sheets: dict[str, Any], wanted: str | None, file: str, kinds: Sequen
         raise Refusal(Code.BAD_FILE, cause, "Import each in turn with --sheet.")
     ((name, header),) = headers.items()
     if others := [other for other, rows in starts.items() if other != name and rows]:
-        header.notices.append(f"only the sheet {name} is read, and not {listing(others, 'or')}.")
+        header.notes.append(f"only the sheet {name} is read, and not {listing(others, 'or')}.")
     return header, sheets[name]
 
 

@@ -58,8 +58,8 @@ def _add(view: View) -> None:
     )
     def show(request: Request) -> Response:
         values = query_of(request)
-        paging = paging_of(values)
-        found = visit_of(request).ledger.show(view.name, **only(values, ViewQuestion, ViewFilters))
+        paging = paging_of(only(values, ViewQuestion, Paging, ViewFilters))
+        found = visit_of(request).ledger.show(view.name, **values)
         report = answer_report(view.name, found)
         rows = in_order(found.rows, found.columns, paging.sort)
         if paging.format != "json":

@@ -82,7 +82,7 @@ def _add(command: type[Command]) -> None:
         finally:
             await request.close()
         if command is Import:
-            return as_json(outcomes_report(outcomes, values["dry_run"]).content())
+            return as_json(outcomes_report("import", outcomes, values["dry_run"]).content())
         return as_json(outcome_report(outcomes[0]).content())
 
 

@@ -8,9 +8,19 @@ from typing import Any
 from clearledger.adapters.output.saving import write_whole
 from clearledger.adapters.output.sheets import to_csv, to_workbook
 from clearledger.adapters.output.values import json_text
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.wording import listing
 from clearledger.projections.document import Document, Table
 
 _BY_SUFFIX = {".json": "json", ".csv": "csv"}
+_SUFFIXES = (".csv", ".json", ".xlsx", ".html", ".htm", ".parquet", ".txt")
+
+
+def require_known_suffix(path: Path, form: str | None) -> None:
+    """Text saved as FILE.xls or FILE.pdf would only fail later, in another program."""
+    if not form and path.suffix and path.suffix.lower() not in _SUFFIXES:
+        cause = f"{path} will not be written: {path.suffix} is not a format of ours."
+        raise Refusal(Code.CANNOT_WRITE, cause, f"End its name in {listing(_SUFFIXES, 'or')}, or give --format.")
 
 
 @dataclass(frozen=True)
@@ -53,4 +63,5 @@ class Report:
         return self.text(form or _BY_SUFFIX.get(suffix, "table")).encode()
 
     def save(self, path: Path, form: str | None) -> None:
+        require_known_suffix(path, form)
         write_whole(path, self.data(path.suffix.lower(), form))

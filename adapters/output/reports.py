@@ -9,6 +9,7 @@ from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.text import depth_of, heading, position_ranges, table, tree
 from clearledger.adapters.output.values import printable, to_text
 from clearledger.commands.execution import Outcome
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import clock_text
 from clearledger.domain.wording import count
 from clearledger.domain.working import Step
@@ -21,12 +22,17 @@ WIDTH = 110
 
 
 def _stamp(answer: Answer | Explanation) -> dict[str, Any]:
-    return {"as_of": answer.as_of, "known_at": answer.known_at, "position": answer.position}
+    return {
+        "as_of": answer.as_of,
+        "known_at": answer.known_at,
+        "position": answer.position,
+        "restated": answer.restated,
+    }
 
 
 def _heading(title: str, answer: Answer | Explanation) -> list[str]:
     times = f"as of {clock_text(answer.as_of)}, known at {clock_text(answer.known_at)} Central"
-    return [f"{title} {times} (position {answer.position})", ""]
+    return [f"{title}{', restated,' if answer.restated else ''} {times} (position {answer.position})", ""]
 
 
 def answer_report(title: str, answer: Answer, brief: Sequence[str] = (), totals: Sequence[str] = ()) -> Report:
@@ -37,7 +43,7 @@ def answer_report(title: str, answer: Answer, brief: Sequence[str] = (), totals:
         return _heading(title, answer) + (rows or ["Nothing to show."])
 
     tables = {"rows": Table(answer.columns, answer.rows, totals=tuple(totals))}
-    return Report(Document(title.rstrip(","), _stamp(answer), tables, answer.notes), for_people)
+    return Report(Document(title, _stamp(answer), tables, answer.notes), for_people)
 
 
 def explanation_report(explanation: Explanation, depth: int) -> Report:
@@ -78,16 +84,17 @@ def outcome_report(outcome: Outcome) -> Report:
         preview += [f"and {more:,} more; --format csv gives them all."] if more > 0 else []
         return [outcome_line(outcome), *([""] if preview else []), *preview]
 
-    about = {name: getattr(outcome, name) for name in ("command", "message", "positions", "notices", "dry_run")}
+    about = {name: getattr(outcome, name) for name in ("command", "message", "positions", "notes", "dry_run")}
     return Report(Document(outcome.command, about, {"rows": Table(tuple(columns), outcome.rows)}), for_people)
 
 
-def outcomes_report(outcomes: Sequence[Outcome], dry_run: bool) -> Report:
+def outcomes_report(command: str, outcomes: Sequence[Outcome], dry_run: bool) -> Report:
     """For several files, or the lines of a journal."""
     rows = [{"command": each.command, "message": each.message, "events": len(each.positions)} for each in outcomes]
     about = {
+        "command": command,
         "positions": tuple(position for each in outcomes for position in each.positions),
-        "notices": tuple(notice for each in outcomes for notice in each.notices),
+        "notes": tuple(note for each in outcomes for note in each.notes),
         "dry_run": dry_run,
     }
     document = Document("Outcomes", about, {"rows": Table(("command", "message", "events"), rows)})
@@ -101,21 +108,19 @@ def _preview(shown: Table, most: int) -> list[str]:
     return table(shown.rows, columns, shown.totals)
 
 
-def _about_line(document: Document) -> str:
+def _about_lines(document: Document) -> Iterator[str]:
     """What is too long for a line, such as a hash or a file's text, is left to the other formats."""
-    values = {name: to_text(value) for name, value in document.about.items() if value}
-    short = (
-        f"{heading(name).lower()} {text}"
-        for name, text in values.items()
-        if len(text) < 50 and text not in document.title
-    )
-    line = ", ".join(short)
-    return line[:1].upper() + line[1:]
+    texts = {name: to_text(value) for name, value in document.about.items() if value}
+    short = {name: text for name, text in texts.items() if len(text) < 50 and text not in document.title}
+    first = {name.removeprefix("from_"): short.pop(name) for name in list(short) if name.startswith("from_")}
+    for lead, point in (("From: ", first), ("To:   ", short)) if first else (("", short),):
+        line = lead + ", ".join(f"{heading(name).lower()} {text}" for name, text in point.items())
+        yield line[:1].upper() + line[1:]
 
 
 def document_report(document: Document, most: int = MOST_LISTED, main: str = "rows") -> Report:
     def for_people() -> list[str]:
-        lines = [printable(line) for line in filter(None, (document.title, _about_line(document)))]
+        lines = [printable(line) for line in filter(None, (document.title, *_about_lines(document)))]
         named = "rows" not in document.tables
         shown = {n: each for n, each in document.tables.items() if not each.detail}
         for name, each in shown.items():
@@ -131,3 +136,17 @@ def document_report(document: Document, most: int = MOST_LISTED, main: str = "ro
 def verdict_report(verdict: Document) -> Report:
     findings = _preview(verdict.tables["rows"], MOST_LISTED)
     return Report(verdict, lambda: [printable(verdict.title), *([""] if findings else []), *findings])
+
+
+def report_of(result: Answer | Explanation | Document | Outcome) -> Report:
+    match result:
+        case Answer():
+            return answer_report("Rows", result)
+        case Explanation():
+            return explanation_report(result, depth_of(result.working))
+        case Document():
+            return document_report(result, main="summary" if "summary" in result.tables else "rows")
+        case Outcome():
+            return outcome_report(result)
+    cause = f"A {type(result).__name__} cannot be saved."
+    raise Refusal(Code.BAD_VALUE, cause, "Give an Answer, an Explanation, a Document or an Outcome.")

@@ -38,13 +38,17 @@ _VERSION_TAKEN = (
 _GUARDS = _guards(events.name, "id", _VERSION_TAKEN) | _guards(merkle_leaves.name, "position")
 
 
+def _is_read_only(file: Path) -> bool:
+    return file.is_file() and not (os.access(file, os.W_OK) and os.access(file.parent, os.W_OK))
+
+
 class SqliteStore(Store):
     def __init__(self, path: Path | None) -> None:
         """With no path, the ledger is held in memory and lost on closing."""
         self._file = path.absolute() if path else None
         # mode=rw never creates a file. Transactions are begun by hand, as the driver would begin them too late.
         uri = f"{self._file.as_uri()}?mode=rw" if self._file else "file::memory:"
-        self._sealed = bool(self._file and self._file.parent.is_dir() and not os.access(self._file.parent, os.W_OK))
+        self._sealed = bool(self._file and _is_read_only(self._file))
 
         def connect() -> sqlite3.Connection:
             name = uri.replace("?mode=rw", "?mode=ro&immutable=1") if self._at_rest() else uri
@@ -55,8 +59,12 @@ class SqliteStore(Store):
         super().__init__(str(path), create_engine("sqlite://", creator=connect, **pool))
 
     def _at_rest(self) -> tuple[int, int] | None:
-        """Its time and size, if it must be read without locks: SQLite cannot make their files in a read-only folder."""
-        if not (self._sealed and self._file and self._file.is_file()) or Path(f"{self._file}-wal").exists():
+        """Its time and size, if it must be read without locks.
+
+        SQLite cannot make their files in a read-only folder. Beside a read-only file it would leave them read-only,
+        and so stop every later write.
+        """
+        if not (self._sealed and self._file and _is_read_only(self._file)) or Path(f"{self._file}-wal").exists():
             return None
         return (status := self._file.stat()).st_mtime_ns, status.st_size
 

@@ -26,7 +26,7 @@ class IssueToken(Command):
 
     def run(self, context: Context) -> Result:
         if not grants(context.log, self.user):
-            context.notices.append(f"{self.user} holds no role, so the token opens nothing until one is granted.")
+            context.notes.append(f"{self.user} holds no role, so the token opens nothing until one is granted.")
         expires = context.now + timedelta(days=self.days)
         context.record(issued := TokenIssued(token=self.token, user=self.user, digest=self.digest, expires=expires))
         return Result(f"{issued.describe()}.")

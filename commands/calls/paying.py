@@ -45,7 +45,10 @@ class Pay(Command):
         if not case.stands_at(context.now):
             cause = f"Rule {case.clause}: {name} has been released, so nothing is owed on it."
             raise Refusal(Code.OUT_OF_ORDER, cause, "Check the call with `clearledger show calls`.")
-        if not owed or (self.amount or owed) > owed:
+        if not owed:
+            cause = f"Rule {case.clause}: {name} is paid in full."
+            raise Refusal(Code.OVERPAYMENT, cause, "Check the call with `clearledger show calls`.")
+        if (self.amount or owed) > owed:
             cause = f"Rule {case.clause}: {owed} is owed on {name}, and the payment is more."
             raise Refusal(Code.OVERPAYMENT, cause, "Leave out --amount to pay what is owed.")
         party, amount = case.breach.event.party, self.amount or owed

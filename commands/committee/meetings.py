@@ -170,6 +170,6 @@ class Panel(_Meeting):
             raise Refusal(Code.ALREADY_DECIDED, cause, "Give each sitting an id of its own.")
         if not held:
             if not context.log.marks(Search(subjects=([symbol_subject(self.root)],))):
-                context.notices.append(f"No class {self.root} is on record. Check the root.")
+                context.notes.append(f"No class {self.root} is on record. Check the root.")
             context.record(decided, reason=self.how)
         return Result(f"{decided.describe()}.")

@@ -39,7 +39,7 @@ class Appoint(_SeatChange):
     def run(self, context: Context) -> Result:
         for seat, entry in seats_on(context.log, self.effective).items():
             if seat != self.seat and (entry.event.person or "").casefold() == self.person.casefold():
-                context.notices.append(f"{self.person} also holds the seat of {seat}.")
+                context.notes.append(f"{self.person} also holds the seat of {seat}.")
         return _state(context, SeatChanged(seat=self.seat, person=self.person, date=self.effective), self.reason)
 
 
@@ -65,13 +65,13 @@ class Declare(Command):
     name = "committee declare"
     roles = COMMITTEE_CLERKS
     clause = "2802(a)(2)(iv)"
-    example = "--person exa.representative --position XYZ --effective 2026-02-02"
+    example = "--person exa.representative --position-in XYZ --effective 2026-02-02"
 
     person: fields.Id
     """Who."""
     effective: fields.Date
     """From which day."""
-    position: fields.Root | None = None
+    position_in: fields.Root | None = None
     """The root of a class in which they hold a position. With none, the tie is to a member."""
     ended: bool = False
     """The conflict is over from that day."""
@@ -81,8 +81,8 @@ class Declare(Command):
     def run(self, context: Context) -> Result:
         fact = ConflictDeclared(
             person=self.person,
-            conflict="position" if self.position else "member",
-            root=self.position,
+            conflict="position" if self.position_in else "member",
+            root=self.position_in,
             ended=self.ended,
             date=self.effective,
         )

@@ -31,11 +31,11 @@ def _load_actions(loading: Loading) -> None:
             action = CorporateAction(**merged)
             events.append(ActionAnnounced(announcement=action))
             if action.reported_too_late:
-                notice = f"row {row}: reported after the ex-date, so under Rule 2803(o) this amount will not be applied"
-                loading.context.notices.append(f"{loading.sheet.name}: {notice}.")
+                note = f"row {row}: reported after the ex-date, so under Rule 2803(o) this amount will not be applied"
+                loading.context.notes.append(f"{loading.sheet.name}: {note}.")
             if simple := _rounded_from(action.quantity):
-                notice = f"row {row}: the quantity is taken as written. If it stands for {simple}, write that"
-                loading.context.notices.append(f"{loading.sheet.name}: {notice}, or a whole share may be lost.")
+                note = f"row {row}: the quantity is taken as written. If it stands for {simple}, write that"
+                loading.context.notes.append(f"{loading.sheet.name}: {note}, or a whole share may be lost.")
             for column, problem in action.problems():
                 loading.faults.add(row, column, problem)
     loading.record(*sorted(events, key=lambda event: (event.announcement.ex_date, event.announcement.action)))

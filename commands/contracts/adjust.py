@@ -63,7 +63,7 @@ class Adjust(Command):
         self._require_roots_used(determination)
         result = determination.record(self.reason)
         if context.positions:
-            context.notices += _remarks(determination, before, [each.announcement for each in same_day])
+            context.notes += _remarks(determination, before, [each.announcement for each in same_day])
         return result
 
     def _require_roots_used(self, determination: Determination) -> None:

@@ -35,8 +35,8 @@ def _load_prices(loading: Loading) -> None:
             by_symbol[symbol].append(SettlementPrice(date=day, expiration=expiration, price=price))
     for symbol, prices in sorted(by_symbol.items()):
         if symbol not in Family.of(loading.facts.log, [symbol_subject(symbol)]).futures_roots():
-            notice = f"no future has had the root {symbol}. Its prices are kept, but no adjustment will use them"
-            loading.context.notices.append(f"{loading.sheet.name}: {notice} until one does.")
+            note = f"no future has had the root {symbol}. Its prices are kept, but no adjustment will use them"
+            loading.context.notes.append(f"{loading.sheet.name}: {note} until one does.")
         in_order = sorted(prices, key=lambda each: (each.date, str(each.expiration)))
         loading.record(PricesRecorded(symbol=symbol, prices=tuple(in_order)))
 

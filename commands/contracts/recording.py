@@ -38,7 +38,7 @@ class Determination:
                 context.record(determined, reason=reason)
             elif standing:
                 context.record(determined, reason=f"Follows from the determination of {action}")
-                context.notices.append(f"A later determination changed with it. {determined.describe()}.")
+                context.notes.append(f"A later determination changed with it. {determined.describe()}.")
             else:
                 context.record(determined, reason=reason)
         if len(context.positions) > before:
@@ -59,8 +59,8 @@ class Determination:
         for action in (entry.event.announcement for entry in family.announcements.values()):
             before = action.underlying == ruling.action.underlying and action.ex_date < ruling.effective
             if before and not action.cancelled and RulingKey(action.action) not in family.standing:
-                notice = f"{action.action} comes earlier, and is not determined. These terms leave it out."
-                self.context.notices.append(notice)
+                note = f"{action.action} comes earlier, and is not determined. These terms leave it out."
+                self.context.notes.append(note)
 
 
 def _class_rows(determined: ContractsDetermined) -> list[Row]:

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from clearledger.commands.imports.days import note_closed_days
+from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.imports.sheet import is_given
@@ -26,7 +26,7 @@ def _load(loading: Loading) -> None:
     loading.require_accounts()
     keys, key_of_row = _row_keys(loading)
     days = list(sheet.coded["date"].groups())
-    note_closed_days(loading, (day for day, _ in days))
+    note_odd_days(loading, (day for day, _ in days))
     for done, (day, indexes) in enumerate(days):
         loading.context.progress("Recording days", done, len(days))
         _load_day(loading, day, indexes, keys, key_of_row)

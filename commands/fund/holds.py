@@ -21,7 +21,7 @@ class _HoldChange(Command):
     def change(self, context: Context, event: SharesHeld) -> Result:
         context.record(event, reason=self.reason)
         if months := sorted({e.event.month for e in context.log.select(FundAllocated, since=self.month.start)}):
-            context.notices.append(f"The contributions for {listing(months)} stay until they are allocated again.")
+            context.notes.append(f"The contributions for {listing(months)} stay until they are allocated again.")
         return Result(f"{event.describe()}.")
 
 

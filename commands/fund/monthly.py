@@ -6,7 +6,7 @@ from clearledger.commands.command import OFFICER, RECORD_KEEPERS, Command, Resul
 from clearledger.commands.context import Context, already_decided
 from clearledger.domain.fund.allocation_events import FundAllocated, FundReallocated
 from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
-from clearledger.domain.times import day_of
+from clearledger.domain.times import Month, day_of
 from clearledger.projections.fund.allocation import Allocator, allocation_of
 from clearledger.projections.fund.contributions import period_rows
 from clearledger.projections.fund.size import size_month
@@ -56,15 +56,17 @@ class Size(Command):
 
     def run(self, context: Context) -> Result:
         sized = size_month(context.facts, self.month, self.amount)
+        if self.month > Month.of(day_of(context.now)) + 1:
+            context.notes.append(f"{self.month} is more than a month away. Check that it is the month meant.")
         standing = context.log.latest(FundSized, stream=sized.stream)
         if context.decide(sized, standing, self.reason):
             day = max(self.month.first_day, day_of(context.now))
             if released := release_calls(context, day, at_sizing=True):
-                context.notices.append(f"Sufficiency calls released from {day}: {', '.join(released)}.")
+                context.notes.append(f"Sufficiency calls released from {day}: {', '.join(released)}.")
             if standing and standing.event.size != sized.size and allocation_of(context.log, self.month):
-                context.notices.append(f"Contributions stay as they were until {self.month} is allocated again.")
+                context.notes.append(f"Contributions stay as they were until {self.month} is allocated again.")
         if self.amount and sized.size > self.amount:
-            context.notices.append(f"{self.amount} is under a floor of Rule 1001, so the fund is {sized.size}.")
+            context.notes.append(f"{self.amount} is under a floor of Rule 1001, so the fund is {sized.size}.")
         return Result(f"{sized.describe()}.")
 
 

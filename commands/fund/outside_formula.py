@@ -145,7 +145,7 @@ class AdjustContribution(_ForMember):
         """Where the month is allocated, an adjustment that could not apply in full is refused and not cut down."""
         if not (standing := allocation_of(context.log, self.month, event.since)):
             if self.from_member or self.amount < Money.ZERO:
-                context.notices.append("When the month is allocated, no more will be taken than the member can spare.")
+                context.notes.append("When the month is allocated, no more will be taken than the member can spare.")
             return
         result, _ = Allocator.for_month(context.facts, self.month, standing.event.measured_at).at(event.since)
         if absent := [m for m in (self.member, self.from_member) if m and m not in result.allocated]:

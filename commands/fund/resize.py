@@ -1,5 +1,8 @@
 """Rule 1001(c): the 90% test."""
 
+from collections.abc import Iterator
+from datetime import date
+
 from clearledger.commands import fields
 from clearledger.commands.command import OFFICER, Command, Result
 from clearledger.commands.context import Context
@@ -8,6 +11,10 @@ from clearledger.domain.fund.size_events import (
     FundSized,
 )
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.times import start_of
+from clearledger.domain.wording import listing
+from clearledger.projections.calls.cases import cases_at
+from clearledger.projections.calls.findings import standing_test
 from clearledger.projections.fund.size import (
     last_resize_test,
     may_resize,
@@ -49,9 +56,18 @@ class Resize(Command):
         if standing and tested.same_outcome(standing.event):
             return Result(f"{tested.describe()}.")
         context.record(tested, reason=self.reason)
+        if tested.increase and not fired:
+            context.notes += _calls_not_netted(context, self.date)
         if tested.increase and context.log.select(FundSized, since=(size.month + 1).start):
-            context.notices.append("A later month is already sized. This raises its floor, so size it again.")
+            context.notes.append("A later month is already sized. This raises its floor, so size it again.")
         return Result(
             f"{tested.describe()}.",
             reallocate(context, f"The 90% test of {self.date}") if tested.increase or fired else [],
         )
+
+
+def _calls_not_netted(context: Context, day: date) -> Iterator[str]:
+    if not standing_test(context.log, day):
+        yield f"`fund test` has not been run for {day}, so no call on that day's results is netted."
+    elif undecided := [c.id for c in cases_at(context.log, "sufficiency", [start_of(day)]) if c.status == "open"]:
+        yield f"No decision has been made on {listing(undecided)}, so no call there is netted."

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from clearledger.commands.imports.days import note_closed_days
+from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.domain.columns import ABSENT, Columns, Integers, integers
@@ -27,7 +27,7 @@ def _load(loading: Loading) -> None:
     keys = coded["scenario"].ranks() * len(groups) + coded["group"].ranks()
     purposes = coded["purpose"].mapped(PURPOSES.index)
     days = list(coded["date"].groups())
-    note_closed_days(loading, (day for day, _ in days))
+    note_odd_days(loading, (day for day, _ in days))
     for done, (day, indexes) in enumerate(days):
         loading.context.progress("Recording days", done, len(days))
         for number in np.unique(purposes[indexes]).tolist():

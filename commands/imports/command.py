@@ -76,7 +76,7 @@ class Import(FileOptions, Command):
 
     def run(self, context: Context) -> Result:
         sheet = next(sheets := context.files.read(self.file, self.options, context.progress))
-        context.notices += [f"{sheet.name}: {notice}" for notice in sheet.notices]
+        context.notes += [f"{sheet.name}: {note}" for note in sheet.notes]
         loading = Loading(context, sheet, self.correct)
         kind = FILE_KINDS[sheet.kind]
         require_role(context, f"importing {kind.name}", kind.roles, None)

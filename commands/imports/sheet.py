@@ -50,7 +50,7 @@ class Sheet:
     """The row of each record, as a spreadsheet would number it."""
     coded: Mapping[str, Coded]
     hundredths: Mapping[str, Integers]
-    notices: list[str]
+    notes: list[str]
     in_file: Callable[[str], Iterator[tuple[NDArray[np.uint32], NDArray[np.int32]]]]
     """A coded column's rows and codes in the whole file, of which this may be a part, a block at a time."""
 

@@ -55,7 +55,7 @@ class SetCharges(Command):
         charges = set_charges(context, self.month, self.reason)
         schedule = Schedule.in_force(context.facts, self.month.start)
         if schedule and (schedule.approved or schedule.decisions[1:]):
-            context.notices.append(
+            context.notes.append(
                 "These are the figures calculated for the start of the month. Approved overrides change them: "
                 "see those in force with `clearledger show charges`."
             )

@@ -46,7 +46,7 @@ class ReviewDay(Command):
             cause = f"Rule 601(i): there is no snapshot of {self.date} to review yet."
             raise Refusal(Code.MISSING_DAYS, cause, "Import a snapshots file for that day.")
         if (month := review.schedule.decisions[0].event.month) != Month.of(self.date):
-            context.notices.append(f"{Month.of(self.date)} has no charges of its own, so those of {month} apply.")
+            context.notes.append(f"{Month.of(self.date)} has no charges of its own, so those of {month} apply.")
         last = context.log.latest(DayReviewed, stream=review_stream(self.date))
         summary = review.summary()
         if (

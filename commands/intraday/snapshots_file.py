@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from clearledger.commands.imports.days import note_closed_days
+from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.imports.sheet import is_given
@@ -25,7 +25,7 @@ def _load(loading: Loading) -> None:
     numbers = integers([by_id[name].number for name in accounts.values])
     times = list(loading.sheet.coded["time"].groups())
     days = [(day, list(group)) for day, group in groupby(times, lambda item: day_of(item[0]))]
-    note_closed_days(loading, (day for day, _ in days))
+    note_odd_days(loading, (day for day, _ in days))
     for day, of_the_day in days:
         held = {snapshot.time: snapshot for snapshot in snapshots_on(loading.facts, day)}
         observed = (
@@ -51,8 +51,8 @@ def _observed(
     changed, replaces = loading.changed_cells("risk_increase", indexes, values, raw, what)
     if held and (lapsed := [n for n in numbers[replaces].tolist() if held.override(n)]):
         names = listing((loading.facts.accounts.by_number[number].account for number in lapsed), most=5)
-        notice = f"FRM's exclusion or correction of {names} at {clock_text(time)} lapses. Verify the new value."
-        loading.context.notices.append(f"{loading.sheet.name}: {notice}")
+        note = f"FRM's exclusion or correction of {names} at {clock_text(time)} lapses. Verify the new value."
+        loading.context.notes.append(f"{loading.sheet.name}: {note}")
     if held and forecasts:
         given = loading.sheet.hundredths["baseline"][indexes]
         # A changed increase has been reported already, and one held with no baseline contradicts none.

@@ -32,7 +32,7 @@ def verified_value(account: Account, snapshot: Snapshot, ground: Ground | None, 
 def note_months_set(context: Context, times: set[datetime]) -> None:
     months = {Month.of(day_of(time)) + 1 for time in times}
     if charged := [m for m in sorted(months) if context.log.select(ChargesSet, since=m.start, until=m.start)]:
-        context.notices.append(f"The charges of record for {listing(charged)} stay until they are set again.")
+        context.notes.append(f"The charges of record for {listing(charged)} stay until they are set again.")
 
 
 class _OnValue(Command):

@@ -14,7 +14,7 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.standing import Schedule
 from clearledger.projections.view import Row
 
-COLUMNS = ("month", "figure", "of", "recorded", "baseline", "difference")
+COLUMNS = ("month", "figure", "of", "of_record", "baseline", "difference")
 _Found = tuple[str, str, Money | None, Money | None]
 
 

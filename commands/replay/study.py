@@ -112,9 +112,9 @@ def _notes(
         # The table has the days that are missing, which would be too many here.
         why = re.sub(r": \d{4}-.*", ".", left_out[subject, months[0]])
         yield f"Left out: {subject} for {listing(months, most=4)}. {why}"
-    if undecided := sorted({row["month"] for row in tables["record"].rows if row["recorded"] is None}):
+    if undecided := sorted({row["month"] for row in tables["record"].rows if row["of_record"] is None}):
         yield f"The baseline works out figures that nobody decided, in {listing(undecided, most=4)}."
-    if rows := [row for row in tables["record"].rows if row["recorded"] is not None]:
+    if rows := [row for row in tables["record"].rows if row["of_record"] is not None]:
         months = sorted({row["month"] for row in rows})
         figures, when = count(len(rows), "figure"), listing(months, most=4)
         yield f"The baseline differs from the record in {figures}, in {when}. See the table `record`."

@@ -85,7 +85,7 @@ class Adopt(_Verdict):
         since = start_of(min(each.effective for each in adopted))
         kinds = [name for name, kind in EVENTS.items() if issubclass(kind, Decision)]
         if made := context.log.marks(Search(kinds, effective_since=since)):
-            context.notices.append(f"{count(len(made), 'decision')} dated since then will stand until made again.")
+            context.notes.append(f"{count(len(made), 'decision')} dated since then will stand until made again.")
         context.record(ProposalApproved(proposal=self.proposal), *adopted, reason=f"{self.proposal}: {self.reason}")
         return Result(f"{self.proposal} is adopted: {change.name}.", rows)
 

@@ -146,7 +146,7 @@ class ContributionAdjusted(_ForMonths):
 class DepositsRecorded(Event):
     """Each amount is the member's whole balance from that time, not a movement."""
 
-    kind = "fund.deposits"
+    kind = "fund.deposits-recorded"
     time: Instant
     balances: dict[str, Money]
 

@@ -24,7 +24,7 @@ class FundDecision(Decision):
 
 
 class LiquidityRecorded(Event):
-    kind = "fund.liquidity"
+    kind = "fund.liquidity-recorded"
     effective: Day
     facilities: Money
     cash_requirement: Money

@@ -50,7 +50,7 @@ class Peaks(NamedTuple):
         return Fraction(isqrt(spread * 10**12 // divisor), 10**8)
 
     def _variance(self, rule: IntradayRule) -> tuple[int, int]:
-        freedom = self.days - 1 if rule.deviation == "sample" else self.days
+        freedom = self.days - 1 if rule.standard_deviation == "sample" else self.days
         return self.days * self.squares - self.total**2, max(1, self.days * freedom)
 
 
@@ -110,7 +110,7 @@ class Charges:
                 shown(Fraction(wide.total, 100 * max(1, wide.days)), 6, least=2),
                 *threshold_days,
             ),
-            step(f"Standard deviation ({rule.deviation})", shown(wide.deviation(rule), 6, least=2)),
+            step(f"Standard deviation ({rule.standard_deviation})", shown(wide.deviation(rule), 6, least=2)),
             clause="601(i), Margin Policy",
             rule=rule,
         )

@@ -25,7 +25,7 @@ class IntradayRule(Rule):
     lookback_days: Annotated[int, Field(ge=0, le=2500)]
     """Trading days, in place of the months. Zero leaves the months."""
     deviations: Annotated[Rate, AfterValidator(_within_reason)]
-    deviation: Literal["sample", "population"]
+    standard_deviation: Literal["sample", "population"]
     count_quiet_days: bool
     noon: Clock
     noon_tolerance_minutes: Annotated[int, Field(ge=0, le=720)]

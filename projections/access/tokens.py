@@ -53,6 +53,6 @@ TOKENS = View(
     _rows,
     identity=("token",),
     about=(("token", "token"),),
-    filters=("status",),
+    statuses=("valid", "expired", "revoked"),
     key="a token's id",
 )

@@ -170,7 +170,7 @@ class Restater:
             found = [(("", "outcome"), None, f"It cannot be made again. {refusal.cause}")]
         shared["corrections"] = tuple(sorted(later & log.read.keys()))
         for (whose, name), old, new in found:
-            values = {"recorded": old, "restated": new, "difference": difference(old, new)}
+            values = {"of_record": old, "restated": new, "difference": difference(old, new)}
             yield {**shared, "kind": entry.event.kind, "of": whose, "figure": name, **values}
 
 
@@ -199,7 +199,7 @@ def _explain(moment: Moment, key: str) -> Step:
             step(
                 f"Change in the {row['figure']} of {row['of']}",
                 row["difference"],
-                step("Of record", row["recorded"]),
+                step("Of record", row["of_record"]),
                 step("Restated", row["restated"]),
             )
             for row in rows
@@ -211,12 +211,12 @@ def _explain(moment: Moment, key: str) -> Step:
 RESTATEMENTS = View(
     "restatements",
     "Each standing decision that facts recorded since would have changed, and by how much.",
-    ("position", "kind", "decision", "of", "figure", "recorded", "restated", "difference", "corrections"),
+    ("position", "kind", "decision", "of", "figure", "of_record", "restated", "difference", "corrections"),
     _rows,
     identity=("position", "of", "figure"),
     about=(("positions", "corrections"),),
     filters=("member", "account", "group"),
-    brief=("position", "kind", "of", "figure", "recorded", "restated", "difference", "corrections"),
+    brief=("position", "kind", "of", "figure", "of_record", "restated", "difference", "corrections"),
     explain=_explain,
     key="a decision's position",
     key_columns=("position", "of"),

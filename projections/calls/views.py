@@ -51,7 +51,7 @@ def _declined(moment: Moment, filters: Filters) -> Iterator[Row]:
         if case.decision and case.status != "called":
             envelope = case.decision.envelope
             ground = case.declined.event.ground if case.declined else None
-            decided = {"decision": case.status, "ground": ground, "basis": envelope.reason}
+            decided = {"decision": case.status, "ground": ground, "reason": envelope.reason}
             yield (
                 breach_row(case)
                 | decided
@@ -114,7 +114,11 @@ BREACHES = View(
     "Breaches found so far, and what was decided on each.",
     ("id", "kind", "date", "time", "account", "group", "member", "amount", "status", "call", "reason"),
     _breaches,
-    filters=("member", "account", "group", "date", "status"),
+    filters=("member", "account", "group", "date"),
+    statuses=(
+        *("open", "monitored", "below-minimum", "covered", "superseded", "not-recorded"),
+        *("called", "locked-up", "protective-measures", "declined"),
+    ),
     loose=("member",),
     brief=("id", "kind", "date", "account", "group", "amount", "status", "reason"),
     explain=_explain_breach,
@@ -135,14 +139,14 @@ DECLINED = View(
         "amount",
         "decision",
         "ground",
-        "basis",
+        "reason",
         "decided_by",
         "decided",
     ),
     _declined,
     filters=("member", "account", "group"),
     loose=("member",),
-    brief=("breach", "amount", "decision", "ground", "decided_by", "basis"),
+    brief=("breach", "amount", "decision", "ground", "decided_by", "reason"),
     explain=_explain_breach,
     key="a breach's id",
     identity=("breach",),
@@ -156,7 +160,8 @@ CALLS = View(
         *("issued", "due", "released", "was_overdue", "parts"),
     ),
     _calls,
-    filters=("member", "account", "group", "status"),
+    filters=("member", "account", "group"),
+    statuses=("issued", "paid", "overdue", "locked-up", "released"),
     loose=("member",),
     brief=("id", "kind", "account", "group", "amount", "paid", "status", "due"),
     explain=_explain_call,

@@ -88,6 +88,7 @@ ACTIONS = View(
     "Corporate actions announced or gone ex so far, and whether each has been determined.",
     ("action", "underlying", "type", "ex_date", "announced", "terms", "alternatives", "status"),
     _rows,
+    statuses=(*NEXT, "adjusted", "no-adjustment", "cancelled"),
     filters=("action",),
     explain=explain_action,
     key="an action",

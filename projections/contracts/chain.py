@@ -16,6 +16,8 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, Search
 from clearledger.projections.moment import Moment
 
+MOST_WARNINGS = 10
+
 
 def determinations(
     facts: Facts, family: Family, fresh: Iterable[Ruling], same_rules: bool = False
@@ -89,6 +91,8 @@ def left_out(moment: Moment, family: Family, day: date) -> list[str]:
             for name in outdated(moment.facts, family)
             if name in gone_ex
         }
+    if len(why) > MOST_WARNINGS:
+        why = {f"Each of {len(why):,} actions": "needs a determination"}
     return [
         f"{name} {reason}, so these terms may leave it out. See `clearledger show due`." for name, reason in why.items()
     ]

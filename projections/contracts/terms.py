@@ -55,7 +55,7 @@ def _rows(moment: Moment, filters: Filters) -> Noted:
     classes = {id(series.terms): series.terms for series in live}
     shared = cache(lambda key: class_row(classes[key]))
     rows = [shared(id(series.terms)) | series_row(series) for series in live]
-    return Noted(rows, left_out(moment, book.family, moment.day) if rows and filters else [])
+    return Noted(rows, left_out(moment, book.family, moment.day) if rows else [])
 
 
 TERMS = View(

@@ -135,6 +135,7 @@ DEPOSITS = View(
     "Each member's deposit, any deficit, and when that is due.",
     ("member", "contribution", "deposit", "deficit", "overdue", "due", "status"),
     _rows,
+    statuses=("met", "short", "overdue", "not-on-record"),
     filters=("member",),
     totals=("contribution", "deposit", "deficit"),
     explain=_explain,

@@ -116,6 +116,6 @@ def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
             before = size.before_test(day, moment.as_of, log.position)
             found, _ = resizing_for(moment.facts, day, before, moment.as_of, log.position)
             if found.increase:
-                what = "Net exposure passes the trigger of Rule 1001(c)"
+                what = "Net of the calls now standing, exposure passes the trigger of Rule 1001(c)"
                 resize = command_line("fund resize", date=day)
                 yield Task("resize", str(day), what, resize, amount=found.increase, working=found.working)

@@ -121,6 +121,7 @@ INCREASES = View(
     "Temporary increases under Rule 1001(d), and their Risk Committee reviews.",
     ("id", "amount", "since", "ends", "status", "review", "reason"),
     _increases,
+    statuses=("in-force", "ended"),
     identity=("id",),
     about=(("increase", "id"),),
     key="an increase's id",

@@ -64,6 +64,7 @@ OVERRIDES = View(
     "Recommended changes to charges, thresholds or look-back, and who took each step.",
     ("id", "change", "status", "since", "recommended_by", "reviewed_by", "decided_by", "notice", "reason"),
     _rows,
+    statuses=("recommended", "escalated", "approved", "rejected"),
     filters=("member",),
     brief=("id", "change", "status", "since", "notice"),
     explain=_explain,

@@ -51,6 +51,6 @@ PROPOSALS = View(
     _proposals,
     identity=("id",),
     about=(("proposal", "id"),),
-    filters=("status",),
+    statuses=("proposed", "adopted", "rejected"),
     key="a proposal's id",
 )

@@ -95,7 +95,7 @@ def test_a_bad_file_is_refused_with_every_place(house, data, problems):
 
 def test_a_misspelt_optional_column_is_pointed_out(house):
     Path("m.csv").write_text("member,name,admitted,groop\nA,A,2020-01-02,G\n")
-    assert "Did you mean group?" in house.import_files("m.csv")[0].notices[0]
+    assert "Did you mean group?" in house.import_files("m.csv")[0].notes[0]
 
 
 def test_an_id_stored_as_a_number_keeps_the_zeros_that_it_is_shown_with(house):
@@ -110,7 +110,7 @@ def test_an_id_stored_as_a_number_keeps_the_zeros_that_it_is_shown_with(house):
 
 def test_totals_and_short_rows_are_pointed_out_and_a_name_is_not_taken_for_a_total(house):
     Path("m.csv").write_text("member,name,admitted,net_capital\nTOTAL,Total SA,2020-01-02\nSubtotal,,,5\n")
-    assert house.import_files("m.csv")[0].notices == (
+    assert house.import_files("m.csv")[0].notes == (
         "m.csv: the last cells are missing, and are read as empty: row 2.",
         "m.csv: passed over as totals: row 3.",
     )

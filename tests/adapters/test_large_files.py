@@ -25,7 +25,7 @@ def read(monkeypatch, block=None, **options):
         (sheet,) = LocalFiles().read("d.csv", ReadOptions(**options), lambda *_: None)
     except Refusal as refusal:
         return refusal.cause, refusal.details
-    return list(sheet.records()), {name: column.tolist() for name, column in sheet.hundredths.items()}, sheet.notices
+    return list(sheet.records()), {name: column.tolist() for name, column in sheet.hundredths.items()}, sheet.notes
 
 
 CELLS = ["5", "0.1", "-3", "1.239", "1.230", '"$1,234.50"', "(5.25)", "$7", '"1,23"', "1e3", " 7 ", "", "x", '""', "(5"]

@@ -142,7 +142,7 @@ def test_every_table_but_the_log_can_be_dropped_and_made_again(demo):
         sql(f"DROP TABLE {table}")
     with pytest.raises(Refusal, match="rebuild"):
         demo.show("fund")
-    assert "checkpoint" in demo.rebuild().notices[0]
+    assert "checkpoint" in demo.rebuild().notes[0]
     assert (demo.report(as_of="2026-02-05"), demo.verify(**SIGNED).passed) == (before, True)
 
 

@@ -29,7 +29,7 @@ def test_history_is_loaded_in_order_and_never_from_the_future(past, at, why):
 
 
 def test_the_first_entry_without_a_time_ends_backfill_for_good(past):
-    assert "ends backfill" in past.do("fund size", month="2026-01", amount=5, at=None).notices[0]
+    assert "ends backfill" in past.do("fund size", month="2026-01", amount=5, at=None).notes[0]
     with past.refuses("backfill-closed"):
         past.do("fund size", month="2026-02", amount=5, at="2026-12-01T12:00")
 

@@ -41,7 +41,7 @@ def test_a_breach_moves_through_the_list_until_its_call_is_paid(past):
 def test_a_month_sized_again_is_due_to_be_allocated_again_and_the_command_shown_does_it(house):
     open_fund(house)
     outcome = house.do("fund size", month="2026-01", amount=billions("9"), reason="Larger")
-    assert "allocated again" in outcome.notices[0]
+    assert "allocated again" in outcome.notes[0]
     (row,) = house.show("due", as_of=DAY).rows
     assert cli(row["next"]).exit_code == 0
     assert house.show("due", as_of=DAY).rows == []

@@ -69,7 +69,7 @@ def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Acco
             if peaks.row < first:
                 peaks.add(account.account, "no history", None, None)
             narrow, wide = (peaks.cells(window, first, peaks.row) for window in WINDOWS)
-            spread = f"IF(COUNT({wide})>1,{'STDEV' if rule.deviation == 'sample' else 'STDEVP'}({wide}),0)"
+            spread = f"IF(COUNT({wide})>1,{'STDEV' if rule.standard_deviation == 'sample' else 'STDEVP'}({wide}),0)"
             worked = (
                 f"IF(COUNT({narrow})>0,ROUND(AVERAGE({narrow}),2),0)",
                 f"IF(COUNT({wide})>0,ROUND(AVERAGE({wide})+{sheet.here('deviations')}*{spread},2),0)",

@@ -91,7 +91,7 @@ def test_every_decision_not_to_call_needs_a_basis_and_goes_in_the_register(house
             house.do(f"call {command}", breach=breach, reason=basis)
     house.do(f"call {command}", breach=breach, reason="As minuted", actor="frm", **fields)
     (row,) = house.show("declined").rows
-    assert (row["decision"], row["ground"], row["basis"], row["decided_by"]) == (
+    assert (row["decision"], row["ground"], row["reason"], row["decided_by"]) == (
         decision,
         fields.get("ground"),
         "As minuted",

@@ -71,10 +71,10 @@ def test_a_panel_needs_a_majority_of_the_exchanges_that_trade_the_class(house):
     assert panel(house, ayes="A,B", abstained="C") == "determined"
 
 
-@pytest.mark.parametrize("conflict", [{}, {"position": "XYZ"}])
+@pytest.mark.parametrize("conflict", [{}, {"position_in": "XYZ"}])
 def test_a_person_with_a_conflict_cannot_serve_on_a_panel(house, conflict):
     house.do("committee declare", person="B.Rep", effective="2026-02-01", **conflict)
-    house.do("committee declare", person="c.rep", effective="2026-02-01", position="ABC")
+    house.do("committee declare", person="c.rep", effective="2026-02-01", position_in="ABC")
     with house.refuses("conflict-of-interest", "2802(a)(2)(iv)"):
         panel(house, ayes="A,B,C")
     assert panel(house, ayes="A,B,C", designees="B=stand.in") == "determined"

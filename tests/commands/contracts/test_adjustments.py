@@ -138,7 +138,7 @@ def test_an_officers_choice_lapses_when_the_action_is_determined_again_without_i
     adjust(house, split(1, 4), root="XYZ5")
     house.load([split(4, 1)], correct="The wrong way round")
     assert terms(house, restated=True) == ["4 × XYZ 15.00 ×100: 100 XYZ"]
-    assert "root no longer applies" in house.do("contracts adjust", action="first", reason="Corrected").notices[0]
+    assert "root no longer applies" in house.do("contracts adjust", action="first", reason="Corrected").notes[0]
     assert terms(house) == terms(house, restated=True)
 
 
@@ -157,7 +157,7 @@ def test_a_series_recorded_late_reopens_the_actions_that_it_lived_through(house)
 
 def test_a_one_for_three_spin_off_is_exact(house):
     house.load([option(root="XYZ1", deliverable="12 XYZ")])
-    assert "1/3" in house.load([action("spin-off", "rounded", security="NEW", quantity="0.333333")]).notices[0]
+    assert "1/3" in house.load([action("spin-off", "rounded", security="NEW", quantity="0.333333")]).notes[0]
     adjust(house, action("spin-off", security="NEW", quantity="1/3"))
     assert terms(house) == ["1 × XYZ1 60.00 ×100: 12 XYZ + 4 NEW"]
 
@@ -177,6 +177,4 @@ def test_a_new_ticker_applies_even_where_the_dividend_does_not(house):
 
 def test_prices_under_a_ticker_in_place_of_a_root_are_pointed_out(house):
     house.load([future()])
-    assert (
-        "no future has had" in house.load([{"date": "2026-02-27", "symbol": "XYZ", "settlement_price": 9}]).notices[0]
-    )
+    assert "no future has had" in house.load([{"date": "2026-02-27", "symbol": "XYZ", "settlement_price": 9}]).notes[0]

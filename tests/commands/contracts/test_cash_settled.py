@@ -135,7 +135,7 @@ def test_any_other_event_on_an_index_is_for_an_officer_under_2804a(house):
 
 def test_a_stock_action_does_not_reach_an_index_of_the_same_name(house):
     house.load([INDEX])
-    assert "No series" in adjust(house, action("split", new_shares=2, old_shares=1)).notices[0]
+    assert "No series" in adjust(house, action("split", new_shares=2, old_shares=1)).notes[0]
 
 
 def test_a_multiplier_is_not_assumed_for_a_future_on_an_index(house):

@@ -95,4 +95,4 @@ def test_cash_in_lieu_is_not_subject_to_the_threshold(house):
 def test_two_small_distributions_on_one_day_are_pointed_out(house):
     house.load([option()])
     adjust(house, action("capital-gain", amount="0.08"))
-    assert "one action" in adjust(house, action("capital-gain", "second", amount="0.07")).notices[0]
+    assert "one action" in adjust(house, action("capital-gain", "second", amount="0.07")).notes[0]

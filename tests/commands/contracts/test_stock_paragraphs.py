@@ -209,7 +209,7 @@ def test_an_action_cancelled_before_it_is_determined_leaves_nothing_due(house):
 
 def test_an_action_learned_of_late_holds_from_its_ex_date(house):
     house.load([option()])
-    assert "after its ex-date" in adjust(house, special(1, announced="2026-03-05")).notices[0]
+    assert "after its ex-date" in adjust(house, special(1, announced="2026-03-05")).notes[0]
     assert terms(house, EX_DATE) == ["1 × XYZ 59.00 ×100: 100 XYZ"]
 
 
@@ -266,13 +266,13 @@ def test_a_pending_fraction_follows_a_rename(house):
     adjust(house, split(1, 8))
     outcome = adjust(house, action("rename", "second", new_symbol="NEW", ex_date="2026-03-04"))
     assert terms(house) == ["1 × XYZ1 60.00 ×100: 12 NEW + cash in lieu of 0.5 NEW"]
-    assert "--roots XYZ1=" in outcome.notices[0]
+    assert "--roots XYZ1=" in outcome.notes[0]
     assert house.do("contracts price-fraction", action="first", price=8, effective="2026-03-09").positions
 
 
 def test_a_root_that_a_later_listing_has_on_other_terms_is_pointed_out(house):
     house.load([option(), option(root="XYZ1", deliverable="25 XYZ", listed="2026-04-01")])
-    assert "also listed as XYZ1: 25 XYZ" in adjust(house, split(1, 2)).notices[0]
+    assert "also listed as XYZ1: 25 XYZ" in adjust(house, split(1, 2)).notes[0]
 
 
 def test_a_look_up_warns_of_an_action_that_it_leaves_out(house):

@@ -61,7 +61,7 @@ def test_an_unreviewed_day_stays_due_in_later_months(house):
 def test_an_exclusion_lapses_when_the_raw_value_is_corrected(house):
     breach_at(house)
     house.do("intraday exclude", account="X", time=f"{DAY}T12:10", ground="partial-trade", reason="One leg")
-    assert "lapses" in house.snapshots((f"{DAY}T12:10", "X", 90 * MILLION), correct="Rerun").notices[0]
+    assert "lapses" in house.snapshots((f"{DAY}T12:10", "X", 90 * MILLION), correct="Rerun").notes[0]
     (row,) = review(house).rows
     assert row["amount"] == 85 * MILLION
     assert any("$25,000,000.00 excluded" in step.label for step in walk(house.explain("breaches", row["id"]).working))
@@ -70,7 +70,7 @@ def test_an_exclusion_lapses_when_the_raw_value_is_corrected(house):
 def test_an_override_can_return_to_an_earlier_amount(house):
     names = [approved(house, account="X", amount=amount * MILLION) for amount in (8, 12, 8)]
     assert (names, house.column("charges", "account", "charge", as_of=DAY)["X"]) == (["O1", "O2", "O3"], 8 * MILLION)
-    assert "show charges" in house.do("intraday charge", month="2026-02").notices[0]
+    assert "show charges" in house.do("intraday charge", month="2026-02").notes[0]
 
 
 def test_forecasts_with_one_increase_and_two_baselines_contradict(house):

@@ -20,7 +20,7 @@ def charge(house):
 
 def test_excluding_correcting_and_restoring_move_the_peak_and_leave_the_raw_value(house):
     assert charge(house) == 9
-    assert "stay until" in house.do("intraday exclude", **SPIKE, ground="corporate-action").notices[0]
+    assert "stay until" in house.do("intraday exclude", **SPIKE, ground="corporate-action").notes[0]
     assert house.column("charges", "account", "charge") == {"X": 9 * MILLION}
     assert house.column("charges", "account", "charge", restated=True) == {"X": 5 * MILLION}
     house.do("intraday correct", **SPIKE, ground="partial-trade", value=30 * MILLION)

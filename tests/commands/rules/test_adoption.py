@@ -16,7 +16,7 @@ def test_the_rules_are_shown_at_two_times_with_their_readings(house):
     assert value(house, "allocation.weights", as_of="2018-09-15") == "open_interest 0.4, total_risk 0.45, volume 0.15"
     assert value(house, "allocation.weights", known_at=before) == "margin 0.15, shortfall 0.7, volume 0.15"
     assert value(house, "allocation.weights") == "volume 1"
-    assert "sample" in house.column("rules", "key", "reading")["intraday.deviation"]
+    assert "sample" in house.column("rules", "key", "reading")["intraday.standard_deviation"]
     (row,) = [row for row in house.diff("rules", from_known_at=before).tables["rows"].rows if row["field"] == "value"]
     assert (row["key"], row["caused_by"]) == ("allocation.weights", (house.position,))
 
@@ -27,7 +27,7 @@ def test_adoption_leaves_earlier_decisions_alone_of_record_and_restated(house):
     adjust(house, special("0.20"))
     before = house.contributions(), terms(house)
     outcome = adopt(house, f'{VOLUME}\n[contracts]\neffective = 2026-01-01\nthreshold_per_share = "1"')
-    assert "3 decisions" in outcome.notices[0]
+    assert "3 decisions" in outcome.notes[0]
     assert (
         (house.contributions(), terms(house))
         == (house.contributions(restated=True), terms(house, restated=True))
