@@ -14,9 +14,10 @@ from clearledger.adapters.files.encoding import encoding_of
 from clearledger.adapters.files.limits import LARGEST_JOURNAL, too_large
 from clearledger.adapters.files.opening import digest_of, readable
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.commands.catalogue import command_from, validated
+from clearledger.commands.catalogue import command_from
 from clearledger.commands.command import Command
 from clearledger.commands.imports.command import Import
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.log import Log, Search
 

@@ -1,9 +1,6 @@
 """Every command, by name."""
 
 from collections.abc import Mapping
-from typing import TypeVar
-
-from pydantic import ValidationError
 
 from clearledger.commands.access.tokens import RevokeToken
 from clearledger.commands.access.users import Grant, Revoke
@@ -37,11 +34,8 @@ from clearledger.commands.intraday.verification import Correct, Exclude, Restore
 from clearledger.commands.members.elections import Elect, WithdrawElection
 from clearledger.commands.month import RunMonth
 from clearledger.commands.rules.adoption import Adopt, Propose, RejectProposal
-from clearledger.domain.model import Model, problems_in
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.wording import listing
-
-M = TypeVar("M", bound=Model)
 
 _TYPES: tuple[type[Command], ...] = (
     Import,
@@ -116,15 +110,3 @@ def command_from(name: str, values: Mapping[str, object]) -> Command:
         cause = f"There is no command `{name}`.{suggestion(name, COMMANDS)}"
         raise Refusal(Code.BAD_VALUE, cause, "See the commands with `clearledger --help`.")
     return validated(COMMANDS[name], name, values)
-
-
-def validated(model: type[M], name: str, values: Mapping[str, object]) -> M:
-    try:
-        return model.model_validate({key: value for key, value in values.items() if value is not None})
-    except ValidationError as error:
-        details = [
-            f"{field}: {problem}." + ("" if field in model.model_fields else suggestion(field, model.model_fields))
-            for field, problem in problems_in(error)
-        ]
-        fix = f"Correct it. The fields are {listing(model.model_fields)}."
-        raise Refusal(Code.BAD_VALUE, f"`{name}` was given something that it cannot use.", fix, details) from None

@@ -16,8 +16,8 @@ from clearledger.adapters.api.questions import (
     ViewQuestion,
 )
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.commands.catalogue import validated
 from clearledger.commands.contracts.positions_file import POSITIONS, converted
+from clearledger.commands.validation import validated
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import clock_text, end_of

@@ -5,13 +5,14 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
+from functools import cache
 from typing import Self
 
 from clearledger.adapters.api.questions import Signature, Times
 from clearledger.adapters.files.reader import LocalFiles
 from clearledger.adapters.store.location import store_at
-from clearledger.commands.catalogue import validated
 from clearledger.commands.context import Progress
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import CENTRAL
 from clearledger.projections.moment import Moment, moment_in
@@ -58,6 +59,7 @@ def about(moment: Moment, prefix: str = "") -> dict[str, object]:
     return {prefix + name: value for name, value in zip(("as_of", "known_at", "position"), stamp(moment), strict=True)}
 
 
+@cache
 def _login_name() -> str:
     try:
         return getpass.getuser()

@@ -11,8 +11,8 @@ from typing import Any
 
 from clearledger.adapters.api.handle import File, Handle, When
 from clearledger.adapters.api.questions import EvidenceQuestion, Times, ViewQuestion
-from clearledger.commands.catalogue import validated
 from clearledger.commands.execution import Outcome
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.audit.event import decision_named, entry_at
 from clearledger.projections.document import Document

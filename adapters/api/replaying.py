@@ -4,7 +4,7 @@ import os
 
 from clearledger.adapters.api.handle import File, Handle, When, about
 from clearledger.adapters.api.questions import ReplayQuestion, Times
-from clearledger.commands.catalogue import validated
+from clearledger.commands.validation import validated
 from clearledger.domain.rules.proposal import Proposal
 from clearledger.projections.document import Document
 from clearledger.projections.rules.preview import proposed_changes

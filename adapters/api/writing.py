@@ -22,11 +22,12 @@ from clearledger.adapters.journal import Journal, Line, read_journal
 from clearledger.adapters.store.sqlite import SqliteStore
 from clearledger.commands.access.opening import OpenLedger
 from clearledger.commands.access.tokens import IssueToken
-from clearledger.commands.catalogue import command_from, validated
+from clearledger.commands.catalogue import command_from
 from clearledger.commands.command import Command
 from clearledger.commands.context import Request, Writer
 from clearledger.commands.execution import Outcome, execute
 from clearledger.commands.imports.command import FILE_KINDS, Import
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.times import clock_text, start_of

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from clearledger.adapters.store.mapper import decode
+from clearledger.adapters.store.decoding import decode
 from clearledger.commands.audit.conduct import Conduct
 from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.audit.notes import origin_of

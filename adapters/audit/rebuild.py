@@ -2,14 +2,9 @@
 
 from clearledger.adapters.audit.findings import require_sound
 from clearledger.adapters.audit.scan import Scan
-from clearledger.adapters.store.schema import (
-    INDEX_NAME,
-    merkle_leaves,
-    reset_derived,
-    tracking,
-)
+from clearledger.adapters.store.schema import INDEX_NAME, merkle_leaves, tracking
 from clearledger.adapters.store.store import Store
-from clearledger.adapters.store.writer import EVENTS_AT_ONCE, write_index
+from clearledger.adapters.store.writer import EVENTS_AT_ONCE, reset_derived, write_index
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Code
@@ -18,9 +13,8 @@ from clearledger.domain.wording import count, listing
 
 def rebuild_ledger(store: Store, progress: Progress, dry_run: bool) -> Outcome:
     """A leaf that is held is never replaced, as that would hide an edit."""
-    with store.examining(write=True, keep=not dry_run) as session:
-        connection = session.connection()
-        reset_derived(session)
+    with store.examining(write=True, keep=not dry_run) as connection:
+        reset_derived(connection)
         scan, batch = Scan(connection, progress), []
         for entry in scan.entries():
             batch.append(entry)

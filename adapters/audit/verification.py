@@ -26,8 +26,7 @@ NO_CHECKPOINT = (
 
 
 def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
-    with store.examining() as session:
-        connection = session.connection()
+    with store.examining() as connection:
         scan = Scan(connection, progress)
         index = Beside(connection, event_index)
         subjects = Beside(connection, event_subjects)

@@ -18,6 +18,7 @@ _PLAIN = {
 }
 _AMOUNT = r"\$?([1-9][0-9]{0,2}(G[0-9]{3}){1,3}|[0-9]{1,13})(D[0-9]{1,2})?"
 _ADORNED = rf"^(-?{_AMOUNT}|\({_AMOUNT}\))$"
+_RUN = 4
 _MARKS = {"point": (",", "."), "comma": (".", ",")}
 
 
@@ -59,6 +60,15 @@ def _figures(cell: pl.Expr, mark: DecimalMark | None, adorned: bool) -> pl.Expr:
 
 
 def _coded(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:
+    # Times come in long runs, and finding those is quicker than hashing each row.
+    if len(texts) > _RUN and texts[0] == texts[_RUN]:
+        runs = texts.rle().struct.unnest()
+        distinct, codes = _hashed(runs["value"])
+        return distinct, np.repeat(codes, runs["len"].to_numpy())
+    return _hashed(texts)
+
+
+def _hashed(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:
     distinct = texts.unique(maintain_order=True)
     return distinct.to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)
 

@@ -113,7 +113,7 @@ class Gathering:
         for block in self._blocks:
             counts[: len(block.times)] += block.times
         wanted = np.zeros(len(days), bool)
-        for day in np.unique(days):
+        for day in sorted(set(days.tolist())):
             wanted = wanted | (days == day)
             if counts[wanted].sum() >= SHEET_ROWS or day == days.max():
                 yield wanted

@@ -6,6 +6,7 @@ import sys
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from io import BufferedIOBase
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,6 +17,8 @@ from clearledger.domain.refusal import Code, Refusal
 
 WORKBOOK, PARQUET = b"PK\x03\x04", b"PAR1"
 _GZIP, _OLD_WORKBOOK = b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+# A file this large takes longer to write than one tick of its change time.
+_WORTH_REMEMBERING = 32 * 2**20
 _HEAD_BYTES = 4 * limits.LONGEST_LINE
 
 
@@ -29,8 +32,22 @@ def readable(path: Path) -> Iterator[None]:
 
 
 def digest_of(path: Path) -> str:
-    with readable(path), path.open("rb") as file:
+    with readable(path):
+        status = path.stat()
+        if status.st_size < _WORTH_REMEMBERING:
+            return _digest(path)
+        return _remembered(path.absolute(), status.st_ino, status.st_size, status.st_ctime_ns)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@lru_cache(maxsize=64)
+def _remembered(path: Path, *_identity: int) -> str:
+    """A journal or an idempotency key hashes a file before its import does."""
+    return _digest(path)
 
 
 def _start_of(path: Path) -> bytes:

@@ -118,8 +118,9 @@ def figures_of(column: Column, cells: Cells, rows: NDArray[np.uint32], reading: 
     figures = Coded(cells.codes, values).mapped(lambda value: ABSENT if value is None else value)
     if (plain := cells.plain) is None or cells.odd is None:
         return figures
+    plain[cells.odd] = 0
     if column.required:
-        empty = np.setdiff1d(np.flatnonzero(plain == ABSENT), cells.odd)
+        empty = np.flatnonzero(plain == ABSENT)
         reading.problems.add_each(rows[empty], column.name, lambda _: "is empty")
     if not column.signed:
         at = np.flatnonzero((plain < 0) & (plain != ABSENT))

@@ -29,7 +29,7 @@ from clearledger.adapters.http.exchange import (
 )
 from clearledger.adapters.http.gate import visit_of
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
-from clearledger.commands.catalogue import validated
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections import history
 from clearledger.projections.catalogue import VIEWS

@@ -17,7 +17,7 @@ from clearledger.adapters.http.served import Served
 from clearledger.adapters.http.uploads import held
 from clearledger.adapters.output.reports import document_report
 from clearledger.commands import fields
-from clearledger.commands.catalogue import validated
+from clearledger.commands.validation import validated
 from clearledger.domain.model import Model
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.document import Document

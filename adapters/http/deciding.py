@@ -14,10 +14,11 @@ from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.uploads import held
 from clearledger.adapters.output.reports import outcome_report, outcomes_report
 from clearledger.commands.access.tokens import IssueToken
-from clearledger.commands.catalogue import COMMANDS, validated
+from clearledger.commands.catalogue import COMMANDS
 from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
 from clearledger.commands.imports.command import Import
+from clearledger.commands.validation import validated
 from clearledger.domain.model import Model
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.wording import listing

@@ -12,7 +12,7 @@ from clearledger.adapters.journal import parse_object
 from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.values import json_text, to_text
 from clearledger.commands import fields
-from clearledger.commands.catalogue import validated
+from clearledger.commands.validation import validated
 from clearledger.domain.model import Model
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.wording import listing

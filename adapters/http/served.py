@@ -11,7 +11,7 @@ from clearledger.adapters.api.ledger import Ledger
 from clearledger.adapters.api.questions import Times
 from clearledger.adapters.api.tokens import token_shown
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.commands.catalogue import validated
+from clearledger.commands.validation import validated
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.times import day_of

@@ -1,19 +1,21 @@
-"""The eventsourcing application, bound to one database session."""
+"""The eventsourcing application, bound to one transaction."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from uuid import UUID
 
 from eventsourcing.application import Application
 from eventsourcing.persistence import InfrastructureFactory, Mapper
 from eventsourcing.utils import Environment, EnvType
-from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore, Transaction
+from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.factory import SQLAlchemyFactory
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyProcessRecorder
+from sqlalchemy import Connection
 from sqlalchemy.orm import Session
 
 from clearledger.adapters.store.mapper import EntryMapper
-
-EVENTS_TABLE, TRACKING_TABLE = "events", "tracking"
+from clearledger.adapters.store.schema import events, tracking
 
 
 class _SessionDatastore(SQLAlchemyDatastore):
@@ -23,10 +25,13 @@ class _SessionDatastore(SQLAlchemyDatastore):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.engine = session.get_bind()
+        self.engine = session.get_bind().engine
 
-    def transaction(self, commit: bool) -> Transaction:
-        return Transaction(self._session, commit=commit, lock=None, is_scoped_session=True)
+    @contextmanager
+    def transaction(self, commit: bool) -> Iterator[Session]:  # type: ignore[override]
+        """The store commits, and tells of the driver's errors."""
+        yield self._session
+        self._session.flush()
 
 
 class LedgerApplication(Application[UUID]):
@@ -34,8 +39,9 @@ class LedgerApplication(Application[UUID]):
     log_section_size = 256
     recorder: SQLAlchemyProcessRecorder
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, connection: Connection) -> None:
+        # The session joins the connection's transaction, and never commits it.
+        self._session = Session(connection, join_transaction_mode="rollback_only")
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
@@ -50,5 +56,5 @@ class LedgerApplication(Application[UUID]):
 
     def construct_recorder(self) -> SQLAlchemyProcessRecorder:
         return SQLAlchemyProcessRecorder(
-            _SessionDatastore(self._session), events_table_name=EVENTS_TABLE, tracking_table_name=TRACKING_TABLE
+            _SessionDatastore(self._session), events_table_name=events.name, tracking_table_name=tracking.name
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, LargeBinary, Table, cast, func, inspect, select
 
-from clearledger.adapters.store.mapper import stream_id
+from clearledger.adapters.store.decoding import stream_id
 from clearledger.adapters.store.schema import INDEX_NAME, events, tracking
 from clearledger.adapters.store.writer import index_row
 from clearledger.domain.events import Entry, Event

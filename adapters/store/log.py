@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from sqlalchemy import Connection, Select, bindparam, literal, select
 
-from clearledger.adapters.store.mapper import decode
+from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.schema import event_index, event_subjects, events, instant, merkle_leaves, microseconds
 from clearledger.domain.access.events import RoleGranted
 from clearledger.domain.events import Entry, Event
@@ -47,9 +47,11 @@ class SqlLog:
     decoded: dict[int, Entry[Event]] = field(default_factory=dict)
     """Lives as long as one transaction. Bulk events stay out of it, to bound memory."""
 
-    def lasting(self, committed: int) -> dict[int, Entry[Event]]:
+    def lasting(self) -> dict[int, Entry[Event]]:
         """What is worth keeping for the next transaction: the roster and rules, which nearly everything reads."""
-        return {p: entry for p, entry in self.decoded.items() if p <= committed and isinstance(entry.event, LASTING)}
+        return {
+            p: entry for p, entry in self.decoded.items() if p <= self.position and isinstance(entry.event, LASTING)
+        }
 
     def at(self, position: int) -> "SqlLog":
         return replace(self, position=min(position, self.position))

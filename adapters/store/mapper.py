@@ -1,20 +1,13 @@
-"""Events to stored bytes and back. The layout is in docs/format.md."""
+"""Events as eventsourcing stores them. The layout is in docs/format.md."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
-from uuid import NAMESPACE_URL, UUID, uuid5
+from uuid import UUID
 
 from eventsourcing.persistence import Mapper, StoredEvent
 
-from clearledger.domain.catalogue import EVENTS
-from clearledger.domain.columns import Columns
-from clearledger.domain.events import Entry, Envelope, Event
-from clearledger.domain.refusal import Code, Refusal
-
-
-def stream_id(stream: str) -> UUID:
-    return uuid5(NAMESPACE_URL, f"clearledger:{stream}")
+from clearledger.adapters.store.decoding import decode, stream_id
+from clearledger.domain.events import Entry, Event
 
 
 @dataclass(frozen=True)
@@ -47,23 +40,3 @@ class EntryMapper(Mapper[UUID]):
 
     def to_domain_event(self, stored_event: StoredEvent) -> StreamEvent:
         return StreamEvent(decode(stored_event.state))
-
-
-def decode(stored: bytes) -> Entry[Event]:
-    """Raises ValueError if the bytes are not an event."""
-    head, text, *packed = stored.split(b"\n", 2)
-    envelope = Envelope.model_validate_json(head)
-    kind = EVENTS.get(envelope.kind)
-    if kind is None or envelope.version > kind.version:
-        raise Refusal(
-            Code.NEWER_LEDGER,
-            f"Position {envelope.position} holds {envelope.kind} version {envelope.version}, "
-            "which this release does not know.",
-            "Upgrade clearledger.",
-        )
-    body = json.loads(text)
-    if packed:
-        body["columns"] = Columns(packed[0])
-    for version in range(envelope.version, kind.version):
-        body = kind.upcasters[version](body)
-    return Entry(envelope, kind.model_validate(body))

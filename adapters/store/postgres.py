@@ -3,7 +3,6 @@
 import psycopg
 from sqlalchemy import URL, Connection, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
-from sqlalchemy.orm import Session
 
 from clearledger.adapters.store import store
 from clearledger.adapters.store.schema import events, merkle_leaves
@@ -78,8 +77,8 @@ class PostgresStore(Store):
             connection.exec_driver_sql("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()").scalars()
         )
 
-    def _begin(self, session: Session, purpose: Purpose) -> None:
-        run = session.connection().exec_driver_sql
+    def _begin(self, connection: Connection, purpose: Purpose) -> None:
+        run = connection.exec_driver_sql
         writes = purpose in ("write", "create")
         # A writer must see what was committed while it waited for the lock, and a reader one state throughout.
         run("SET TRANSACTION ISOLATION LEVEL " + ("READ COMMITTED" if writes else "REPEATABLE READ, READ ONLY"))

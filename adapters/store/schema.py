@@ -3,9 +3,6 @@
 from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text, column, table
-from sqlalchemy.orm import Session
-
-from clearledger.adapters.store.application import EVENTS_TABLE, TRACKING_TABLE, LedgerApplication
 
 FORMAT = 1
 INDEX_NAME = "index"
@@ -19,9 +16,9 @@ ledger_format = Table("clearledger_format", metadata, Column("version", Integer,
 
 # The library's own tables, as far as we read them.
 events = table(
-    EVENTS_TABLE, *map(column, ("id", "originator_id", "originator_version", "topic")), column("state", LargeBinary)
+    "events", *map(column, ("id", "originator_id", "originator_version", "topic")), column("state", LargeBinary)
 )
-tracking = table(TRACKING_TABLE, column("application_name"), column("notification_id"))
+tracking = table("tracking", column("application_name"), column("notification_id"))
 
 merkle_leaves = Table(
     "merkle_leaves",
@@ -67,20 +64,3 @@ def microseconds(instant: datetime) -> int:
 
 def instant(microseconds: int) -> datetime:
     return _EPOCH + timedelta(microseconds=microseconds)
-
-
-def create_schema(session: Session) -> None:
-    """On the session's own connection, so that the tables and the first events arrive together."""
-    for library_table in LedgerApplication(session).recorder.tables:
-        library_table.create(session.connection())
-    reset_derived(session)
-
-
-def reset_derived(session: Session) -> None:
-    """Leaves the index empty. The leaves are kept: they are evidence, and not only derived."""
-    connection = session.connection()
-    for derived in (event_index, event_subjects, ledger_format, LedgerApplication(session).recorder.tracking_table):
-        derived.drop(connection, checkfirst=True)
-        derived.create(connection)
-    merkle_leaves.create(connection, checkfirst=True)
-    connection.execute(ledger_format.insert().values(version=FORMAT))

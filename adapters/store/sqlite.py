@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from sqlalchemy import Connection, NullPool, QueuePool, create_engine
-from sqlalchemy.orm import Session
 
 from clearledger.adapters.store import store
 from clearledger.adapters.store.log import damaged
@@ -69,12 +68,24 @@ class SqliteStore(Store):
         return (status := self._file.stat()).st_mtime_ns, status.st_size
 
     @contextmanager
-    def _session(self, purpose: Purpose, commit: bool = False) -> Iterator[Session]:
+    def _transaction(self, purpose: Purpose, commit: bool = False) -> Iterator[Connection]:
+        if self._file:
+            self._require_file(self._file, create=purpose == "create")
         before = self._at_rest()
-        with super()._session(purpose, commit) as session:
-            yield session
+        with super()._transaction(purpose, commit) as connection:
+            yield connection
         if before and before != self._at_rest():
             raise Refusal(Code.LEDGER_BUSY, f"{self.name} was written to while it was being read.", "Ask again.")
+
+    def _require_file(self, file: Path, create: bool) -> None:
+        try:
+            if create and not file.exists():
+                file.touch()
+        except OSError as error:
+            cause = f"{self.name} cannot be created: {error.strerror}."
+            raise Refusal(Code.STORAGE_FAILED, cause, "Name a file in a folder that you can write to.") from None
+        if not file.is_file():
+            raise self._no_ledger()
 
     def is_empty(self) -> bool:
         return self._file is None or not self._file.exists() or super().is_empty()
@@ -96,19 +107,15 @@ class SqliteStore(Store):
     def _tables(self, connection: Connection) -> list[str]:
         return _named(connection, "table")
 
-    def _begin(self, session: Session, purpose: Purpose) -> None:
+    def _begin(self, connection: Connection, purpose: Purpose) -> None:
         statements = list(_BEGIN[purpose])
-        if purpose == "create" and self._file and self.is_empty():
-            try:
-                self._file.touch()
-            except OSError as error:
-                cause = f"{self.name} cannot be created: {error.strerror}."
-                raise Refusal(Code.STORAGE_FAILED, cause, "Name a file in a folder that you can write to.") from None
+        connection.begin()
+        if purpose == "create" and not self._tables(connection):
             statements.insert(-1, "PRAGMA journal_mode = WAL")
-        if self._file and not self._file.is_file():
-            raise self._no_ledger()
+        # Straight to the driver, as every command waits for these.
+        driver = connection.connection.cursor()
         for statement in statements:
-            session.connection().exec_driver_sql(statement)
+            driver.execute(statement)
 
     def _failure(self, error: BaseException, committing: bool) -> Refusal:
         while error.__cause__ and not isinstance(error, sqlite3.Error):

@@ -2,40 +2,52 @@
 
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from eventsourcing.persistence import PersistenceError
-from sqlalchemy import Connection, Engine, func, inspect, select
+from sqlalchemy import Connection, Engine, bindparam, func, inspect, select
 from sqlalchemy.exc import SQLAlchemyError
-from sqlalchemy.orm import Session
 
-from clearledger.adapters.store.application import LedgerApplication
 from clearledger.adapters.store.log import SqlLog, damaged
 from clearledger.adapters.store.schema import (
     FORMAT,
     INDEX_NAME,
-    create_schema,
     events,
     ledger_format,
     merkle_leaves,
     metadata,
     tracking,
 )
-from clearledger.adapters.store.writer import SqlWriter
 from clearledger.domain.access.events import LedgerOpened
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Code, Refusal
 
+if TYPE_CHECKING:
+    from clearledger.adapters.store.writer import SqlWriter
+
 Purpose = Literal["look", "read", "write", "create"]
 LOCK_WAIT_SECONDS = 120.0
 
+_FORMAT = select(ledger_format.c.version)
+_LAST = select(func.max(events.c.id)).scalar_subquery()
 _HEAD = select(
-    select(func.max(events.c.id)).scalar_subquery(),
+    _LAST,
     select(tracking.c.notification_id).where(tracking.c.application_name == INDEX_NAME).scalar_subquery(),
-    select(merkle_leaves.c.leaf).where(merkle_leaves.c.position == 1).scalar_subquery(),
+    select(merkle_leaves.c.leaf).where(merkle_leaves.c.position == _LAST).scalar_subquery(),
+    select(merkle_leaves.c.leaf).where(merkle_leaves.c.position == bindparam("kept")).scalar_subquery(),
 )
+
+
+class _Kept(NamedTuple):
+    """Events read in an earlier transaction, with the position and leaf at which the log then ended."""
+
+    position: int
+    leaf: bytes | None
+    entries: Mapping[int, Entry[Event]]
+
+
+_NOTHING_KEPT = _Kept(0, b"", {})
 
 
 class Store(ABC):
@@ -43,11 +55,11 @@ class Store(ABC):
         self.name = name
         """Fit to be printed: it never holds a password."""
         self._engine = engine
-        self._kept: tuple[bytes | None, int, dict[int, Entry[Event]]] = None, 0, {}
+        self._kept = _NOTHING_KEPT
         weakref.finalize(self, engine.dispose)
 
     @abstractmethod
-    def _begin(self, session: Session, purpose: Purpose) -> None:
+    def _begin(self, connection: Connection, purpose: Purpose) -> None:
         """A reader gets one state of the database, and never waits. A writer gets the lock before its first read."""
 
     @abstractmethod
@@ -69,67 +81,67 @@ class Store(ABC):
 
     def close(self) -> None:
         self._engine.dispose()
-        self._kept = None, 0, {}
+        self._kept = _NOTHING_KEPT
 
     def is_empty(self) -> bool:
-        with self._session("look") as session:
-            return not self._tables(session.connection())
+        with self._transaction("look") as connection:
+            return not self._tables(connection)
 
     @contextmanager
     def reading(self) -> Iterator[SqlLog]:
-        with self._session("read") as session, self._log(session) as log:
+        with self._transaction("read") as connection, self._log(connection) as log:
             yield log
 
     @contextmanager
-    def writing(self, *, keep: bool = True, create: bool = False) -> Iterator[SqlWriter]:
-        with self._session("create" if create else "write", commit=keep) as session:
-            if create and not self._tables(session.connection()):
-                create_schema(session)
-                self.guard(session.connection())
-            with self._log(session) as log:
-                yield SqlWriter(LedgerApplication(session), log)
+    def writing(self, *, keep: bool = True, create: bool = False) -> "Iterator[SqlWriter]":
+        # Loaded here, so that a question does not wait for eventsourcing and the ORM.
+        from clearledger.adapters.store.writer import SqlWriter, create_schema
+
+        with self._transaction("create" if create else "write", commit=keep) as connection:
+            if create and not self._tables(connection):
+                create_schema(connection)
+                self.guard(connection)
+            with self._log(connection) as log:
+                yield SqlWriter(log)
 
     @contextmanager
-    def examining(self, *, write: bool = False, keep: bool = False) -> Iterator[Session]:
+    def examining(self, *, write: bool = False, keep: bool = False) -> Iterator[Connection]:
         """For a ledger that may be damaged: only its log need be there."""
-        with self._session("write" if write else "read", commit=keep) as session:
-            self._require_ledger(session.connection())
-            self._kept = None, 0, {}
-            yield session
+        with self._transaction("write" if write else "read", commit=keep) as connection:
+            self._require_ledger(connection)
+            self._kept = _NOTHING_KEPT
+            yield connection
 
     @contextmanager
-    def _session(self, purpose: Purpose, commit: bool = False) -> Iterator[Session]:
+    def _transaction(self, purpose: Purpose, commit: bool = False) -> Iterator[Connection]:
         committing = False
         try:
-            with Session(self._engine) as session:
-                self._begin(session, purpose)
-                yield session
+            with self._engine.connect() as connection:
+                self._begin(connection, purpose)
+                yield connection
                 if committing := commit:
-                    session.commit()
-        except (SQLAlchemyError, PersistenceError, self._engine.dialect.loaded_dbapi.Error) as error:
+                    connection.commit()
+        except (SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
             # Not chained: a driver's own message may hold what ours leaves out.
             raise self._failure(error, committing) from None
 
     @contextmanager
-    def _log(self, session: Session) -> Iterator[SqlLog]:
-        connection = session.connection()
+    def _log(self, connection: Connection) -> Iterator[SqlLog]:
         if missing := sorted({*metadata.tables, tracking.name} - set(self._require_ledger(connection))):
             raise damaged(f"{self.name} has lost its table {missing[0]}.")
-        head, indexed, first_leaf = connection.execute(_HEAD).one()
+        kept = self._kept
+        head, indexed, head_leaf, kept_leaf = connection.execute(_HEAD, {"kept": kept.position}).one()
         if (head or 0) != (indexed or 0):
             raise damaged(f"The log of {self.name} ends at position {head}, but its index at {indexed}.")
         # What was read before still holds, unless the ledger has been replaced by another or by an earlier copy.
-        known_leaf, known_head, decoded = self._kept
-        log = SqlLog(
-            connection, head or 0, dict(decoded) if known_leaf == first_leaf and known_head <= (head or 0) else {}
-        )
+        log = SqlLog(connection, head or 0, dict(kept.entries) if kept_leaf == kept.leaf else {})
         yield log
-        self._kept = first_leaf, log.position, log.lasting(log.position)
+        self._kept = _Kept(log.position, head_leaf, log.lasting())
 
     def _require_ledger(self, connection: Connection) -> list[str]:
         tables = self._tables(connection)
         if ledger_format.name in tables:
-            if (version := connection.scalar(select(ledger_format.c.version)) or 0) > FORMAT:
+            if (version := connection.scalar(_FORMAT) or 0) > FORMAT:
                 cause = f"{self.name} is in format {version}, and this release reads up to format {FORMAT}."
                 raise Refusal(Code.NEWER_LEDGER, cause, "Upgrade clearledger.")
         elif not _starts_a_ledger(connection, tables):

@@ -2,17 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 from eventsourcing.persistence import StoredEvent, Tracking
-from sqlalchemy import Connection, bindparam, func, select, update
+from sqlalchemy import Connection, Select, Table, bindparam, func, select, update
 
 from clearledger.adapters.store.application import LedgerApplication
+from clearledger.adapters.store.decoding import stream_id
 from clearledger.adapters.store.log import SqlLog, damaged
-from clearledger.adapters.store.mapper import StreamEvent, stream_id
+from clearledger.adapters.store.mapper import StreamEvent
 from clearledger.adapters.store.schema import (
+    FORMAT,
     INDEX_NAME,
     event_index,
     event_subjects,
+    ledger_format,
     merkle_leaves,
     microseconds,
     tracking,
@@ -21,18 +26,24 @@ from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.events import Entry, Event
 
 EVENTS_AT_ONCE = 256
-_VERSION = select(func.max(event_index.c.stream_version)).where(event_index.c.stream == bindparam("stream"))
 _TRACK = update(tracking).where(tracking.c.application_name == INDEX_NAME).values(notification_id=bindparam("last"))
 _INSERT = {table: table.insert() for table in (merkle_leaves, event_index, event_subjects)}
 
 
+@cache
+def _last_version(events: Table) -> Select[Any]:
+    """By the library's own index, so that it costs the same however long the stream is."""
+    return select(func.max(events.c.originator_version)).where(events.c.originator_id == bindparam("stream"))
+
+
 class SqlWriter:
-    def __init__(self, application: LedgerApplication, log: SqlLog) -> None:
-        self._application = application
+    def __init__(self, log: SqlLog) -> None:
+        self._application = LedgerApplication(log.connection)
         self.log = log
 
     def stream_version(self, stream: str) -> int:
-        return self.log.connection.scalar(_VERSION, {"stream": stream}) or 0
+        query = _last_version(self._application.recorder.events_record_cls.__table__)
+        return self.log.connection.scalar(query, {"stream": stream_id(stream)}) or 0
 
     def append(self, entries: Sequence[Entry[Event]]) -> None:
         recordings = self._application.events.put([StreamEvent(entry) for entry in entries])
@@ -74,3 +85,19 @@ def index_row(entry: Entry[Event]) -> dict[str, object]:
     envelope = entry.envelope
     times = {"effective": microseconds(envelope.effective), "known": microseconds(envelope.known)}
     return {column.name: getattr(envelope, column.name) for column in event_index.c} | times
+
+
+def create_schema(connection: Connection) -> None:
+    """In the caller's transaction, so that the tables and the first events arrive together."""
+    for library_table in LedgerApplication(connection).recorder.tables:
+        library_table.create(connection)
+    reset_derived(connection)
+
+
+def reset_derived(connection: Connection) -> None:
+    """Leaves the index empty. The leaves are kept: they are evidence, and not only derived."""
+    for derived in (event_index, event_subjects, ledger_format, LedgerApplication(connection).recorder.tracking_table):
+        derived.drop(connection, checkfirst=True)
+        derived.create(connection)
+    merkle_leaves.create(connection, checkfirst=True)
+    connection.execute(ledger_format.insert().values(version=FORMAT))

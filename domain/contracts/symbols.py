@@ -38,8 +38,18 @@ class OptionSymbol(NamedTuple):
     """Ten-thousandths of a dollar."""
 
     def __str__(self) -> str:
-        day = self.expiration
-        return f"{self.root:<6}{day.year % 100:02}{day.month:02}{day.day:02}{self.right}{self.strike // 10:08}"
+        return f"{self.root:<6}{_compact(self.expiration)}{self.right}{self.strike // 10:08}"
+
+
+# Millions of series share a few hundred dates.
+@lru_cache(maxsize=4096)
+def _compact(day: date) -> str:
+    return f"{day.year % 100:02}{day.month:02}{day.day:02}"
+
+
+@lru_cache(maxsize=4096)
+def _expiration(year: str, month: str, day: str) -> date:
+    return date(2000 + int(year), int(month), int(day))
 
 
 def parse_ticker(text: str) -> str:
@@ -72,7 +82,7 @@ def parse_symbol(text: str) -> OptionSymbol | str:
     if len(root) > ROOT_LENGTH:
         raise ValueError(f"{quoted(text)} has a root of more than {ROOT_LENGTH} characters")
     try:
-        expiration = date(2000 + int(found["yy"]), int(found["mm"]), int(found["dd"]))
+        expiration = _expiration(*found.group("yy", "mm", "dd"))
     except ValueError:
         raise ValueError(f"{quoted(text)} has an expiration that is not a day of the calendar") from None
     if found.re is _SPELLINGS[0]:

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from clearledger.domain.contracts.deliverable import Deliverable
@@ -121,7 +122,12 @@ class Series(NamedTuple):
 
 
 def series_id(symbol: str, expiration: date, listed: date) -> str:
-    return f"{symbol}|{expiration}|{listed}"
+    return symbol + _dates(expiration, listed)
+
+
+@lru_cache(maxsize=4096)
+def _dates(expiration: date, listed: date) -> str:
+    return f"|{expiration}|{listed}"
 
 
 def price_in_dollars(price: int) -> Decimal:

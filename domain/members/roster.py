@@ -136,6 +136,11 @@ class Accounts:
         flags: Flags = (opened <= day.toordinal()) & (day.toordinal() < closed) & ~left[owners]
         return flags
 
+    def flags_of(self, member: str) -> Flags:
+        """By account number: whether it is that member's."""
+        flags: Flags = np.array([event.member == member for event in self._events], bool)[self._spans[2]]
+        return flags
+
     @cached_property
     def _spans(self) -> Integers:
         """By account number: the day numbers of its opening and closing, and which event last recorded it."""

@@ -10,7 +10,7 @@ from clearledger.domain.numbers import unscaled
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
-from clearledger.projections.intraday.snapshots import chargeable_on
+from clearledger.projections.intraday.snapshots import chargeable_flags, chargeable_on
 from clearledger.projections.intraday.standing import Schedule, Standing
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, attributed, nothing_to_explain, who_decided
@@ -31,8 +31,11 @@ def _roster(moment: Moment, standing: Standing) -> Facts:
 def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     if not (standing := _standing(moment)):
         return
-    accounts = chargeable_on(_roster(moment, standing), moment.day)
-    wanted = [each for each in accounts if filters.get("member", each.member) == each.member]
+    roster = _roster(moment, standing)
+    flags = chargeable_flags(roster, moment.day)
+    if "member" in filters:
+        flags &= roster.accounts.flags_of(filters["member"])
+    wanted = roster.accounts.flagged(flags)
     for account in sorted(wanted, key=lambda each: each.account):
         number = account.number
         applied = standing.overrides.get(account.account)

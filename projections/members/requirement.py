@@ -23,10 +23,16 @@ PARTS = {
 
 def _items(moment: Moment, filters: Filters) -> Iterator[tuple[str, str, Figure]]:
     """Each amount, with its member and the part that it belongs to."""
+    only = filters.get("member")
     if found := period_at(moment):
         decision, period = found
         for member, amount in period.contributions.items():
-            yield member, "contribution", figure(f"For {decision.event.month}", amount, positions=[decision.position])
+            if only in (None, member):
+                yield (
+                    member,
+                    "contribution",
+                    figure(f"For {decision.event.month}", amount, positions=[decision.position]),
+                )
     charges = moment.log.latest(ChargesSet, until=moment.as_of)
     for row in charge_rows(moment, filters):
         label = f"Account {row['account']}" + (f", {row['note']}" if row["note"] else "")
@@ -36,7 +42,7 @@ def _items(moment: Moment, filters: Filters) -> Iterator[tuple[str, str, Figure]
             figure(label, Money.of(row["charge"]), positions=[charges.position if charges else 0]),
         )
     for each in moment.facts.members.on(moment.day):
-        if add_on := add_on_of(moment.facts, each, moment.day):
+        if only in (None, each.member) and (add_on := add_on_of(moment.facts, each, moment.day)):
             yield each.member, "add_on", add_on
     for case in called_cases(moment.log, moment.as_of):
         if case.call and case.stands_at(moment.as_of):
@@ -48,7 +54,7 @@ def _requirements(moment: Moment, filters: Filters) -> dict[str, dict[str, list[
     found: dict[str, dict[str, list[Figure]]] = {each.member: {} for each in moment.facts.members.on(moment.day)}
     for member, part, item in _items(moment, filters):
         found.setdefault(member, {}).setdefault(part, []).append(item)
-    return dict(sorted(found.items()))
+    return {member: found[member] for member in sorted(found) if filters.get("member", member) == member}
 
 
 def _sums(items: dict[str, list[Figure]]) -> dict[str, Money]:
@@ -65,7 +71,7 @@ def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
 def _explain(moment: Moment, member: str) -> Step:
     found = _requirements(moment, {"member": member})
     if member not in found:
-        raise nothing_to_explain(moment, "requirements", member, found)
+        raise nothing_to_explain(moment, "requirements", member, moment.facts.members.rows)
     items, sums = found[member], _sums(found[member])
     if "contribution" in items:
         items["contribution"] = [Figure(sums["contribution"], explain_contribution(moment, member))]

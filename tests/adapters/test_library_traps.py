@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from house import House
-from sqlalchemy.orm import Session
 from worked import allocated_january
 
 from clearledger import Refusal
 from clearledger.adapters.store.application import LedgerApplication
-from clearledger.adapters.store.mapper import EntryMapper, StreamEvent, decode
+from clearledger.adapters.store.decoding import decode
+from clearledger.adapters.store.mapper import EntryMapper, StreamEvent
 from clearledger.adapters.store.sqlite import SqliteStore
 from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.members.events import MemberRecorded
@@ -107,8 +107,8 @@ def test_state_follows_effective_time_and_not_the_order_of_recording(house):
 
 def test_the_log_can_be_followed_past_ten_events_without_a_subscription(house):
     allocated_january(house)
-    with Session(house._store._engine) as session:
-        application = LedgerApplication(session)
+    with house._store._engine.connect() as connection:
+        application = LedgerApplication(connection)
         notifications = application.notification_log.select(start=1, limit=house.position)
         followed = [application.mapper.to_domain_event(each).entry.position for each in notifications]
     assert followed == [row["position"] for row in house.history().rows] == list(range(1, house.position + 1))

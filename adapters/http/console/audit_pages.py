@@ -18,7 +18,7 @@ from clearledger.adapters.http.gate import visit_of
 from clearledger.adapters.http.problems import status_of, told
 from clearledger.adapters.output.page import drawn
 from clearledger.adapters.output.reports import document_report
-from clearledger.commands.catalogue import validated
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
 from clearledger.projections import history
 from clearledger.projections.catalogue import VIEWS
