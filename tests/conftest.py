@@ -1,6 +1,6 @@
 import pytest
 from freezegun import freeze_time
-from house import NOW, House, cli
+from house import NOW, ROOT, House, cli
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -32,7 +32,7 @@ def verified(request, **opening):
     """Whatever a test of a rule does, the ledger that it leaves must verify."""
     with House(**opening) as opened:
         yield opened
-        if "adapters" not in request.path.parts:
+        if not request.path.is_relative_to(ROOT / "tests/adapters"):
             assert opened.verify().tables["rows"].rows == []
 
 

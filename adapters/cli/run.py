@@ -46,8 +46,8 @@ class Run:
         self.output = output
         self.progress = ProgressLine()
         if output:
-            require_known_suffix(output, form)
             require_writable(output)
+            require_known_suffix(output, form)
         self.ledger = Ledger(location, actor=actor, progress=self.progress)
 
     def __enter__(self) -> Self:

@@ -49,7 +49,7 @@ def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout])
     if not candidates:
         return Refusal(Code.BAD_FILE, f"{file} is empty.", "Give it a header row, and rows below that.")
     matched, _, row, nearest, names = max(candidates)
-    if POSITIONS not in kinds and matched <= 1 and not _lacking(POSITIONS, names):
+    if "underlying" not in names and not _lacking(POSITIONS, names):
         cause = f"{file} looks like a positions file, which is never stored."
         return Refusal(Code.BAD_FILE, cause, "Restate it with `clearledger convert`.")
     if matched:

@@ -22,6 +22,7 @@ def test_json_states_its_moment_and_gives_money_as_strings(house):
         "as_of": "2026-01-15T23:59:59.999999-06:00",
         "known_at": "2026-12-01T12:00:00-06:00",
         "position": house.position,
+        "restated": False,
         "rows": [
             {"member": "A", "month": "2026-01", "share": "0.465", "contribution": "4649802500.00"}
             | {"adjustment": None, "note": None}
@@ -112,3 +113,49 @@ def test_progress_appears_only_once_work_has_taken_a_while(clock, capsys):
     clock.tick(2)
     progress("Recording days", 9, 21)
     assert capsys.readouterr() == ("", "Recording days: 9 of 21\n")
+
+
+def test_a_restated_answer_says_so_in_every_format(house):
+    allocated_january(house)
+    for words in ("show contributions", "explain contributions A"):
+        for flag, restated in (("", False), ("--restated", True)):
+            assert json.loads(cli(f"{words} {flag} --format json").stdout)["restated"] is restated
+            assert ("restated" in cli(f"{words} {flag}").stdout.splitlines()[0]) is restated
+    cli("show contributions --restated --output out.xlsx")
+    assert ("restated", "yes") in list(load_workbook("out.xlsx")["about"].values)
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("show calls --status overdu", "Did you mean overdue?"),
+        ("show contributions --month 2026-01", "--as-of"),
+        ("fund size --month 2026-01 --amount 5 --output fund.xls", ".xlsx"),
+        ("verify ledger.db", "--ledger"),
+        ("verify kept --key key.pub", "--checkpoint"),
+        ("import positions.csv", "convert"),
+    ],
+)
+def test_a_likely_slip_is_refused_with_what_was_probably_meant(house, words, advice):
+    house.keygen("key")
+    house.checkpoint("key", output="kept")
+    cli("template positions --output positions.csv")
+    before, result = house.position, cli(words)
+    assert (result.exit_code, house.position) == (1, before)
+    assert advice in result.stderr
+
+
+def test_dates_that_may_be_mistyped_are_recorded_with_a_note(house):
+    house.members("A")
+    assert "more than a month away" in house.do("fund size", month="2062-01", amount=5).notes[0]
+    assert not house.do("fund size", month="2027-01", amount=5).notes
+    assert "in the future" in house.daily(["2026-12-02"], A={"margin": 1}).notes[0]
+    assert not house.daily(["2026-12-01"], A={"margin": 1}).notes
+
+
+def test_python_saves_whatever_it_was_given(house):
+    allocated_january(house)
+    results = house.show("contributions"), house.explain("contributions", "A"), house.report(views="contributions")
+    for result in (*results, house.do("fund allocate", month="2026-01")):
+        house.save(result, "out.csv")
+        assert "4649802500.00" in Path("out.csv").read_text()

@@ -52,7 +52,9 @@ def events(load):
 FUTURE = {"expiration": "2026-03-20", "settlement_price": 50}
 
 
-@pytest.mark.parametrize("form", ["tsv", "xlsx", "parquet", "csv gzip", "xlsx gzip", "parquet gzip", "piped gzip"])
+@pytest.mark.parametrize(
+    "form", ["tsv", "xlsx", "parquet", "csv gzip", "xlsx gzip", "parquet gzip", "piped", "piped gzip"]
+)
 def test_each_template_imports_to_the_same_events_in_every_format(form):
     for kind in FILE_KINDS:
         Path(f"{kind}.csv").write_text(cli(f"template {kind}").stdout)
@@ -66,6 +68,34 @@ def test_each_template_imports_to_the_same_events_in_every_format(form):
     clean = events(lambda kind: load(f"{kind}.csv"))
     assert len(clean) >= len(FILE_KINDS)
     assert events(lambda kind: load(saved_as(form, kind))) == clean
+
+
+@pytest.mark.parametrize("form", ["tsv", "xlsx", "parquet", "csv gzip", "piped"])
+def test_positions_are_converted_from_every_format(house, form):
+    for kind in ("series", "actions", "positions"):
+        Path(f"{kind}.csv").write_text(cli(f"template {kind}").stdout)
+    house.import_files("series.csv", "actions.csv")
+    house.do("contracts adjust", action="xmpl-split")
+    name = saved_as(form, "positions")
+    words = ["convert", "-" if form == "piped" else name, "--from=2026-01-15", "--to=2026-02-15", "--format=json"]
+    (row,) = json.loads(CliRunner().invoke(program, words, input=Path(name).read_bytes()).stdout)["rows"]
+    assert (row["quantity"], row["strike"]) == ("20", "25.00")
+
+
+def test_files_of_any_format_go_in_together_in_the_order_that_they_need(house):
+    for kind in ("members", "accounts", "snapshots"):
+        Path(f"{kind}.csv").write_text(cli(f"template {kind}").stdout)
+    files = saved_as("csv gzip", "snapshots"), saved_as("parquet gzip", "accounts"), saved_as("xlsx gzip", "members")
+    assert [each.message.partition(":")[0] for each in house.import_files(*files)] == list(files[::-1])
+
+
+def test_the_rulebook_template_opens_a_ledger():
+    assert cli("template rulebook --output mine.toml").exit_code == 0
+    Path("mine.toml").write_text(
+        Path("mine.toml").read_text("utf-8").replace("peak_days = 1", "peak_days = 5"), "utf-8"
+    )
+    with House(rulebook="mine.toml") as house:
+        assert house.column("rules", "key", "value")["sizing.peak_days"] == "5"
 
 
 def test_a_template_never_replaces_a_file():

@@ -53,19 +53,19 @@ def test_an_error_cell_in_a_workbook_is_not_taken_for_an_empty_one(house):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "hint"),
+    ("text", "options", "hint", "capital"),
     [
-        ("member,name,admitted\n007,S,01/02/2020", {"dates": "day-first"}, "--dates"),
-        ("member;name;admitted;net_capital\n007;S;2020-02-01;1.230", {"decimal": "comma"}, "--decimal"),
+        ("member,name,admitted\n007,S,01/02/2020", {"dates": "day-first"}, "--dates", None),
+        ("member;name;admitted;net_capital\n007;S;2020-02-01;1.230", {"decimal": "comma"}, "--decimal", 1230),
     ],
 )
-def test_an_ambiguous_file_is_refused_with_the_option_that_settles_it(house, text, options, hint):
+def test_an_ambiguous_file_is_refused_with_the_option_that_settles_it(house, text, options, hint, capital):
     Path("m.csv").write_text(text)
     with house.refuses("bad-file", hint):
         house.import_files("m.csv")
     house.import_files("m.csv", **options)
     (row,) = members(house)
-    assert (row["admitted"], row["net_capital"] or 1230) == (date(2020, 2, 1), 1230)
+    assert (row["admitted"], row["net_capital"]) == (date(2020, 2, 1), capital)
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,8 @@ def test_a_streamed_file_in_any_order_gives_the_same_events(streamed):
             assert "120 rows of snapshots (120 new)" in house.load(rows).message
         found.append([s.split(b"\n", 1)[1] for (s,) in sql("SELECT state FROM events WHERE topic LIKE 'snapshot%'")])
         streamed()
-        Random(1).shuffle(rows) if len(found) == 2 else None
+        if len(found) == 2:
+            Random(1).shuffle(rows)
     assert found[0] == found[1] == found[2] != []
 
 
@@ -106,6 +107,57 @@ def test_a_fault_at_the_end_of_a_streamed_file_undoes_all_of_it(streamed, last, 
     streamed()
     with opened() as house, house.refuses(code, words):
         house.load([*month(), month()[0] | last], correct="Not even so")
+
+
+def test_every_unknown_account_of_a_streamed_file_is_named_at_once(streamed):
+    streamed()
+    first, *rows, last = month()
+    with (
+        opened() as house,
+        house.refuses(
+            "unknown-account",
+            "row 2, column account: no account V is on record (2 rows)",
+            "row 121, column account: no account W",
+        ),
+    ):
+        house.load([first | {"account": "V"}, *rows, last | {"account": "W"}, last | {"account": "V"}])
+
+
+@pytest.mark.parametrize("limit", ["MOST_STREAMED_ROWS", "MOST_DISTINCT"])
+def test_a_streamed_file_has_limits_of_its_own(monkeypatch, limit):
+    monkeypatch.setattr(limits, limit, 39)
+    with opened() as house, house.refuses("too-large", "over 39"):
+        house.load(month())
+
+
+@pytest.mark.parametrize("fast", [False, True])
+@pytest.mark.parametrize(
+    ("column", "most", "over", "problem"),
+    [
+        ("account", "A" * 100, "A" * 101, "longer than 100"),
+        ("margin", "9999999999999.99", "10000000000000", "too large"),
+        ("stress_loss", "-9999999999999.99", "-10000000000000.00", "too large"),
+    ],
+)
+def test_a_cell_may_reach_its_limit_and_not_pass_it(house, monkeypatch, fast, column, most, over, problem):
+    house.members("M")
+    house.accounts("M", "A" * 100)
+    monkeypatch.setattr(delimited, "BULK_BYTES", 1 if fast else 10**6)
+    row = {"date": "2026-01-05", "member": "M", "volume": 1}
+    with house.refuses("bad-file", f"row 2, column {column}", problem):
+        house.load([row | {column: over}])
+    assert house.load([row | {column: most}]).positions
+
+
+def test_text_and_proposals_have_limits(house):
+    with house.refuses("bad-file", "longer than 4,000"):
+        house.members("M", name="n" * 4001)
+    with house.refuses("bad-value", "longer than 4,000"):
+        house.do("fund hold", month="2026-01", reason="r" * 4001)
+    assert house.members("M", name="n" * 4000).positions
+    Path("p.toml").write_text("#" * (2**20 + 1))
+    with house.refuses("bad-rulebook", "over 1,048,576 bytes"):
+        house.preview("p.toml")
 
 
 def test_a_file_past_a_limit_is_refused(house, monkeypatch):

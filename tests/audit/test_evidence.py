@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -93,7 +94,7 @@ def recalculated(house, decision, **options):
     return [dict(zip(head, row, strict=True)) for row in rows]
 
 
-@pytest.mark.skipif(not OFFICE, reason="LibreOffice is not installed")
+@pytest.mark.skipif(not (OFFICE or os.environ.get("CI")), reason="LibreOffice is not installed")
 class TestInLibreOffice:
     def test_the_formulas_give_the_demos_contributions_and_charges(self, demo):
         rows = recalculated(demo, "contributions", as_of="2026-01-15")

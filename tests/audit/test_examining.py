@@ -146,3 +146,9 @@ def test_a_members_restatements_include_its_groups_calls(demo):
     }
     demo.import_files(write_csv([row]), correct="Rerun")
     assert ("G2", "call") in {(row["of"], row["figure"]) for row in demo.show("restatements", member="M03").rows}
+
+
+def test_every_status_shown_is_one_that_its_view_lists(demo):
+    for view in (view for view in VIEWS.values() if "status" in view.columns):
+        for as_of in ("2015-10-02", "2026-01-23", "2026-02-05T12:30", "2026-03-02"):
+            assert {row["status"] for row in demo.show(view.name, as_of=as_of).rows} <= set(view.statuses), view.name

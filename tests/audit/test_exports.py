@@ -104,3 +104,13 @@ def test_text_that_looks_like_a_formula_or_markup_stays_text(house, question):
     assert "f" not in {cell.data_type for cell in cells}
     assert ',"=' not in Path("out.csv").read_text()
     assert json.dumps(HOSTILE) in Path("out.json").read_text()
+
+
+@pytest.mark.parametrize("words", ["export kept.zip", "checkpoint --key key --output kept.zip"])
+def test_a_backup_or_a_checkpoint_is_replaced_only_by_one_that_continues_it(demo, words):
+    assert cli(f"{words} --known-at 50").exit_code == cli(words).exit_code == 0
+    held = Path("kept.zip").read_bytes()
+    cli("init --ledger other.db")
+    for instead in ("--known-at 50", "--ledger other.db"):
+        assert "so that nothing is lost" in cli(f"{words} {instead}").stderr
+    assert Path("kept.zip").read_bytes() == held

@@ -174,3 +174,8 @@ def test_a_key_is_private_and_is_never_overwritten(house):
         result = cli(line)
         assert result.exit_code == 1
         assert Path("key").read_text()[-20:] not in result.output
+
+
+def test_a_release_that_words_a_determination_otherwise_still_verifies_it(demo, monkeypatch):
+    monkeypatch.setattr("clearledger.domain.contracts.distributions.per_share", lambda amount: f"USD {amount}")
+    assert demo.verify().passed

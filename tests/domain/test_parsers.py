@@ -1,11 +1,10 @@
 """Whatever is written can be read back, and anything else is a ValueError."""
 
-from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from clearledger.domain.contracts.deliverable import Deliverable
@@ -59,6 +58,14 @@ def test_deliverables(shares, cents):
 
 @pytest.mark.parametrize("parse", [Money.parse, parse_day, parse_instant, parse_symbol, Deliverable.parse])
 @given(st.text(max_size=30) | st.text("0123456789 .,:/-+()$eETZCPUSD", max_size=24))
+@example("(1,234.50)")
+@example("2026-01-15")
+@example("2026-01-15T12:10")
+@example("XYZ   261218C00100000")
+@example("100 XYZ + 2.36 USD")
 def test_any_text_is_read_or_is_a_value_error(parse, text):
-    with suppress(ValueError):
-        assert parse(text) == parse(f" {text} ")
+    try:
+        value = parse(text)
+    except ValueError:
+        return
+    assert parse(f" {text} ") == value

@@ -22,3 +22,11 @@ def test_it_verifies_gives_the_answers_that_it_gave_and_can_be_added_to(number):
     with Ledger("ledger.db") as ledger:
         assert ledger.run("fund deposit", member="M01", amount=5).positions
         assert ledger.verify(checkpoint=kept / "checkpoint", key=kept / "key.pub").passed
+
+
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_its_proofs_packs_and_archives_still_verify(number):
+    kept = Path(__file__).parent / str(number)
+    for file in ("proof.json", "evidence.zip"):
+        assert Ledger().verify(kept / file, key=kept / "key.pub").passed
+    assert Ledger().verify(kept / "archive.zip").passed

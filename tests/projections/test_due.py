@@ -46,3 +46,13 @@ def test_a_month_sized_again_is_due_to_be_allocated_again_and_the_command_shown_
     assert cli(row["next"]).exit_code == 0
     assert house.show("due", as_of=DAY).rows == []
     assert sum(house.contributions().values()) == billions("9")
+
+
+def test_the_ninety_percent_test_is_listed_after_the_breaches_whose_calls_it_would_net(past):
+    open_fund(past)
+    breaches_of(past, A="9")
+    kinds = [row["kind"] for row in past.show("due", as_of="2026-01-16").rows]
+    assert kinds.index("open-breach") < kinds.index("resize")
+    assert past.do("fund resize", date=DAY, dry_run=True).notes == (
+        "No decision has been made on S-20260115-A, so no call there is netted.",
+    )

@@ -7,7 +7,7 @@ import pytest
 from contracts import option, special, split
 from house import trading_days
 from intraday import PEOPLE, approved
-from stress import call_on, sufficiency, with_january_measures
+from stress import breaches_of, call_on, sufficiency, with_january_measures
 from worked import QUARTER, three_members
 
 from clearledger import Refusal
@@ -22,6 +22,10 @@ REQUIRED = {
     "exercise": {"symbol": "XYZ", "prices": "XYZ=70"},
     "notice": {"action": "first"},
 }
+
+
+def open_breaches(house):
+    return [row["id"] for row in house.show("breaches", status="open").rows if row["kind"] == "sufficiency"]
 
 
 def random_command(house, chance):
@@ -55,7 +59,7 @@ def random_command(house, chance):
         lambda: house.do("fund deposit", member=member, amount=number**9, effective=day, reason="Again"),
         lambda: house.do("fund adjust", member=member, amount=number, **month),
         lambda: house.do("month run", month="2026-02", amount=number * 10**9),
-        lambda: house.do("call issue", breach=f"S-{day.replace('-', '')}-{member}"),
+        lambda: house.do("call issue", breach=chance.choice(open_breaches(house) or ["none"])),
         lambda: house.do("call pay", call="C-S-20260105-A", amount=number),
         lambda: house.load([option(number * 10)]),
         lambda: house.load([split(number, 3, "first", ex_date=day), special(number, "second", ex_date=day)], **fix),
@@ -73,7 +77,7 @@ def test_no_later_event_changes_an_answer_given_at_an_earlier_position(past, run
     for user, role in PEOPLE.items():
         past.do("user grant", user=user, role=role)
     past.accounts("A", "A1", "A2")
-    past.snapshots(*((f"{day}T11:30", "A1", 100) for day in DECEMBER))
+    past.snapshots(*((f"{day}T11:30", "A1", 100) for day in trading_days("2025-12", "2026-01")))
     past.load([option()])
     past.load([split(1, 3)])
     past.do("fund size", month="2026-01", amount=10**9)
@@ -84,6 +88,7 @@ def test_no_later_event_changes_an_answer_given_at_an_earlier_position(past, run
     with_january_measures(past)
     past.at = "2026-01-05T08:00"
     call_on(past, "2026-01-05", A="2")
+    breaches_of(past, "2026-01-02", B="3", C="3")
 
     asked = []
     for day in trading_days("2026-01", "2026-03")[1:]:

@@ -7,6 +7,7 @@ import sqlite3
 import psycopg
 import pytest
 from databases import sql, unguard
+from house import House
 from worked import allocated_january
 
 from clearledger import Ledger, Refusal
@@ -121,3 +122,19 @@ def test_the_demo_moves_here_and_back_with_the_same_root_and_the_same_answers(bu
             assert moved.history(**question).rows == first.history(**question).rows
         size = {"month": "2026-11", "amount": 5, "actor": "frm.officer"}
         assert moved.run("fund size", **size).positions == back.run("fund size", **size).positions
+
+
+def test_a_ledger_that_stays_open_forgets_what_a_restored_copy_does_not_hold(house, location):
+    house.members("A")
+    last = house.position
+    assert list(house.column("members", "member", "name")) == ["A"]
+    unguard(location)
+    for table, key in (
+        ("events", "id"),
+        *((t, "position") for t in ("merkle_leaves", "event_index", "event_subjects")),
+    ):
+        sql(location, f"DELETE FROM {table} WHERE {key} = {last}")
+    sql(location, f"UPDATE tracking SET notification_id = {last - 1}")
+    with House(location) as other:
+        other.members("B")
+    assert list(house.column("members", "member", "name")) == ["B"]

@@ -17,19 +17,29 @@ from stress import open_fund
 from worked import allocated_january
 
 from clearledger import Ledger
+from clearledger.adapters.store.writer import SqlWriter
 
 # Each child works without end, so that whenever it is killed it is in the middle of something.
+# It dies at a random point of a turn; or by its own hand, just before its second commit or just after.
 KILLER = """
 import os, signal, sys, time
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 from random import Random
+from sqlalchemy import Connection
 from clearledger import Ledger
 
-def work(child, kind):
+def dying(when, commit=Connection.commit):
+    def fatal(connection):
+        if when == "after":
+            commit(connection)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return fatal
+
+def work(child, kind, when):
     ledger, at = Ledger(sys.argv[1]), "2026-01-20T08:00"
     for turn in count():
-        name = f"{child}-{turn}"
+        name, start = f"{when}-{child}-{turn}", time.perf_counter()
         if kind == "import":
             rows = (f"2026-01-{5 + n:02}T{child:02}:{turn // 60:02}:{turn % 60:02},X,1" for n in range(5))
             Path(f"{name}.csv").write_text("\\n".join(["time,account,risk_increase", *rows]))
@@ -39,19 +49,21 @@ def work(child, kind):
         else:
             ledger.rebuild()
         os.write(1, f"{kind} {name}\\n".encode())
-        if not turn:
-            os.write(started, b".")
+        if when != "random":
+            Connection.commit = dying(when)
+        elif turn == 1:
+            os.write(started, f"{time.perf_counter() - start:9.6f}".encode())
 
 chance, (waiting, started) = Random(9), os.pipe()
-for child, kind in enumerate(["import", "decide", "rebuild"] * 4):
+for child, (when, kind) in enumerate(product(["before", "after", *["random"] * 3], ["import", "decide", "rebuild"])):
     if not (process := os.fork()):
         try:
-            work(child, kind)
+            work(child, kind, when)
         finally:
             os.write(started, b"!")
-    assert os.read(waiting, 1) == b"."
-    time.sleep(chance.uniform(0, 0.06))
-    os.kill(process, signal.SIGKILL)
+    if when == "random":
+        time.sleep(chance.uniform(0, 2) * float(os.read(waiting, 9)))
+        os.kill(process, signal.SIGKILL)
     assert os.waitpid(process, 0)[1] == signal.SIGKILL
 """
 
@@ -65,7 +77,9 @@ def test_a_process_that_is_killed_at_any_moment(past, location):
     files = Counter(row["source"].partition(".csv")[0] for row in past.history(kind="snapshot").rows)
     increases = Counter(row["reason"] for row in past.show("increases", as_of="2026-01-21").rows)
     assert (set(files.values()), set(increases.values())) == ({5}, {1})
-    assert {name for kind, name in done if kind != "rebuild"} <= {*files, *increases}
+    held, acknowledged = {*files, *increases}, {name for kind, name in done if kind != "rebuild"}
+    assert acknowledged <= held
+    assert {name for name in held - acknowledged if not name.startswith("random")} == {"after-3-1", "after-4-1"}
     assert sum(past.contributions(as_of="2026-01-21").values()) == 7_800_000_000 + 1000 * len(increases)
     assert past.verify().passed
 
@@ -75,7 +89,8 @@ def test_a_clock_that_steps_back(house, clock):
     (first,) = house.history(last=1).rows
     clock.move_to("2026-11-30T18:00:00Z")
     house.members("B")
-    assert house.history(last=1).rows[0]["known"] == first["known"]
+    (second,) = house.history(last=1).rows
+    assert second["recorded"] < second["known"] == first["known"]
     assert [row["member"] for row in house.show("members").rows] == ["A", "B"]
     assert house.verify().passed
 
@@ -118,27 +133,36 @@ use(sys.argv[1])
 """
 
 
-def test_a_ledger_in_a_read_only_folder_can_be_read_and_not_written():
+@pytest.mark.parametrize(("file_mode", "folder_mode"), [(0o444, 0o555), (0o444, 0o777), (0o666, 0o555)])
+def test_a_read_only_ledger_can_be_read_and_not_written_and_nothing_is_left_beside_it(file_mode, folder_mode):
     with House() as house:
         allocated_january(house)
     with TemporaryDirectory() as folder:
-        (copy := Path(shutil.copy("ledger.db", folder))).chmod(0o444)
-        Path(folder).chmod(0o555)
+        (copy := Path(shutil.copy("ledger.db", folder))).chmod(file_mode)
+        Path(folder).chmod(folder_mode)
         told = subprocess.run([sys.executable, "-c", READER, copy], stdout=subprocess.PIPE, text=True, check=True)
         assert told.stdout.splitlines()[-2:] == ["3 True", "storage-failed"]
         assert os.listdir(folder) == ["ledger.db"]  # noqa: PTH208
 
 
-def test_a_backup_taken_during_a_write_holds_all_that_came_before_it(house, location):
+def test_a_backup_taken_during_a_write_holds_all_that_came_before_it(house, location, monkeypatch):
     allocated_january(house)
     house.keygen("key")
     Path("kept").write_text(house.checkpoint("key"), encoding="utf-8")
-    with house._store.writing(), Ledger(location) as other:
-        other.export("backup.zip")
+    before, append = house.history().rows, SqlWriter.append
+
+    def backing_up(writer, entries):
+        append(writer, entries)
+        with Ledger(location) as other:
+            other.export("backup.zip")
+
+    with monkeypatch.context() as patched:
+        patched.setattr(SqlWriter, "append", backing_up)
+        house.members("Late")
     with Ledger("restored.db") as restored:
         restored.restore("backup.zip")
         assert restored.verify(checkpoint="kept", key="key.pub").passed
-        assert restored.history().rows == house.history().rows
+        assert restored.history().rows == before != house.history().rows
 
 
 def test_a_backup_by_pg_dump_verifies_and_can_be_written_to(postgres):

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from house import billions, walk
+from intraday import statuses
 from stress import DAY, breaches_of, call_on, open_fund, sufficiency, with_january_measures
 
 from clearledger.domain.times import clock_text
@@ -16,10 +17,6 @@ def house(past):
 
 def amounts(breaches):
     return {group: row["amount"] / 10**6 for group, row in breaches.items()}
-
-
-def statuses(house, view, **question):
-    return [row["status"] for row in house.show(view, **question).rows]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Rule 2803(a) and (d) to (o), and Rules 807 and 1304."""
 
+from decimal import Decimal
+
 import pytest
 from contracts import EX_DATE, UNCHANGED, action, adjust, clauses, future, option, special, split, terms
 
@@ -258,7 +260,11 @@ def test_every_spelling_of_a_share_class_is_one_ticker(house):
 def test_a_fee_with_no_cash_to_come_out_of_is_owed(house, announced):
     house.load([option()])
     adjust(house, announced | {"fee": "0.05"})
-    assert terms(house) == ["1 × XYZ1 60.00 ×100: 25 XYZ + -5.00 USD"]
+    (row,) = house.show("terms").rows
+    assert [(part["quantity"], part["amount"]) for part in row["deliverable"]] == [
+        (25, None),
+        (None, -100 * Decimal("0.05")),
+    ]
 
 
 def test_a_pending_fraction_follows_a_rename(house):

@@ -1,6 +1,7 @@
+"""Held shares, and contributions that an officer sets or adjusts."""
+
 from decimal import Decimal
 
-import pytest
 from house import billions, walk
 from stress import open_fund, with_january_measures
 from worked import MEASURES, three_members
@@ -112,31 +113,6 @@ def test_only_a_member_that_is_leaving_can_go_under_the_fixed_amount(past):
     assert (past.contributions()["C"], sum(past.contributions().values())) == (0, billions("10"))
 
 
-@pytest.mark.parametrize(("as_of", "status"), [("2026-01-21T09:00", "short"), ("2026-01-21T09:01", "overdue")])
-def test_a_deficit_is_due_two_settlement_days_after_the_member_fell_short(past, as_of, status):
-    open_fund(past, "10")
-    past.load([{"date": "2026-01-02", "member": "B", "deposit": "3000050000"}])
-    assert past.column("deposits", "member", "status")["B"] == "met"
-    # Told on Friday 16 January. The Monday is a bank holiday.
-    past.do("fund increase", amount=1000, until="2026-01-31", **WHY)
-    rows = {row["member"]: row for row in past.show("deposits", as_of=as_of).rows}
-    assert (rows["B"]["deficit"], rows["B"]["status"], rows["A"]["deficit"]) == (300, status, None)
-    assert past.explain("deposits", "B", as_of=as_of).working.value == 300
-    past.do("fund deposit", member="B", amount="3000050300", at="2026-01-22T08:00")
-    assert past.column("deposits", "member", "deficit", as_of="2026-01-22")["B"] == 0
-
-
-@pytest.mark.parametrize(("capital", "add_on"), [("99999999.90", "9999999.99"), ("200000000", "10000000.00")])
-def test_elections_are_felt_from_their_date_until_they_are_withdrawn(house, capital, add_on):
-    house.members("A", net_capital=capital)
-    for election in ("extended-hours", "execution-only"):
-        house.do("member elect", member="A", election=election, effective="2026-02-01")
-        house.do("member withdraw-election", member="A", election=election, effective="2026-03-01")
-    rows = [house.show("members", as_of=f"2026-{day}").rows[0] for day in ("01-31", "02-01", "03-01")]
-    felt = [(row["extended_hours_add_on"], row["execution_only"]) for row in rows]
-    assert felt == [(None, False), (Decimal(add_on), True), (None, False)]
-
-
 def test_a_held_share_survives_a_month_in_which_the_contribution_was_set(past):
     open_fund(past, "10")
     past.do("fund hold", month="2026-02", **WHY)
@@ -146,18 +122,3 @@ def test_a_held_share_survives_a_month_in_which_the_contribution_was_set(past):
     assert shares(past) == shares(past, as_of="2026-01-15")
     with past.refuses("out-of-order", "no month before 2026-01"):
         past.do("fund hold", month="2026-01", **WHY)
-
-
-def test_a_balance_dated_later_stands_whatever_is_recorded_for_the_days_before_it(past):
-    open_fund(past, "10")
-    for day, amount in (("02", "5"), ("15", "5"), ("10", "1")):
-        past.do("fund deposit", member="A", amount=billions(amount), effective=f"2026-01-{day}")
-    assert past.column("deposits", "member", "status")["A"] == "met"
-
-
-def test_a_rise_in_a_deficit_has_its_own_due_time(past):
-    open_fund(past, "10")
-    past.do("fund deposit", member="B", amount="3000049999", effective="2026-01-02")
-    past.do("fund increase", amount=1000, until="2026-01-31", **WHY)
-    (row,) = past.show("deposits", member="B", as_of="2026-01-16").rows
-    assert (row["deficit"], row["overdue"]) == (301, 1)

@@ -89,10 +89,11 @@ def test_a_forecast_less_its_baseline_is_the_same_observation_as_the_increase(ho
 
 
 @pytest.mark.parametrize(
-    ("month", "change", "before", "after"), [("2026-03", "2026-03-08", 17, 16), ("2025-11", "2025-11-02", 17, 17)]
+    ("month", "change", "before", "after"), [("2026-03", "2026-03-08", 17, 16), ("2025-11", "2025-11-02", None, 17)]
 )
 def test_windows_stay_in_central_time_across_daylight_saving_and_an_early_close(house, month, change, before, after):
-    # 11:00 Central on every day, written in UTC, and a larger value a minute too early. 28 November closes early.
+    # 11:00 Central on every day, written in UTC, and a larger value a minute too early.
+    # The clocks change within March. November is all after its change, and has the early close of the 28th.
     house.accounts("M", "Y")
     hours = {day: before if str(day) < change else after for day in trading_days(month)}
     house.snapshots(

@@ -1,11 +1,11 @@
+"""Opening a ledger, and loading history into it."""
+
 from datetime import UTC, datetime
 
 import pytest
-from house import cli
 from worked import allocated_january
 
 from clearledger import Ledger
-from clearledger.commands.catalogue import COMMANDS
 
 
 def test_an_entry_keeps_when_it_took_effect_when_it_was_known_and_when_it_was_recorded(past):
@@ -37,43 +37,6 @@ def test_the_first_entry_without_a_time_ends_backfill_for_good(past):
 def test_a_ledger_not_opened_for_history_takes_no_time(house):
     with house.refuses("backfill-closed", "--backfill-from"):
         house.do("fund size", month="2026-01", amount=5, at="2026-12-01T12:00")
-
-
-def test_a_clock_that_steps_back_neither_reorders_nor_hides_events(house, clock):
-    clock.move_to("2026-11-30")
-    house.do("fund size", month="2026-01", amount=5)
-    earlier, later = house.history(last=2).rows
-    assert later["recorded"] < later["known"] == earlier["known"]
-    assert house.show("fund").rows[0]["size"] == 5
-
-
-def test_a_role_allows_a_command_from_its_grant_until_it_is_revoked(house):
-    with house.refuses("missing-role", "frm-officer", "1001(a)", "user grant --user risk"):
-        house.do("fund size", month="2026-01", amount=5, actor="risk")
-    house.do("user grant", user="risk", role="frm-officer")
-    house.do("fund size", month="2026-01", amount=5, actor="risk")
-    with house.refuses("missing-role", "administrator"):
-        house.do("user grant", user="risk", role="administrator", actor="risk")
-    house.do("user revoke", user="risk", role="frm-officer")
-    with house.refuses("missing-role"):
-        house.do("fund size", month="2026-02", amount=5, actor="risk")
-
-
-def test_every_command_needs_a_role_and_none_accepts_an_auditor():
-    assert all(command.roles and "auditor" not in command.roles for command in COMMANDS.values())
-
-
-@pytest.mark.parametrize("name", [name for name, command in COMMANDS.items() if command.clause])
-def test_an_auditor_is_refused_with_the_clause(house, name):
-    house.do("user grant", user="examiner", role="auditor")
-    result = cli(f"{name} {COMMANDS[name].example} --actor examiner")
-    assert result.exit_code == 1
-    assert f"Refused (missing-role): Rule {COMMANDS[name].clause}:" in result.stderr
-
-
-def test_the_last_administrator_cannot_be_removed(house):
-    with house.refuses("last-administrator"):
-        house.do("user revoke", user="founder", role="administrator")
 
 
 def test_repeating_commands_records_nothing(house):
