@@ -8,13 +8,14 @@ from pathlib import Path
 
 from benchmarks import plain
 from benchmarks.timing import program, show, show_times, timed, whole_process
+from eventsourcing.application import Application
 
 from clearledger import Ledger
 
 COMMITS = 300
 
 
-def commit(application: plain.Application, account: plain.Account) -> None:
+def commit(application: Application, account: plain.Account) -> None:
     account.observe("2026-04-01T12:10", "1.00")
     application.save(account)
 
@@ -27,14 +28,18 @@ def main(options: Namespace) -> None:
         "show contributions, on the demo": partial(program, "show", "contributions"),
     }.items():
         show_times(name, [work()[0] for _ in range(options.runs)])
-    Path("members.csv").write_text("member,name,admitted\nM,Synthetic,2010-01-04\n")
-    with Ledger("single.db") as ledger:
+    single_commands("single.db", plain.STORES)
+
+
+def single_commands(location: str, peers: dict[str, dict[str, str]]) -> None:
+    Path("one.csv").write_text("member,name,admitted\nM,Synthetic,2010-01-04\n")
+    with Ledger(location) as ledger:
         ledger.init()
-        ledger.import_files("members.csv")
+        ledger.import_files("one.csv")
         amounts = count(1)
         commits = {"Record a deposit": lambda: ledger.run("fund deposit", member="M", amount=next(amounts))}
-        for store in plain.STORES:
-            commits[f"Plain eventsourcing, by {store}"] = partial(commit, plain.application(store), plain.Account())
+        for store, settings in peers.items():
+            commits[f"Plain eventsourcing, by {store}"] = partial(commit, Application(settings), plain.Account())
         # In turns, so that each meets the same load on the machine.
         rounds = [[timed(work) for work in commits.values()] for _ in range(COMMITS)]
         for name, seconds in zip(commits, zip(*rounds, strict=True), strict=True):

@@ -44,16 +44,16 @@ def write_month(accounts: int) -> int:
     return market.write_snapshots(accounts, MONTH)
 
 
-def load_month() -> tuple[float, float]:
+def load_month(ledger: str = "ledger.db") -> tuple[float, float]:
     Path("ledger.db").unlink(missing_ok=True)
-    program("init")
-    program("import", "members.csv", "accounts.csv")
-    return program("apply", "month.jsonl")
+    program("init", ledger=ledger)
+    program("import", "members.csv", "accounts.csv", ledger=ledger)
+    return program("apply", "month.jsonl", ledger=ledger)
 
 
-def restate() -> float:
+def restate(location: str = "ledger.db") -> float:
     """Also checks the answer. The peer works in binary floats and does not round, so it may differ by half a cent."""
-    with Ledger("ledger.db") as ledger:
+    with Ledger(location) as ledger:
         start = time.perf_counter()
         rows = ledger.show("charges", as_of="2026-05-15", restated=True).rows
         seconds = time.perf_counter() - start
@@ -65,8 +65,9 @@ def restate() -> float:
 def event_for_each_value() -> tuple[float, float]:
     """Seconds and bytes a value, to store them only, in one transaction."""
     from benchmarks import plain
+    from eventsourcing.application import Application
 
-    application = plain.application("its own SQLite module")
+    application = Application(plain.STORES["its own SQLite module"])
     accounts = defaultdict(plain.Account)
     start = time.perf_counter()
     with Path("snapshots.csv").open() as file:
@@ -116,5 +117,5 @@ def main(options: Namespace) -> None:
     print("  Every charge and threshold, and the number of breaches, agree with DuckDB's.")
 
 
-def restate_often(runs: int) -> list[float]:
-    return [restate() for _ in range(runs)]
+def restate_often(runs: int, location: str = "ledger.db") -> list[float]:
+    return [restate(location) for _ in range(runs)]

@@ -1,6 +1,5 @@
 """The peer that our store is built on: `eventsourcing` as its manual uses it, on a SQLite file."""
 
-from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 
 STORES = {
@@ -13,7 +12,3 @@ class Account(Aggregate):
     @event("Observed")
     def observe(self, time: str, amount: str) -> None:
         self.amount = amount
-
-
-def application(store: str) -> Application:
-    return Application(STORES[store])

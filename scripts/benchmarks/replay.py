@@ -17,6 +17,7 @@ duckdb.sql('''
                 greatest(0, max(verified) FILTER (clock BETWEEN '11:00' AND '12:30')) AS narrow,
                 greatest(0, max(verified) FILTER (clock BETWEEN '00:30' AND '15:15')) AS wide
             FROM read_parquet('tables/snapshots/*/*.parquet') JOIN read_csv('clocks.csv') USING (time)
+            WHERE date < '2026-10-01'
             GROUP BY ALL)
         SELECT strftime(date + INTERVAL 1 MONTH, '%Y-%m') AS month, account,
             avg(narrow) AS baseline, avg(wide) AS proposed
@@ -70,6 +71,7 @@ def main(options: Namespace) -> None:
     show_processes("DuckDB: both sides' charges only, from Parquet", [whole_process("-c", PEER) for _ in runs])
     peer = {(row["month"], row["account"]): row for row in csv.DictReader(Path("peer.csv").read_text().splitlines())}
     study = json.loads(Path("study.json").read_text())
+    assert len(study["charges"]) == len(peer) == 13 * options.accounts
     for row in study["charges"]:
         other = peer[row["month"], row["account"]]
         assert all(abs(float(row[side]) - float(other[side])) < 0.0051 for side in ("baseline", "proposed")), row

@@ -32,8 +32,8 @@ def whole_process(*arguments: str) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def program(*arguments: str) -> tuple[float, float]:
-    return whole_process("-m", "clearledger", "--ledger", "ledger.db", *arguments)
+def program(*arguments: str, ledger: str = "ledger.db") -> tuple[float, float]:
+    return whole_process("-m", "clearledger", "--ledger", ledger, *arguments)
 
 
 def show(name: str, figure: str) -> None:
