@@ -14,6 +14,7 @@ from clearledger.projections.moment import Moment
 
 Row = dict[str, Any]
 Filters = Mapping[str, str]
+_PERIODS = {"date", "month"}
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ class View:
     def check(self, filters: Filters) -> None:
         if unknown := [name for name in filters if name not in self.filters]:
             offer = f"Filter it by {listing(self.filters, 'or')}." if self.filters else "Leave the filter out."
-            offer = "Choose the time with --as-of." if {"date", "month"} & set(unknown) else offer
+            if _PERIODS & set(unknown) and not _PERIODS & set(self.filters):
+                offer = "Choose the time with --as-of."
             raise Refusal(Code.BAD_VALUE, f"The {self.name} view has no filter {listing(unknown)}.", offer)
         if (status := filters.get("status")) and status not in self.statuses:
             cause = f"The {self.name} view has no status {status}.{suggestion(status, self.statuses)}"

@@ -39,7 +39,7 @@ def export_log(log: SqlLog, path: Path, progress: Progress) -> Outcome:
         "size": len(tree),
         "root": to_base64(tree.root()),
     }
-    with replacing(path) as file, ZipFile(file, "w") as archive:
+    with replacing(path, continued=True) as file, ZipFile(file, "w") as archive:
         archive.writestr(lines.member(MANIFEST), json.dumps(manifest, indent=2) + "\n")
         with archive.open(lines.member(lines.EVENTS), "w", force_zip64=True) as events:
             for stored in stored_events(log.connection, log.position):

@@ -9,7 +9,7 @@ from clearledger.adapters.audit.findings import UNSOUND, Finding, read_event, re
 from clearledger.adapters.audit.keys import note_in
 from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
-from clearledger.adapters.output.saving import write_whole
+from clearledger.adapters.output.saving import replacing
 from clearledger.adapters.store.inspection import Beside, stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import merkle_leaves
@@ -57,16 +57,17 @@ def signed_checkpoint(log: SqlLog, key: PrivateKey, progress: Progress, file: Pa
     origin, tree = sound_tree(log, progress)
     note = key.signed(str(Checkpoint(origin, len(tree), tree.root())))
     if file:
-        if file.is_file() and file.stat().st_size and not _is_continued(file, origin, tree):
-            cause = f"{file} exists, and is not a checkpoint that this one continues."
+        if file.is_file() and file.stat().st_size and not _is_continued(file, key.public, origin, tree):
+            cause = f"{file} exists, and is not a checkpoint by this key that this one continues."
             raise Refusal(Code.CANNOT_WRITE, cause, "Name another file, so that nothing is lost.")
-        write_whole(file, note.encode())
+        with replacing(file, continued=True) as opened:
+            opened.write(note.encode())
     return note
 
 
-def _is_continued(file: Path, origin: str, tree: Tree) -> bool:
+def _is_continued(file: Path, key: PublicKey, origin: str, tree: Tree) -> bool:
     try:
-        return not checkpoint_fault(Checkpoint.read(note_in(file), None), origin, tree)
+        return not checkpoint_fault(Checkpoint.read(note_in(file), key), origin, tree)
     except ValueError:
         return False
 

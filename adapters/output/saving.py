@@ -1,6 +1,7 @@
 """Writing a file whole, or not at all."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,10 +11,16 @@ from uuid import uuid4
 from clearledger.domain.refusal import Code, Refusal
 
 LONGEST_NAME = 255
+# A zip file gives the name of its first member after a header of 30 bytes.
+_ARCHIVE = re.compile(rb"PK\x03\x04.{26}manifest\.json", re.DOTALL)
+_CHECKPOINT = re.compile(rb"clearledger/\S+\r?\n\d")
 
 
-def require_writable(path: Path) -> None:
-    """Asked before the work too, so that a command is not recorded and then unable to report."""
+def require_writable(path: Path, *, continued: bool = False) -> None:
+    """Asked before the work too, so that a command is not recorded and then unable to report.
+
+    `continued` says that the caller has found the file to be an earlier archive or checkpoint of what it writes.
+    """
     problem = None
     target = path.resolve()
     if any(len(os.fsencode(part)) > LONGEST_NAME for part in path.parts):
@@ -23,19 +30,28 @@ def require_writable(path: Path) -> None:
     elif not os.access(path if path.exists() else target.parent, os.W_OK):
         problem = "you may not write there"
     elif path.is_file() and os.access(path, os.R_OK):
-        with path.open("rb") as file:
-            start = file.read(15)
-        if start == b"SQLite format 3" or path.name.endswith(("-wal", "-shm")):
-            problem = "it is a database, perhaps the ledger itself"
-        elif start.startswith(b"PRIVATE+KEY+"):
-            problem = "it is a private key"
+        problem = _irreplaceable(path, continued)
     if problem:
         raise Refusal(Code.CANNOT_WRITE, f"{path} will not be written: {problem}.", "Name another file.")
 
 
+def _irreplaceable(path: Path, continued: bool) -> str | None:
+    with path.open("rb") as file:
+        start = file.read(512)
+    if start.startswith(b"SQLite format 3") or path.name.endswith(("-wal", "-shm")):
+        return "it is a database, perhaps the ledger itself"
+    if start.startswith(b"PRIVATE+KEY+"):
+        return "it is a private key"
+    if not continued and _ARCHIVE.match(start):
+        return "it is an archive of a ledger"
+    if not continued and _CHECKPOINT.match(start):
+        return "it is a checkpoint"
+    return None
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    require_writable(path)
+def replacing(path: Path, *, continued: bool = False) -> Iterator[BinaryIO]:
+    require_writable(path, continued=continued)
     target = path.resolve()
     # A pipe or a device cannot be replaced, and is written straight.
     straight = path.exists() and not path.is_file()

@@ -7,11 +7,12 @@ from functools import cache
 from operator import itemgetter
 from typing import Any, cast
 
-from sqlalchemy import Connection, Select, bindparam, literal, select
+from sqlalchemy import Connection, Select, bindparam, func, literal, select
 
 from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.schema import event_index, event_subjects, events, instant, merkle_leaves, microseconds
 from clearledger.domain.access.events import RoleGranted
+from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
 from clearledger.domain.refusal import Code, Refusal
@@ -26,6 +27,8 @@ LASTING = AccountsRecorded, MemberRecorded, RuleAdopted, RoleGranted
 _index = event_index.c
 # Each statement is built once, since building one takes longer than running it.
 _STORED = select(events.c.id, events.c.state).where(events.c.id.in_(bindparam("positions", expanding=True)))
+# Joined to nothing, so that the planner takes the range of positions and not the whole index of kinds.
+_KINDS_AFTER = select(_index.kind + "").distinct().where(_index.position > bindparam("after"))
 _BOUNDS = {
     "stream": _index.stream == bindparam("stream"),
     "since": _index.effective >= bindparam("since"),
@@ -52,6 +55,15 @@ class SqlLog:
         return {
             p: entry for p, entry in self.decoded.items() if p <= self.position and isinstance(entry.event, LASTING)
         }
+
+    def require_known_kinds(self, after: int) -> None:
+        """Events are read by kind, so one of a later release would otherwise be left out of an answer unseen."""
+        for kind in sorted(set(self.connection.scalars(_KINDS_AFTER, {"after": after})) - set(EVENTS), key=str):
+            position = self.connection.execute(
+                select(func.min(_index.position)).where(_index.kind == kind)
+            ).scalar_one()
+            self.entry(position)  # Refuses, if the event is what the index says.
+            raise damaged(f"The index has the wrong kind for position {position}.")
 
     def at(self, position: int) -> "SqlLog":
         return replace(self, position=min(position, self.position))

@@ -134,7 +134,10 @@ class Store(ABC):
         if (head or 0) != (indexed or 0):
             raise damaged(f"The log of {self.name} ends at position {head}, but its index at {indexed}.")
         # What was read before still holds, unless the ledger has been replaced by another or by an earlier copy.
-        log = SqlLog(connection, head or 0, dict(kept.entries) if kept_leaf == kept.leaf else {})
+        kept = kept if kept_leaf == kept.leaf else _NOTHING_KEPT
+        log = SqlLog(connection, head or 0, dict(kept.entries))
+        if log.position > kept.position:
+            log.require_known_kinds(kept.position)
         yield log
         self._kept = _Kept(log.position, head_leaf, log.lasting())
 

@@ -130,6 +130,7 @@ def test_a_restated_answer_says_so_in_every_format(house):
     [
         ("show calls --status overdu", "Did you mean overdue?"),
         ("show contributions --month 2026-01", "--as-of"),
+        ("show peaks --date 2026-01-05", "month"),
         ("fund size --month 2026-01 --amount 5 --output fund.xls", ".xlsx"),
         ("verify ledger.db", "--ledger"),
         ("verify kept --key key.pub", "--checkpoint"),

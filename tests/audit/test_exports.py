@@ -114,3 +114,14 @@ def test_a_backup_or_a_checkpoint_is_replaced_only_by_one_that_continues_it(demo
     for instead in ("--known-at 50", "--ledger other.db"):
         assert "so that nothing is lost" in cli(f"{words} {instead}").stderr
     assert Path("kept.zip").read_bytes() == held
+
+
+def test_nothing_else_is_written_over_a_backup_or_a_checkpoint(demo):
+    assert cli("export backup.zip").exit_code == cli("checkpoint --key key --output signed").exit_code == 0
+    held = {name: Path(name).read_bytes() for name in ("backup.zip", "signed")}
+    cli("keygen other")
+    assert "by this key" in cli("checkpoint --key other --output signed").stderr
+    for words in ("evidence fund --as-of 2026-01-15 --key key", "prove --checkpoint signed --position 4", "show fund"):
+        assert "it is an archive" in cli(f"{words} --output backup.zip").stderr
+        assert "it is a checkpoint" in cli(f"{words} --output signed").stderr
+    assert {name: Path(name).read_bytes() for name in held} == held

@@ -13,6 +13,7 @@ from worked import allocated_january
 from clearledger import Ledger, Refusal
 from clearledger.adapters.store import store
 from clearledger.adapters.store.location import store_at
+from clearledger.domain.catalogue import EVENTS
 from clearledger.projections.catalogue import VIEWS
 
 
@@ -76,6 +77,29 @@ def test_a_ledger_in_a_newer_format_is_refused(house, location):
     sql(location, "UPDATE clearledger_format SET version = 99")
     with pytest.raises(Refusal, match="newer-ledger"):
         house.show("fund")
+
+
+def test_an_event_of_an_unknown_kind_is_refused_and_never_left_out_of_an_answer(house, location, monkeypatch):
+    house.members("A")
+    with Ledger(location) as already_open:
+        already_open.show("members")
+        house.do("fund size", month="2026-01", amount=5)
+        house.members("B")
+        with monkeypatch.context() as earlier_release, Ledger(location) as opened_now:
+            earlier_release.delitem(EVENTS, "fund.sized")
+            for ledger in (already_open, opened_now):
+                with pytest.raises(Refusal, match=r"newer-ledger.*fund\.sized"):
+                    ledger.show("members")
+
+
+def test_an_unknown_kind_that_is_only_in_the_index_is_damage_that_a_rebuild_mends(house, location):
+    house.members("A")
+    sql(location, f"UPDATE event_index SET kind = 'member.mistyped' WHERE position = {house.position}")
+    with Ledger(location) as ledger:
+        with pytest.raises(Refusal, match="damaged-ledger"):
+            ledger.show("members")
+        house.rebuild()
+        assert [row["member"] for row in ledger.show("members").rows] == ["A"]
 
 
 def test_a_database_that_holds_nothing_or_something_else_is_left_alone(location):
