@@ -9,7 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from house import write_csv
+from freezegun import freeze_time
+from house import NOW, write_csv
 from playwright.sync_api import expect, sync_playwright
 
 from clearledger import Ledger
@@ -24,6 +25,8 @@ pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reaso
 def clock(monkeypatch, tmp_path):
     """Playwright's waits need time to pass. Each page here names its own date."""
     monkeypatch.chdir(tmp_path)
+    with freeze_time(NOW, tick=True):
+        yield
 
 
 @pytest.fixture

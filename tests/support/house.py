@@ -53,9 +53,10 @@ def walk(step):
 
 
 class House(Ledger):
-    def __init__(self, location="ledger.db", backfill_from=None, rulebook=None):
+    def __init__(self, location="ledger.db", backfill_from=None, rulebook=None, new=True):
         super().__init__(location, actor="founder")
-        self.init(backfill_from=backfill_from, rulebook=rulebook)
+        if new:
+            self.init(backfill_from=backfill_from, rulebook=rulebook)
         self.at = backfill_from and f"{backfill_from}T09:00"
 
     def do(self, command, /, **fields):

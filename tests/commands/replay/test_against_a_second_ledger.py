@@ -6,8 +6,7 @@ from functools import cache
 from random import Random
 
 import pytest
-from freezegun import freeze_time
-from house import NOW, House, trading_days
+from house import House, trading_days
 from intraday import PEOPLE, approved
 from proposals import adopt, rows, study
 
@@ -110,7 +109,7 @@ def routine(path, adopted=None, seen=None):
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     path = tmp_path_factory.mktemp("first") / "first.db"
-    with freeze_time(NOW), pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         patch.chdir(path.parent)
         routine(path).close()
     with Ledger(path) as ledger:
