@@ -16,7 +16,7 @@ from clearledger.adapters.files.opening import digest_of, readable
 from clearledger.adapters.files.reader import LocalFiles
 from clearledger.commands.catalogue import command_from
 from clearledger.commands.command import Command
-from clearledger.commands.imports.command import Import
+from clearledger.commands.import_file import Import
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.log import Log, Search

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from clearledger.commands.access.tokens import RevokeToken
 from clearledger.commands.access.users import Grant, Revoke
+from clearledger.commands.calendar.exclusions import ExcludeDay, RestoreDay
 from clearledger.commands.calls.account_findings import Discretionary, ExtendedHours, Revaluation
-from clearledger.commands.calls.deciding import ApproveCall, Decline, Issue, LockUp, Protect
-from clearledger.commands.calls.paying import Pay
+from clearledger.commands.calls.decisions import ApproveCall, Decline, Issue, LockUp, Protect
+from clearledger.commands.calls.payments import Pay
 from clearledger.commands.calls.release import Cancel, Release
 from clearledger.commands.calls.required_cash import ForecastSettlement
-from clearledger.commands.calls.sufficiency import SufficiencyTest
 from clearledger.commands.command import Command
 from clearledger.commands.committee.meetings import AdoptFuturesPolicy, Panel, VoteOnStatement
 from clearledger.commands.committee.seats import Appoint, Declare, Vacate
@@ -17,14 +17,14 @@ from clearledger.commands.contracts.adjust import Adjust
 from clearledger.commands.contracts.cancel import CancelAction
 from clearledger.commands.contracts.discretion import Except, WithdrawException
 from clearledger.commands.contracts.later_stages import Expire, FixValue, PriceFraction
-from clearledger.commands.days import ExcludeDay, RestoreDay
 from clearledger.commands.fund.deposits import Deposit
 from clearledger.commands.fund.holds import Hold, LiftHold
 from clearledger.commands.fund.increases import EndIncrease, Increase, Review
 from clearledger.commands.fund.monthly import Allocate, Liquidity, Size
 from clearledger.commands.fund.outside_formula import AdjustContribution, SetContribution, UnsetContribution
 from clearledger.commands.fund.resize import Resize
-from clearledger.commands.imports.command import Import
+from clearledger.commands.fund.sufficiency import SufficiencyTest
+from clearledger.commands.import_file import Import
 from clearledger.commands.intraday.annual_review import AnnualReview
 from clearledger.commands.intraday.approving import Approve, Notify, Reject, ReviewOverride
 from clearledger.commands.intraday.charge import SetCharges
@@ -32,7 +32,7 @@ from clearledger.commands.intraday.recommending import RecommendCharge, Recommen
 from clearledger.commands.intraday.review import ReviewDay
 from clearledger.commands.intraday.verification import Correct, Exclude, Restore
 from clearledger.commands.members.elections import Elect, WithdrawElection
-from clearledger.commands.month import RunMonth
+from clearledger.commands.month.routine import RunMonth
 from clearledger.commands.rules.adoption import Adopt, Propose, RejectProposal
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal, suggestion

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from clearledger.commands.context import Context
 from clearledger.domain.access.roles import Role
-from clearledger.domain.model import Model
+from clearledger.domain.values.model import Model
 from clearledger.projections.view import Row
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from clearledger.commands.imports.layout import ReadOptions
-from clearledger.commands.imports.sheet import Sheet
+from clearledger.commands.sheets.layout import ReadOptions
+from clearledger.commands.sheets.sheet import Sheet
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import clock_text, day_of
+from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 

@@ -7,7 +7,7 @@ from clearledger.commands.command import Command
 from clearledger.commands.context import Context, Files, Progress, Request, Writer
 from clearledger.domain.access.roles import Role
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 from clearledger.projections.access.users import grants
 from clearledger.projections.view import Row
 

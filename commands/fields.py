@@ -10,15 +10,15 @@ from typing import Annotated, Any, get_args
 from pydantic import BeforeValidator, Field
 from pydantic.fields import FieldInfo
 
-from clearledger.domain import money, times
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.ruling import FACTORS
 from clearledger.domain.contracts.symbols import parse_root, parse_symbol, parse_ticker
 from clearledger.domain.contracts.valuation import parse_prices
-from clearledger.domain.model import Day, Instant, Ratio
-from clearledger.domain.numbers import parse_number
-from clearledger.domain.text import parse_choice, parse_id, parse_pairs, parse_text, parse_yes_no
-from clearledger.domain.time_text import parse_day, parse_day_end, parse_instant
+from clearledger.domain.values import money, times
+from clearledger.domain.values.model import Day, Instant, Ratio
+from clearledger.domain.values.numbers import parse_number
+from clearledger.domain.values.text import parse_choice, parse_id, parse_pairs, parse_text, parse_yes_no
+from clearledger.domain.values.time_text import parse_day, parse_day_end, parse_instant
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from clearledger.domain.model import Model, problems_in
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.wording import listing
+from clearledger.domain.values.model import Model, problems_in
+from clearledger.domain.values.wording import listing
 
 M = TypeVar("M", bound=Model)
 

@@ -1,6 +1,7 @@
 """The fixed registry of event types. A stored name is looked up here, and never imported."""
 
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked, TokenIssued, TokenRevoked
+from clearledger.domain.calendar.lookback import DayExclusion
 from clearledger.domain.calls.events import (
     BreachMonitored,
     BreachRecorded,
@@ -48,7 +49,6 @@ from clearledger.domain.intraday.overrides import (
 )
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
-from clearledger.domain.lookback import DayExclusion
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
 from clearledger.domain.rules.events import ProposalApproved, ProposalRejected, RuleProposed
 from clearledger.domain.rules.rulebook import RuleAdopted

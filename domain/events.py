@@ -1,15 +1,15 @@
 """What every event has in common."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
 
 from pydantic import Field
 
-from clearledger.domain.columns import Columns
-from clearledger.domain.model import Instant, Model
+from clearledger.domain.values.columns import Columns
+from clearledger.domain.values.model import Instant, Model
 
 Body = dict[str, Any]
 
@@ -31,6 +31,8 @@ class Event(Model):
     version: ClassVar[int] = 1
     upcasters: ClassVar[Mapping[int, Callable[[Body], Body]]] = {}
     """For each earlier version, what turns its body into the next version's."""
+    former_subjects: ClassVar[Sequence[Callable[[Any], Iterable[str]]]] = ()
+    """What `subjects` gave in earlier releases, oldest first. A ledger's index may still be in one of these."""
 
     @property
     @abstractmethod

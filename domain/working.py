@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
-from clearledger.domain.rules.rule import Rule
+from clearledger.domain.rule import Rule
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
 
 
 @dataclass(frozen=True)

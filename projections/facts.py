@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from clearledger.domain.calendar import Calendar
-from clearledger.domain.lookback import DataKind, DayExclusion, Lookback
+from clearledger.domain.calendar.days import Calendar
+from clearledger.domain.calendar.lookback import DataKind, DayExclusion, Lookback
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
 from clearledger.domain.members.roster import Accounts, Elections, Members
 from clearledger.domain.rules.rulebook import RuleAdopted, Rulebook
-from clearledger.domain.times import Month, end_of, start_of
+from clearledger.domain.values.times import Month, end_of, start_of
 from clearledger.projections.log import Log
 
 

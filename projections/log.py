@@ -25,7 +25,7 @@ class Search:
     newest_first: bool = False
 
 
-class Mark(NamedTuple):
+class IndexEntry(NamedTuple):
     """What the index knows of an event."""
 
     position: int
@@ -65,5 +65,5 @@ class Log(Protocol):
 
     def search(self, search: Search) -> Iterator[Entry[Event]]: ...
 
-    def marks(self, search: Search) -> list[Mark]:
+    def index_entries(self, search: Search) -> list[IndexEntry]:
         """The same events, without reading them."""

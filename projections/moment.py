@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import day_of
+from clearledger.domain.values.times import day_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from shlex import join
 
-from clearledger.domain.money import Money
+from clearledger.domain.values.money import Money
 from clearledger.domain.working import Step
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.times import clock_text
-from clearledger.domain.wording import listing
+from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
 from clearledger.projections.moment import Moment
 
@@ -18,7 +18,7 @@ _PERIODS = {"date", "month"}
 
 
 @dataclass(frozen=True)
-class Noted:
+class ViewResult:
     """Rows, with the lines of text that go above them."""
 
     rows: list[Row]
@@ -83,7 +83,7 @@ class View:
         if missing := [name for name in self.required if name not in filters]:
             raise Refusal(Code.BAD_VALUE, f"The {self.name} view is of one {missing[0]}.", f"Give --{missing[0]}.")
 
-    def answer(self, moment: Moment, filters: Filters) -> Noted:
+    def answer(self, moment: Moment, filters: Filters) -> ViewResult:
         self.check(filters)
         exact = [(name, value) for name, value in filters.items() if name in {*self.columns} - {*self.loose}]
         read = self.read(moment, filters)
@@ -92,7 +92,7 @@ class View:
             for row in read
             if all(str(row.get(name)) == value for name, value in exact)
         ]
-        return Noted(rows, read.notes if isinstance(read, Noted) else [])
+        return ViewResult(rows, read.notes if isinstance(read, ViewResult) else [])
 
 
 def _text(value: object) -> str:

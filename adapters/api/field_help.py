@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from itertools import pairwise
 
-from clearledger.domain.model import Model
+from clearledger.domain.values.model import Model
 
 
 @cache

@@ -14,7 +14,7 @@ from clearledger.adapters.store.location import store_at
 from clearledger.commands.context import Progress
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import CENTRAL
+from clearledger.domain.values.times import CENTRAL
 from clearledger.projections.moment import Moment, moment_in
 
 When = str | date | datetime | None

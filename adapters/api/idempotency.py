@@ -35,7 +35,7 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
 
 
 def done_before(log: Log, command_id: str) -> Outcome | None:
-    if not (marks := log.marks(Search(command_id_prefix=command_id.rpartition(":")[0]))):
+    if not (marks := log.index_entries(Search(command_id_prefix=command_id.rpartition(":")[0]))):
         return None
     first = log.entry(marks[0].position)
     if first.envelope.command_id != command_id:

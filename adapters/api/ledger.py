@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 
 from clearledger.adapters.api.answers import Answer, Explanation
-from clearledger.adapters.api.asking import Asking
+from clearledger.adapters.api.commands import Commands
 from clearledger.adapters.api.handle import File
-from clearledger.adapters.api.proving import Proving
-from clearledger.adapters.api.replaying import Replaying
-from clearledger.adapters.api.writing import Writing
+from clearledger.adapters.api.proofs import Proofs
+from clearledger.adapters.api.queries import Queries
+from clearledger.adapters.api.replay import Replay
 from clearledger.adapters.output.reports import report_of
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Refusal
@@ -18,7 +18,7 @@ from clearledger.projections.document import Document, Table
 __all__ = ["Answer", "Document", "Explanation", "Ledger", "Outcome", "Refusal", "Step", "Table"]
 
 
-class Ledger(Writing, Asking, Proving, Replaying):
+class Ledger(Commands, Queries, Proofs, Replay):
     """A ledger at one place. Every method either does all of its work or raises `Refusal`."""
 
     @staticmethod

@@ -5,9 +5,9 @@ from typing import Annotated
 from pydantic import Field
 
 from clearledger.commands import fields
-from clearledger.commands.imports.command import FileOptions
-from clearledger.domain.model import Model
+from clearledger.commands.import_file import FileOptions
 from clearledger.domain.rules.rulebook import SECTIONS
+from clearledger.domain.values.model import Model
 
 
 class Signature(Model):

@@ -19,7 +19,7 @@ from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import to_base64
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count
+from clearledger.domain.values.wording import count
 
 MANIFEST = "manifest.json"
 FORMAT, VERSION = "clearledger archive", 1

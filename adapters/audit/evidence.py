@@ -20,9 +20,9 @@ from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey
 from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.wording import count
+from clearledger.domain.values.wording import count
 from clearledger.projections.audit.recompute import Recomputer
-from clearledger.projections.audit.tracing import Traced
+from clearledger.projections.audit.tracing import TracedLog
 from clearledger.projections.audit.workings import working_of
 from clearledger.projections.document import Document
 
@@ -61,7 +61,7 @@ def write_pack(
 ) -> Outcome:
     require_covered(entry.position, checkpoint)
     tree = held_tree(log, checkpoint)
-    traced = Traced(log.at(checkpoint.size))
+    traced = TracedLog(log.at(checkpoint.size))
     findings = decision_findings(Recomputer(traced), entry.position)
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     workbook, accounts, notes = reperformance(traced, entry, scope)

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from clearledger.adapters.store.decoding import decode
-from clearledger.commands.audit.conduct import Conduct
+from clearledger.commands.audit.envelopes import EnvelopeChecker
 from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.audit.notes import origin_of
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count
+from clearledger.domain.values.wording import count
 from clearledger.projections.audit.recompute import Recomputer
 from clearledger.projections.document import Document, Table
 
@@ -57,11 +57,11 @@ class LogCheck:
     leaves: list[bytes] = field(default_factory=list)
     decisions: list[int] = field(default_factory=list)
     last: int = 0
-    _conduct: Conduct = field(default_factory=Conduct)
+    _envelopes: EnvelopeChecker = field(default_factory=EnvelopeChecker)
 
     @property
     def origin(self) -> str:
-        return origin_of(self._conduct.ledger_id or "")
+        return origin_of(self._envelopes.ledger_id or "")
 
     def add(self, position: int, state: bytes) -> Entry[Event] | None:
         if position > self.last + 1:
@@ -71,7 +71,7 @@ class LogCheck:
         self.last = max(self.last, position)
         self.leaves.append(leaf_hash(state))
         if entry := read_event(position, state, self.findings):
-            self.findings += [Finding(position, *fault) for fault in self._conduct.faults(entry)]
+            self.findings += [Finding(position, *fault) for fault in self._envelopes.faults(entry)]
             self.decisions += [position] if isinstance(entry.event, Decision) else []
         return entry
 

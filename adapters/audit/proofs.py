@@ -10,7 +10,7 @@ from clearledger.adapters.audit.keys import note_in
 from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
 from clearledger.adapters.output.saving import replacing
-from clearledger.adapters.store.inspection import Beside, stored_events
+from clearledger.adapters.store.inspection import SideTableCursor, stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import merkle_leaves
 from clearledger.commands.context import Progress
@@ -18,7 +18,7 @@ from clearledger.domain.access.events import LedgerOpened
 from clearledger.domain.audit.merkle import Tree, is_consistent, is_included, leaf_hash
 from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey, from_base64, origin_of, to_base64
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.times import clock_text
 from clearledger.projections.document import Document
 
 INCLUSION = "clearledger inclusion proof 1"
@@ -33,7 +33,7 @@ def _origin(log: SqlLog) -> str:
 
 def sound_tree(log: SqlLog, progress: Progress) -> tuple[str, Tree]:
     """Hashed afresh, so that nothing is signed or exported that has changed since it was written."""
-    held, leaves, findings = Beside(log.connection, merkle_leaves), [], []
+    held, leaves, findings = SideTableCursor(log.connection, merkle_leaves), [], []
     for stored in stored_events(log.connection, log.position):
         progress("Hashing events", stored.position, log.position)
         leaves.append(leaf_hash(stored.state))

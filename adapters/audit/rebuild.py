@@ -8,7 +8,7 @@ from clearledger.adapters.store.writer import EVENTS_AT_ONCE, reset_derived, wri
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Code
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.wording import count, listing
 
 
 def rebuild_ledger(store: Store, progress: Progress, dry_run: bool) -> Outcome:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection, func, select
 
 from clearledger.adapters.audit.findings import Finding, LogCheck
-from clearledger.adapters.store.inspection import Beside, stored_events
+from clearledger.adapters.store.inspection import SideTableCursor, stored_events
 from clearledger.adapters.store.schema import (
     events,
     merkle_leaves,
@@ -26,7 +26,7 @@ class Scan:
 
     def entries(self) -> Iterator[Entry[Event]]:
         findings = self.check.findings
-        leaves = Beside(self.connection, merkle_leaves)
+        leaves = SideTableCursor(self.connection, merkle_leaves)
         total = self.connection.scalar(select(func.max(events.c.id)))
         for stored in stored_events(self.connection):
             self.progress("Checking events", stored.position, total)

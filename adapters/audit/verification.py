@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from clearledger.adapters.audit.findings import Finding, LogCheck, decision_findings, verdict
 from clearledger.adapters.audit.scan import Scan, stray
 from clearledger.adapters.store import inspection
-from clearledger.adapters.store.inspection import Beside
+from clearledger.adapters.store.inspection import SideTableCursor
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import (
     event_index,
@@ -15,7 +15,7 @@ from clearledger.adapters.store.store import Store
 from clearledger.commands.context import Progress
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import Checkpoint, PublicKey, to_base64
-from clearledger.domain.wording import count
+from clearledger.domain.values.wording import count
 from clearledger.projections.audit.recompute import Recomputer
 from clearledger.projections.document import Document
 
@@ -28,8 +28,8 @@ NO_CHECKPOINT = (
 def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
     with store.examining() as connection:
         scan = Scan(connection, progress)
-        index = Beside(connection, event_index)
-        subjects = Beside(connection, event_subjects)
+        index = SideTableCursor(connection, event_index)
+        subjects = SideTableCursor(connection, event_subjects)
         check, findings = scan.check, scan.check.findings
         for entry in scan.entries():
             for table, faults in ((index, inspection.index_faults), (subjects, inspection.subject_faults)):
@@ -59,7 +59,7 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
     return verdict("the ledger", findings, about, held, notes)
 
 
-def _derived_findings(scan: Scan, *tables: Beside) -> Iterator[Finding]:
+def _derived_findings(scan: Scan, *tables: SideTableCursor) -> Iterator[Finding]:
     if len(scan.unhashed) == scan.check.last > 0:
         yield Finding(None, "tree", "The tree has no leaves.")
     else:

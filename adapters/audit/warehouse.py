@@ -15,15 +15,15 @@ from clearledger.adapters.output.values import to_json
 from clearledger.adapters.store.schema import microseconds
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
-from clearledger.domain.columns import ABSENT, integers
 from clearledger.domain.events import Event
 from clearledger.domain.fund.measures import DAILY_COLUMNS, DailyRecorded
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import day_of
-from clearledger.domain.wording import count
-from clearledger.projections import history
+from clearledger.domain.values.columns import ABSENT, integers
+from clearledger.domain.values.times import day_of
+from clearledger.domain.values.wording import count
+from clearledger.projections.audit import history
 from clearledger.projections.audit.state import state_at
 from clearledger.projections.fund.daily import measures_on
 from clearledger.projections.fund.size import stress_on
@@ -52,7 +52,7 @@ def export_tables(moment: Moment, folder: Path, progress: Progress) -> Outcome:
 
 def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
     for name, (kind, frames) in _OBSERVATIONS.items():
-        marks = moment.log.marks(Search([kind.kind], effective_until=moment.as_of))
+        marks = moment.log.index_entries(Search([kind.kind], effective_until=moment.as_of))
         days = sorted({day_of(mark.effective) for mark in marks})
         for done, day in enumerate(days):
             progress(f"Writing days of {name}", done, len(days))

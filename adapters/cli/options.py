@@ -15,8 +15,8 @@ from clearledger.adapters.cli.main import shared_options
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.output.values import printable
 from clearledger.commands.fields import placeholder
-from clearledger.domain.model import Model, problems_in
 from clearledger.domain.refusal import Refusal
+from clearledger.domain.values.model import Model, problems_in
 
 
 def options_for(model: type[Model], only: Iterable[str] | None = None) -> list[click.Parameter]:

@@ -5,9 +5,9 @@ from datetime import date, time
 from random import Random
 from typing import NamedTuple
 
-from clearledger.domain.calendar import EXCHANGES, Calendar
-from clearledger.domain.numbers import unscaled
-from clearledger.domain.times import Month
+from clearledger.domain.calendar.days import EXCHANGES, Calendar
+from clearledger.domain.values.numbers import unscaled
+from clearledger.domain.values.times import Month
 
 Table = list[list[object]]
 

@@ -7,8 +7,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.cells import TOTAL, Cells, Grid, Reading, names_column
-from clearledger.commands.imports.layout import Column, DecimalMark
-from clearledger.domain.columns import ABSENT
+from clearledger.commands.sheets.layout import Column, DecimalMark
+from clearledger.domain.values.columns import ABSENT
 
 # Polars' own cast rounds, so it is given only what needs no rounding. The rest goes to our parser.
 _PLAIN = {

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.header import Header, plain_name
-from clearledger.commands.imports.layout import Column, DecimalMark
-from clearledger.commands.imports.problems import Problems
-from clearledger.domain.columns import Integers
+from clearledger.commands.sheets.layout import Column, DecimalMark
+from clearledger.commands.sheets.problems import Problems
 from clearledger.domain.refusal import Code
-from clearledger.domain.wording import listing
+from clearledger.domain.values.columns import Integers
+from clearledger.domain.values.wording import listing
 
 BLOCK_ROWS = 250_000
 NUMBERS = ("number", "ratio", "hundredths")

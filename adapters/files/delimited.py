@@ -15,7 +15,7 @@ from typing import TextIO
 from clearledger.adapters.files import limits
 from clearledger.adapters.files.cells import Grid, Reading, collect
 from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header
-from clearledger.commands.imports.layout import Layout
+from clearledger.commands.sheets.layout import Layout
 from clearledger.domain.refusal import Code, Refusal
 
 # Below this, loading Polars would take longer than reading the file without it.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
 from clearledger.commands.contracts.positions_file import POSITIONS
-from clearledger.commands.imports.layout import Column, Layout
+from clearledger.commands.sheets.layout import Column, Layout
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.wording import listing, quoted
+from clearledger.domain.values.wording import listing, quoted
 
 # Titles and notes may stand above the header.
 ROWS_SEARCHED = 20

@@ -1,6 +1,6 @@
 """How large a file may be. Each limit is far above real use, and is stated in docs/operating.md."""
 
-from clearledger.commands.imports.layout import Layout
+from clearledger.commands.sheets.layout import Layout
 from clearledger.domain.refusal import Code, Refusal
 
 LARGEST_FILE = 16 * 2**30

@@ -10,7 +10,7 @@ from clearledger.adapters.files import limits
 from clearledger.adapters.files.bulk import grid_of
 from clearledger.adapters.files.cells import BLOCK_ROWS, NUMBERS, Grid, Reading, collect
 from clearledger.adapters.files.header import Header, find_header, no_header
-from clearledger.commands.imports.layout import Column, Layout
+from clearledger.commands.sheets.layout import Column, Layout
 from clearledger.domain.refusal import Code, Refusal
 
 

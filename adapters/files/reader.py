@@ -14,13 +14,13 @@ from typing import Any
 from clearledger.adapters.files.cells import Grid, Reading, collect, ragged_grids
 from clearledger.adapters.files.delimited import text_grids, text_header
 from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, require_western
-from clearledger.adapters.files.gathering import Gathering
 from clearledger.adapters.files.limits import LARGEST_DOCUMENT
 from clearledger.adapters.files.opening import PARQUET, WORKBOOK, digest_of, readable, unpacked
+from clearledger.adapters.files.spool import BlockSpool
 from clearledger.commands.context import Progress, Source
-from clearledger.commands.imports.command import FILE_KINDS
-from clearledger.commands.imports.layout import Layout, ReadOptions
-from clearledger.commands.imports.sheet import Sheet
+from clearledger.commands.import_file import FILE_KINDS
+from clearledger.commands.sheets.layout import Layout, ReadOptions
+from clearledger.commands.sheets.sheet import Sheet
 from clearledger.domain.refusal import Code, Refusal
 
 
@@ -64,9 +64,9 @@ class LocalFiles:
             with closing(gathered):
                 yield from gathered.sheets(digest.result())
 
-    def _gathered(self, path: Path, start: bytes, options: ReadOptions, progress: Progress) -> Gathering:
+    def _gathered(self, path: Path, start: bytes, options: ReadOptions, progress: Progress) -> BlockSpool:
         with self._opened(path, start, options) as (reading, grids):
-            gathering = Gathering(reading, progress)
+            gathering = BlockSpool(reading, progress)
             try:
                 # An empty block first, so that a file of no rows has one.
                 gathering.take(chain([collect((), 0, reading)], grids), options)

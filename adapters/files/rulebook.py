@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.domain.rules.rule import Rule
+from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import parse_rulebook
 
 

@@ -4,8 +4,8 @@ import csv
 import io
 
 from clearledger.commands.contracts.positions_file import POSITIONS
-from clearledger.commands.imports.command import FILE_KINDS
-from clearledger.commands.imports.layout import Layout
+from clearledger.commands.import_file import FILE_KINDS
+from clearledger.commands.sheets.layout import Layout
 
 LAYOUTS: dict[str, Layout] = {**FILE_KINDS, POSITIONS.name: POSITIONS}
 _DAY = "2026-01-15"

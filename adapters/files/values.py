@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.cells import Cells, Reading
-from clearledger.commands.imports.layout import Column, DecimalMark
-from clearledger.commands.imports.problems import Problems
-from clearledger.commands.imports.sheet import Coded
-from clearledger.domain.columns import ABSENT, Integers
-from clearledger.domain.numbers import parse_number, scaled, shown
-from clearledger.domain.time_text import DateOrder, RepeatedHour, parse_day, parse_instant
-from clearledger.domain.wording import quoted
+from clearledger.commands.sheets.layout import Column, DecimalMark
+from clearledger.commands.sheets.problems import Problems
+from clearledger.commands.sheets.sheet import Coded
+from clearledger.domain.values.columns import ABSENT, Integers
+from clearledger.domain.values.numbers import parse_number, scaled, shown
+from clearledger.domain.values.time_text import DateOrder, RepeatedHour, parse_day, parse_instant
+from clearledger.domain.values.wording import quoted
 
 _EITHER_WAY = re.compile(r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}\D*")
 _ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|###+")

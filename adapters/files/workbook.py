@@ -17,9 +17,9 @@ from openpyxl.utils import get_column_letter
 from clearledger.adapters.files import limits
 from clearledger.adapters.files.cells import bad_cells
 from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header
-from clearledger.commands.imports.layout import Layout, ReadOptions
+from clearledger.commands.sheets.layout import Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 
 _LONGEST_CELL = 2**16
 _HIDDEN_GAPS = {

@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
-from clearledger.adapters.http import asking, auditing, deciding
+from clearledger.adapters.http import commands, proofs, queries
 from clearledger.adapters.http.console import audit_pages, overview, signing_in, subject_pages, view_pages
 from clearledger.adapters.http.console.screen import error_page
 from clearledger.adapters.http.describing import COMPONENTS
@@ -48,7 +48,7 @@ def application(server: Server) -> FastAPI:
         server.ledger.point()
         return as_json({"status": "ok"})
 
-    for module in (asking, deciding, auditing):
+    for module in (queries, commands, proofs):
         app.include_router(module.router)
     for module in (signing_in, overview, view_pages, subject_pages, audit_pages):
         app.include_router(module.router, include_in_schema=False)

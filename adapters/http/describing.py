@@ -7,8 +7,8 @@ from typing import Any
 from clearledger.adapters.api.field_help import help_of
 from clearledger.adapters.http.problems import MEDIA_TYPE
 from clearledger.commands.fields import placeholder
-from clearledger.domain.model import Model
 from clearledger.domain.refusal import Code
+from clearledger.domain.values.model import Model
 
 Fields = dict[str, type[Model]]
 """Each field's name, with the model that has it."""

@@ -13,9 +13,9 @@ from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.values import json_text, to_text
 from clearledger.commands import fields
 from clearledger.commands.validation import validated
-from clearledger.domain.model import Model
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.model import Model
+from clearledger.domain.values.wording import listing
 from clearledger.projections.view import Row
 
 PAGE_SIZE, LARGEST_PAGE = 1000, 10_000

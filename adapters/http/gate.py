@@ -16,8 +16,8 @@ from clearledger.adapters.http.problems import status_of
 from clearledger.adapters.http.served import Served
 from clearledger.adapters.http.sessions import Session, Sessions
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.access.member_scope import not_for_members
 from clearledger.projections.access.tokens import Caller
+from clearledger.projections.audit.member_scope import not_for_members
 from clearledger.projections.document import Document
 
 OPEN_TO_ALL = ("/health", "/sign-in")

@@ -26,7 +26,7 @@ def status_of(refusal: Refusal) -> int:
     return next((int(status) for status, codes in _STATUSES.items() if refusal.code in codes), 422)
 
 
-def told(refusal: Refusal) -> Refusal:
+def redacted(refusal: Refusal) -> Refusal:
     """Where the ledger is kept, and why it failed, are for the server's own log."""
     if status_of(refusal) < HTTPStatus.INTERNAL_SERVER_ERROR:
         return refusal
@@ -35,7 +35,7 @@ def told(refusal: Refusal) -> Refusal:
 
 
 def problem(refusal: Refusal, status: int | None = None) -> Response:
-    status, refusal = status or status_of(refusal), told(refusal)
+    status, refusal = status or status_of(refusal), redacted(refusal)
     body = {
         "type": f"urn:clearledger:refusal:{refusal.code}",
         "title": refusal.code.meaning,

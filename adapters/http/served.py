@@ -14,7 +14,7 @@ from clearledger.adapters.files.reader import LocalFiles
 from clearledger.commands.validation import validated
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import day_of
+from clearledger.domain.values.times import day_of
 from clearledger.projections.access.tokens import Caller, caller_named, token_in_force
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from clearledger.adapters.output.values import to_json
-from clearledger.domain.columns import ABSENT, Integers
+from clearledger.domain.values.columns import ABSENT, Integers
 from clearledger.projections.view import Row
 
 INSTANT = pl.Datetime("us", "UTC")

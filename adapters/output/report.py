@@ -9,7 +9,7 @@ from clearledger.adapters.output.saving import write_whole
 from clearledger.adapters.output.sheets import to_csv, to_workbook
 from clearledger.adapters.output.values import json_text
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 from clearledger.projections.document import Document, Table
 
 _BY_SUFFIX = {".json": "json", ".csv": "csv"}

@@ -10,8 +10,8 @@ from clearledger.adapters.output.text import depth_of, heading, position_ranges,
 from clearledger.adapters.output.values import printable, to_text
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import clock_text
-from clearledger.domain.wording import count
+from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step
 from clearledger.projections.document import Document, Table
 from clearledger.projections.view import Row

@@ -6,8 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from clearledger.adapters.output.values import printable, spans, to_text
-from clearledger.domain.numbers import shown
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step
 from clearledger.projections.view import Row
 

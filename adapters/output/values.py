@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from clearledger.domain.times import CENTRAL, clock_text
+from clearledger.domain.values.times import CENTRAL, clock_text
 
 
 def to_json(value: Any) -> Any:

@@ -4,9 +4,9 @@ import json
 from uuid import NAMESPACE_URL, UUID, uuid5
 
 from clearledger.domain.catalogue import EVENTS
-from clearledger.domain.columns import Columns
 from clearledger.domain.events import Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.columns import Columns
 
 
 def stream_id(stream: str) -> UUID:

@@ -47,7 +47,7 @@ def stored_events(connection: Connection, through: int | None = None) -> Iterato
         yield Stored(position, bytes(state), tuple(rest))
 
 
-class Beside:
+class SideTableCursor:
     """One table, read in step with the log."""
 
     def __init__(self, connection: Connection, table: Table) -> None:

@@ -17,7 +17,7 @@ from clearledger.domain.events import Entry, Event
 from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.projections.log import E, Mark, Search, T
+from clearledger.projections.log import E, IndexEntry, Search, T
 
 # Under every database's limit on the parameters of one statement.
 BATCH = 500
@@ -115,9 +115,11 @@ class SqlLog:
         for start in range(0, len(positions), PAGE):
             yield from self._entries(positions[start : start + PAGE])
 
-    def marks(self, search: Search) -> list[Mark]:
+    def index_entries(self, search: Search) -> list[IndexEntry]:
         rows = self._found(search, _index.kind, _index.effective, _index.known)
-        return [Mark(position, kind, instant(effective), instant(known)) for position, kind, effective, known in rows]
+        return [
+            IndexEntry(position, kind, instant(effective), instant(known)) for position, kind, effective, known in rows
+        ]
 
     def _found(self, search: Search, *columns: Any) -> list[Any]:
         bounds = _bounds(None, search.effective_since, search.effective_until)

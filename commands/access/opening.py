@@ -6,10 +6,10 @@ from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.access.events import LedgerOpened, RoleGranted
 from clearledger.domain.access.roles import STAFF
-from clearledger.domain.model import Day
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.model import Day
+from clearledger.domain.values.times import clock_text
 
 
 class OpenLedger(Command):

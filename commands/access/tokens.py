@@ -8,7 +8,7 @@ from clearledger.commands.context import Context
 from clearledger.domain.access.events import TokenIssued, TokenRevoked
 from clearledger.domain.access.roles import Role
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count
+from clearledger.domain.values.wording import count
 from clearledger.projections.access.tokens import token_in_force, tokens_of
 from clearledger.projections.access.users import grants
 

@@ -4,15 +4,15 @@ from typing import Annotated, ClassVar
 
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
-from clearledger.commands.calls.deciding import record_call
+from clearledger.commands.calls.decisions import record_call
 from clearledger.commands.command import FRM, OFFICER, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.calls.amounts import loss_breach
 from clearledger.domain.calls.events import BreachKind, BreachRecorded, Loss, Paragraph, Party
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import day_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import day_of
 from clearledger.projections.calls.cases import case_of_breach, cases, free_breach_ids
 
 

@@ -6,8 +6,8 @@ from clearledger.commands import fields
 from clearledger.commands.command import OFFICER, RECORD_KEEPERS, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.calls.events import CallReleased, call_id
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count, listing
 from clearledger.projections.calls.cases import called_cases, case_of_call
 from clearledger.projections.calls.due import release_day
 

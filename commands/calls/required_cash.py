@@ -8,9 +8,9 @@ from clearledger.domain.calls.amounts import required_cash
 from clearledger.domain.calls.events import BreachRecorded, Forecast, Party
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.fund.size_events import LiquidityRecorded
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import day_of, start_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import day_of, start_of
 from clearledger.projections.calls.cases import cases
 
 

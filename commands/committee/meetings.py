@@ -11,8 +11,8 @@ from clearledger.domain.contracts.action_types import ACTION_TYPES
 from clearledger.domain.contracts.events import symbol_subject
 from clearledger.domain.contracts.terms import SeriesKind
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.wording import listing
-from clearledger.projections.committee.standing import conflicts_on, policies_on, seats_on
+from clearledger.domain.values.wording import listing
+from clearledger.projections.committee.in_force import conflicts_on, policies_on, seats_on
 from clearledger.projections.log import Search
 
 Casting = Literal["for", "against"]
@@ -169,7 +169,7 @@ class Panel(_Meeting):
             cause = f"That id is taken: {held.event.describe()}."
             raise Refusal(Code.ALREADY_DECIDED, cause, "Give each sitting an id of its own.")
         if not held:
-            if not context.log.marks(Search(subjects=([symbol_subject(self.root)],))):
+            if not context.log.index_entries(Search(subjects=([symbol_subject(self.root)],))):
                 context.notes.append(f"No class {self.root} is on record. Check the root.")
             context.record(decided, reason=self.how)
         return Result(f"{decided.describe()}.")

@@ -5,8 +5,8 @@ from clearledger.commands.command import COMMITTEE_CLERKS, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.committee.events import ConflictDeclared, SeatChanged
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import end_of
-from clearledger.projections.committee.standing import seats_on
+from clearledger.domain.values.times import end_of
+from clearledger.projections.committee.in_force import seats_on
 
 
 def _state(context: Context, fact: SeatChanged | ConflictDeclared, reason: str | None) -> Result:

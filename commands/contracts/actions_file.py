@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import partial
 from typing import get_args
 
-from clearledger.commands.imports.layout import Column, choice, yes_or_no
 from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.sheets.layout import Column, choice, yes_or_no
 from clearledger.domain.contracts.action_types import ACTION_TYPES
 from clearledger.domain.contracts.actions import (
     CorporateAction,
@@ -18,7 +18,7 @@ from clearledger.domain.contracts.actions import (
 from clearledger.domain.contracts.events import ActionAnnounced
 from clearledger.domain.contracts.symbols import parse_ticker
 from clearledger.domain.events import subject
-from clearledger.domain.text import parse_choice, parse_id, parse_text
+from clearledger.domain.values.text import parse_choice, parse_id, parse_text
 
 
 def _load_actions(loading: Loading) -> None:

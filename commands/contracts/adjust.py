@@ -12,7 +12,7 @@ from clearledger.domain.contracts.roots import Root
 from clearledger.domain.contracts.ruling import Choices, Ruling
 from clearledger.domain.contracts.symbols import root_of
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.wording import count, listing
 from clearledger.projections.contracts.chain import first_ruling
 
 

@@ -6,7 +6,7 @@ from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
 from clearledger.domain.contracts.ruling import OwnTerms
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 from clearledger.projections.contracts.chain import first_ruling
 from clearledger.projections.contracts.family import adjusted
 

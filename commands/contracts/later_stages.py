@@ -11,7 +11,7 @@ from clearledger.commands.contracts.recording import Determination, family_of
 from clearledger.domain.contracts.events import ContractsDetermined
 from clearledger.domain.contracts.ruling import RulingKey, Stage
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 
 
 class _LaterStage(Command):

@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from clearledger.commands.imports.layout import Column, Layout
-from clearledger.commands.imports.problems import Problems
-from clearledger.commands.imports.sheet import Sheet
+from clearledger.commands.sheets.layout import Column, Layout
+from clearledger.commands.sheets.problems import Problems
+from clearledger.commands.sheets.sheet import Sheet
 from clearledger.domain.contracts.symbols import parse_symbol
-from clearledger.domain.numbers import whole
 from clearledger.domain.refusal import Code
+from clearledger.domain.values.numbers import whole
 from clearledger.projections.contracts.positions import COLUMNS, Conversion
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Row

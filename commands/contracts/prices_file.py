@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.sheets.layout import Column
 from clearledger.domain.contracts.events import (
     PricesRecorded,
     SettlementPrice,
@@ -15,7 +15,7 @@ from clearledger.domain.contracts.terms import (
     exact_price,
     price_in_dollars,
 )
-from clearledger.domain.numbers import scaled
+from clearledger.domain.values.numbers import scaled
 from clearledger.projections.contracts.family import Family
 from clearledger.projections.contracts.prices import SettlementPrices
 

@@ -8,9 +8,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, get_args
 
-from clearledger.commands.imports.layout import Column, choice, yes_or_no
 from clearledger.commands.imports.loading import FileKind, Loading, Record
-from clearledger.domain.columns import ABSENT, Columns, integers
+from clearledger.commands.sheets.layout import Column, choice, yes_or_no
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.events import (
     SeriesListed,
@@ -29,7 +28,8 @@ from clearledger.domain.contracts.terms import (
     price_in_dollars,
     series_id,
 )
-from clearledger.domain.numbers import scaled, whole
+from clearledger.domain.values.columns import ABSENT, Columns, integers
+from clearledger.domain.values.numbers import scaled, whole
 
 CLASSES_AT_ONCE = 200
 # The columns that the series of one class share.

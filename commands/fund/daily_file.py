@@ -5,15 +5,15 @@ from datetime import date
 import numpy as np
 
 from clearledger.commands.imports.days import note_odd_days
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import is_given
 from clearledger.commands.members.members_file import MEMBER
-from clearledger.domain.columns import ABSENT, Columns, Integers, integers
+from clearledger.commands.sheets.layout import Column
+from clearledger.commands.sheets.sheet import is_given
 from clearledger.domain.fund.measures import DAILY_COLUMNS, DailyRecorded, DayMeasures, RowKey
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.text import parse_id
-from clearledger.domain.wording import listing
+from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
+from clearledger.domain.values.text import parse_id
+from clearledger.domain.values.wording import listing
 from clearledger.projections.fund.daily import measures_on
 
 

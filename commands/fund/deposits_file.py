@@ -3,12 +3,12 @@
 from collections import defaultdict
 from datetime import datetime
 
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.members.members_file import MEMBER
+from clearledger.commands.sheets.layout import Column
 from clearledger.domain.fund.allocation_events import DepositsRecorded
-from clearledger.domain.money import Money
-from clearledger.domain.times import start_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import start_of
 
 
 def _load(loading: Loading) -> None:

@@ -5,7 +5,7 @@ from clearledger.commands.command import OFFICER, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.fund.allocation_events import FundAllocated, HoldLifted, SharesHeld
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 from clearledger.projections.fund.allocation import hold_on
 
 

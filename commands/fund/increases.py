@@ -15,7 +15,7 @@ from clearledger.domain.fund.size_events import (
     TemporaryIncreaseReviewed,
 )
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import day_of
+from clearledger.domain.values.times import day_of
 from clearledger.projections.fund.size import (
     require_size_in_force,
     temporary_increases,

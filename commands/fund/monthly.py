@@ -6,7 +6,7 @@ from clearledger.commands.command import OFFICER, RECORD_KEEPERS, Command, Resul
 from clearledger.commands.context import Context, already_decided
 from clearledger.domain.fund.allocation_events import FundAllocated, FundReallocated
 from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
-from clearledger.domain.times import Month, day_of
+from clearledger.domain.values.times import Month, day_of
 from clearledger.projections.fund.allocation import Allocator, allocation_of
 from clearledger.projections.fund.contributions import period_rows
 from clearledger.projections.fund.size import size_month

@@ -9,9 +9,9 @@ from clearledger.commands.context import Context
 from clearledger.commands.fund.reallocation import months_open, reallocate
 from clearledger.domain.fund.allocation_events import ContributionAdjusted, ContributionSet, SettingClause
 from clearledger.domain.fund.rules import AllocationRule
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import Month
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month
 from clearledger.projections.fund.allocation import Allocator, allocation_of
 
 _Change = ContributionSet | ContributionAdjusted

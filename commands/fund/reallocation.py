@@ -2,7 +2,7 @@
 
 from clearledger.commands.context import Context
 from clearledger.domain.fund.allocation_events import FundAllocated, FundReallocated
-from clearledger.domain.times import Month
+from clearledger.domain.values.times import Month
 from clearledger.projections.fund.allocation import Allocator, allocation_of
 from clearledger.projections.fund.contributions import period_rows
 from clearledger.projections.view import Row

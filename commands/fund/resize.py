@@ -11,8 +11,8 @@ from clearledger.domain.fund.size_events import (
     FundSized,
 )
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import listing
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import listing
 from clearledger.projections.calls.cases import cases_at
 from clearledger.projections.calls.findings import standing_test
 from clearledger.projections.fund.size import (

@@ -7,12 +7,12 @@ from typing import get_args
 import numpy as np
 
 from clearledger.commands.imports.days import note_odd_days
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.domain.columns import ABSENT, Columns, Integers, integers
+from clearledger.commands.sheets.layout import Column
 from clearledger.domain.fund.stress import Purpose, StressRecorded
 from clearledger.domain.refusal import Code
-from clearledger.domain.text import parse_choice, parse_id
+from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
+from clearledger.domain.values.text import parse_choice, parse_id
 from clearledger.projections.fund.size import stress_on
 
 PURPOSES: tuple[Purpose, ...] = get_args(Purpose)

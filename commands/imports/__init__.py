@@ -1,1 +1,1 @@
-"""What every file kind shares: columns, sheets and the import command."""
+"""Comparing a file with what the ledger holds, which every kind of file shares."""

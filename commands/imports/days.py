@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 
 from clearledger.commands.imports.loading import Loading
-from clearledger.domain.times import day_of
-from clearledger.domain.wording import listing
+from clearledger.domain.values.times import day_of
+from clearledger.domain.values.wording import listing
 
 
 def note_odd_days(loading: Loading, days: Iterable[date]) -> None:

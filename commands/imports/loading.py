@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from clearledger.commands.context import Context, Source
-from clearledger.commands.imports.layout import Layout
-from clearledger.commands.imports.problems import Problems
-from clearledger.commands.imports.sheet import Sheet, is_given
+from clearledger.commands.sheets.layout import Layout
+from clearledger.commands.sheets.problems import Problems
+from clearledger.commands.sheets.sheet import Sheet, is_given
 from clearledger.domain.access.roles import Role
-from clearledger.domain.columns import ABSENT, Flags, Integers, integers
 from clearledger.domain.events import Event
-from clearledger.domain.numbers import shown, unscaled
 from clearledger.domain.refusal import Code, suggestion
-from clearledger.domain.wording import count
+from clearledger.domain.values.columns import ABSENT, Flags, Integers, integers
+from clearledger.domain.values.numbers import shown, unscaled
+from clearledger.domain.values.wording import count
 
 Record = dict[str, Any]
 

@@ -4,7 +4,7 @@ from clearledger.commands import fields
 from clearledger.commands.command import OFFICER, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.intraday.overrides import ThresholdsReviewed
-from clearledger.domain.times import day_of
+from clearledger.domain.values.times import day_of
 
 
 class AnnualReview(Command):

@@ -4,9 +4,9 @@ from clearledger.commands import fields
 from clearledger.commands.command import OFFICER, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
-from clearledger.domain.times import Month
+from clearledger.domain.values.times import Month
 from clearledger.projections.intraday.charges import Charger
-from clearledger.projections.intraday.standing import Schedule
+from clearledger.projections.intraday.schedule import Schedule
 
 
 def record_changes(context: Context, month: Month, why: str) -> None:

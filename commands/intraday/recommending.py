@@ -18,16 +18,16 @@ from clearledger.domain.intraday.overrides import (
     in_approval_order,
 )
 from clearledger.domain.members.events import Account
-from clearledger.domain.model import problems_in
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.text import parse_choice
-from clearledger.domain.times import Month
-from clearledger.domain.wording import listing
+from clearledger.domain.values.model import problems_in
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.text import parse_choice
+from clearledger.domain.values.times import Month
+from clearledger.domain.values.wording import listing
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.overrides import overrides
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags
-from clearledger.projections.intraday.standing import Schedule
 from clearledger.projections.view import Row
 
 GROUNDS: tuple[DecreaseGround, ...] = get_args(DecreaseGround)

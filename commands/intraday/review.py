@@ -12,7 +12,7 @@ from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.times import Month, end_of
+from clearledger.domain.values.times import Month, end_of
 from clearledger.projections.calls.cases import cases_at
 from clearledger.projections.intraday.due import unreviewed_days
 from clearledger.projections.intraday.review import Review

@@ -7,14 +7,14 @@ from itertools import groupby
 import numpy as np
 
 from clearledger.commands.imports.days import note_odd_days
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.imports.sheet import is_given
-from clearledger.domain.columns import ABSENT, Columns, Integers, integers
+from clearledger.commands.sheets.layout import Column
+from clearledger.commands.sheets.sheet import is_given
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved
-from clearledger.domain.text import parse_id
-from clearledger.domain.times import clock_text, day_of
-from clearledger.domain.wording import listing
+from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
+from clearledger.domain.values.text import parse_id
+from clearledger.domain.values.times import clock_text, day_of
+from clearledger.domain.values.wording import listing
 from clearledger.projections.intraday.snapshots import snapshots_on
 
 

@@ -6,15 +6,15 @@ from typing import Annotated
 from clearledger.commands import fields
 from clearledger.commands.command import FRM, Command, Result
 from clearledger.commands.context import Context
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import Ground, ValueVerified
 from clearledger.domain.members.events import Account
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import Month, clock_text, day_of
-from clearledger.domain.wording import listing
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, clock_text, day_of
+from clearledger.domain.values.wording import listing
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.snapshots import snapshots_on
 

@@ -4,16 +4,16 @@ from functools import cache, partial
 from typing import get_args
 
 from clearledger.commands.command import FRM
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.intraday.snapshots_file import ACCOUNT, TIME
 from clearledger.commands.intraday.verification import note_months_set, snapshot_taken_at, verified_value
-from clearledger.domain.columns import ABSENT
+from clearledger.commands.sheets.layout import Column
 from clearledger.domain.intraday.verification import Ground
-from clearledger.domain.money import Money
-from clearledger.domain.text import parse_choice, parse_text
-from clearledger.domain.times import clock_text
-from clearledger.domain.wording import listing
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.text import parse_choice, parse_text
+from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.wording import listing
 
 
 def _load(loading: Loading) -> None:

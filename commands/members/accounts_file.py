@@ -4,11 +4,11 @@ from collections import defaultdict
 from functools import partial
 from typing import get_args
 
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.members.members_file import MEMBER
+from clearledger.commands.sheets.layout import Column
 from clearledger.domain.members.events import Account, AccountsRecorded, AccountType
-from clearledger.domain.text import parse_choice, parse_id
+from clearledger.domain.values.text import parse_choice, parse_id
 
 
 def _load_accounts(loading: Loading) -> None:

@@ -1,10 +1,10 @@
 """The members file."""
 
-from clearledger.commands.imports.layout import Column
 from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.sheets.layout import Column
 from clearledger.domain.members.events import MemberRecorded
-from clearledger.domain.money import Money
-from clearledger.domain.text import parse_id, parse_text
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.text import parse_id, parse_text
 
 
 def _load_members(loading: Loading) -> None:

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from clearledger.commands.replay.comparison import Amounts, Comparison
 from clearledger.commands.replay.intraday import Calls
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import Exact, shown
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import Exact, shown
 
 Pair = tuple[Money, Money]
 

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from clearledger.commands.replay.intraday import Calls, Charged
-from clearledger.commands.replay.sides import Side
-from clearledger.domain.columns import integers, sums_by
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import unscaled
-from clearledger.domain.times import Month, day_of
+from clearledger.commands.replay.sides import Scenario
+from clearledger.domain.values.columns import integers, sums_by
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import unscaled
+from clearledger.domain.values.times import Month, day_of
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.view import Row
@@ -31,8 +31,8 @@ def pair(baseline: Money, proposed: Money) -> Row:
 @dataclass
 class Comparison:
     facts: Facts
-    baseline: Side
-    proposed: Side
+    baseline: Scenario
+    proposed: Scenario
     closing: bool = False
     """Whether the amounts are those at each month's end, and not at its start."""
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from clearledger.commands.replay.sides import Side
+from clearledger.commands.replay.sides import Scenario
 from clearledger.domain.contracts.events import ActionAnnounced
 from clearledger.domain.contracts.ruling import RulingKey
 from clearledger.domain.events import subject
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.times import Month, end_of
+from clearledger.domain.values.times import Month, end_of
 from clearledger.projections.contracts.chain import determinations, first_ruling
 from clearledger.projections.contracts.family import Family, adjusted
 from clearledger.projections.contracts.workings import summary_of
@@ -17,7 +17,9 @@ from clearledger.projections.view import Row
 COLUMNS = ("listed_as", "listed", "baseline", "proposed")
 
 
-def contract_rows(facts: Facts, baseline: Side, proposed: Side) -> tuple[list[Row], dict[tuple[str, Month], str]]:
+def contract_rows(
+    facts: Facts, baseline: Scenario, proposed: Scenario
+) -> tuple[list[Row], dict[tuple[str, Month], str]]:
     """Each series whose terms differ at the end of the study, and what could not be worked out."""
     rows: list[Row] = []
     left_out, done = {}, set[str]()

@@ -7,12 +7,12 @@ from datetime import date, datetime, time
 from fractions import Fraction
 from functools import partial
 
-from clearledger.commands.calls.sufficiency import SufficiencyTest
 from clearledger.commands.command import Command
 from clearledger.commands.context import Context
 from clearledger.commands.fund.monthly import Allocate, Size
 from clearledger.commands.fund.reallocation import reallocate
 from clearledger.commands.fund.resize import Resize
+from clearledger.commands.fund.sufficiency import SufficiencyTest
 from clearledger.commands.replay.scratch import Scratch
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (
@@ -41,9 +41,9 @@ from clearledger.domain.fund.size_events import (
     TemporaryIncreaseReviewed,
 )
 from clearledger.domain.fund.stress import StressRecorded
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.times import Month, central, day_of, end_of, start_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, central, day_of, end_of, start_of
 from clearledger.projections.calls.cases import cases, cases_at
 from clearledger.projections.calls.findings import call_on
 from clearledger.projections.log import Log, Search
@@ -155,7 +155,7 @@ class FundRun:
                 effective_since=month.start,
                 effective_until=end_of(month.last_day),
             )
-            for day in sorted({day_of(mark.effective) for mark in self.real.marks(search)}):
+            for day in sorted({day_of(mark.effective) for mark in self.real.index_entries(search)}):
                 when = central(trading.shift(day, 1), TESTING)
                 yield self._test(day, when)
                 # Where people ran the month, only their own steps move the fund.

@@ -13,23 +13,23 @@ from clearledger.commands.replay.scratch import Scratch
 from clearledger.domain.calls.amounts import loss_breach
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.columns import Flags, Integers
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ParametersRecommended, amended
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot, daily_peaks
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.rules.rule import Window
-from clearledger.domain.times import Month, day_of, end_of
-from clearledger.domain.wording import count
+from clearledger.domain.rule import Window
+from clearledger.domain.values.columns import Flags, Integers
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, day_of, end_of
+from clearledger.domain.values.wording import count
 from clearledger.projections.calls.cases import cases
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import lookback_for, peaks_key
 from clearledger.projections.intraday.overrides import overrides
 from clearledger.projections.intraday.review import Review
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
-from clearledger.projections.intraday.standing import Schedule
 
 OWNED = (ChargesSet, ChargesChanged)
 # Kind, time and party: what makes a call the same one under two rules.

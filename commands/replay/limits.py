@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from clearledger.commands.replay.aggregates import coverage, made, summed
 from clearledger.commands.replay.comparison import Amounts, Comparison
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import parse_number, percent, shown
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.wording import listing
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import parse_number, percent, shown
+from clearledger.domain.values.wording import listing
 from clearledger.projections.view import Row
 
 # Each, with what must have been worked out to test it.

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from clearledger.commands.replay.intraday import CallKey, key_of
-from clearledger.commands.replay.sides import Side, periods_in, size_in
+from clearledger.commands.replay.sides import Scenario, periods_in, size_in
 from clearledger.domain.intraday.events import ChargesSet, charges_stream
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, day_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, day_of
 from clearledger.projections.calls.cases import called_cases
 from clearledger.projections.facts import Facts
-from clearledger.projections.intraday.standing import Schedule
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.view import Row
 
 COLUMNS = ("month", "figure", "of", "of_record", "baseline", "difference")
 _Found = tuple[str, str, Money | None, Money | None]
 
 
-def record_rows(facts: Facts, baseline: Side) -> Iterator[Row]:
+def record_rows(facts: Facts, baseline: Scenario) -> Iterator[Row]:
     calls: dict[Month, list[_Found]] = {}
     for month, found in _calls(facts, baseline):
         calls.setdefault(month, []).append(found)
@@ -34,7 +34,7 @@ def record_rows(facts: Facts, baseline: Side) -> Iterator[Row]:
                 yield dict(zip(COLUMNS, (str(month), figure, whose, *amounts, change), strict=True))
 
 
-def _fund(facts: Facts, baseline: Side, month: Month) -> Iterator[_Found]:
+def _fund(facts: Facts, baseline: Scenario, month: Month) -> Iterator[_Found]:
     recorded, size = size_in(facts.log, month), baseline.sizes.get(month)
     yield "size", "fund", recorded.sized.event.size if recorded else None, size.sized.event.size if size else None
     if recorded and size:
@@ -47,7 +47,7 @@ def _fund(facts: Facts, baseline: Side, month: Month) -> Iterator[_Found]:
         yield "contributions", "all members", before, after
 
 
-def _charges(facts: Facts, baseline: Side, month: Month) -> Iterator[_Found]:
+def _charges(facts: Facts, baseline: Scenario, month: Month) -> Iterator[_Found]:
     schedule = facts.log.latest(ChargesSet, stream=charges_stream(month)) and Schedule.in_force(facts, month.start)
     old = schedule.at(month.start).limits.charge if schedule else None
     new = baseline.intraday.charges.get(month)
@@ -62,7 +62,7 @@ def _charges(facts: Facts, baseline: Side, month: Month) -> Iterator[_Found]:
             yield figure, account, Money(int(before[number])), Money(int(after[number]))
 
 
-def _calls(facts: Facts, baseline: Side) -> Iterator[tuple[Month, _Found]]:
+def _calls(facts: Facts, baseline: Scenario) -> Iterator[tuple[Month, _Found]]:
     """Potential calls are told by their status, and are not repeated here."""
     recorded: dict[CallKey, Money] = {}
     for case in called_cases(facts.log):

@@ -8,10 +8,10 @@ from typing import Any, NoReturn, cast
 
 from clearledger.commands.context import Context, Request
 from clearledger.domain.events import Entry, Event
-from clearledger.domain.rules.rule import Rule
+from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import E, Log, Mark, Search, T
+from clearledger.projections.log import E, IndexEntry, Log, Search, T
 
 LONG_AGO = datetime(1970, 1, 2, tzinfo=UTC)
 
@@ -75,8 +75,8 @@ class ScratchLog:
     def search(self, search: Search) -> Iterator[Entry[Event]]:
         return self.facts.search(self._of_facts(search))
 
-    def marks(self, search: Search) -> list[Mark]:
-        return self.facts.marks(self._of_facts(search))
+    def index_entries(self, search: Search) -> list[IndexEntry]:
+        return self.facts.index_entries(self._of_facts(search))
 
     def _of_facts(self, search: Search) -> Search:
         if search.kinds is None or not self.owned.isdisjoint(search.kinds):

@@ -14,10 +14,10 @@ from clearledger.domain.fund.allocation_events import FundAllocated, Period
 from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import FundSized, fund_stream
 from clearledger.domain.fund.stress import StressRecorded
-from clearledger.domain.money import Money
-from clearledger.domain.rules.rule import Rule
+from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import Rulebook
-from clearledger.domain.times import Month, day_of, end_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, day_of, end_of
 from clearledger.projections.calls.cases import cases
 from clearledger.projections.calls.findings import call_on
 from clearledger.projections.facts import Facts
@@ -51,7 +51,7 @@ def periods_in(log: Log, month: Month) -> tuple[Period, Period] | None:
 
 
 @dataclass
-class Side:
+class Scenario:
     rules: Sequence[Rule]
     fund: FundRun
     intraday: IntradayRun
@@ -99,7 +99,7 @@ class Side:
 
 def run_sides(
     moment: Moment, rulebooks: Sequence[Sequence[Rule]], months: list[Month], progress: Progress
-) -> list[Side]:
+) -> list[Scenario]:
     """Each rulebook is given as the versions that it adds to the ledger's own."""
     log, shared = moment.log, dict[Hashable, Any]()
 
@@ -116,12 +116,16 @@ def run_sides(
         part(r, INTRADAY_SECTIONS): IntradayRun(Scratch.over(log, intraday.OWNED, r, shared)) for r in rulebooks
     }
     run_intraday(list(intradays.values()), moment.facts, months, moment.known_at, progress)
-    return [Side(r, funds[part(r, FUND_SECTIONS)], intradays[part(r, INTRADAY_SECTIONS)], months) for r in rulebooks]
+    return [
+        Scenario(r, funds[part(r, FUND_SECTIONS)], intradays[part(r, INTRADAY_SECTIONS)], months) for r in rulebooks
+    ]
 
 
 def _first_month(log: Log, asked: Month, rules: Sequence[Rule]) -> Month:
     """A change from before the study reaches into it through each month's floor."""
-    marks = log.marks(Search([FundSized.kind, FundAllocated.kind])) or log.marks(Search([StressRecorded.kind]))
+    marks = log.index_entries(Search([FundSized.kind, FundAllocated.kind])) or log.index_entries(
+        Search([StressRecorded.kind])
+    )
     sized = [mark.effective for mark in marks]
     changed = [Month.of(rule.effective) for rule in rules if rule.section in FUND_SECTIONS]
     return min(asked, max(min(changed), Month.of(day_of(min(sized))))) if changed and sized else asked

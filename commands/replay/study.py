@@ -9,14 +9,14 @@ from clearledger.commands.context import Progress
 from clearledger.commands.replay import contracts, limits, record
 from clearledger.commands.replay.charts import study_charts
 from clearledger.commands.replay.comparison import Comparison
-from clearledger.commands.replay.sides import Side, months_from, run_sides
+from clearledger.commands.replay.sides import Scenario, months_from, run_sides
 from clearledger.commands.replay.summary import summary_tables
 from clearledger.commands.replay.sweep import Sweep, sweep_row
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.proposal import Proposal
-from clearledger.domain.times import Month
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.times import Month
+from clearledger.domain.values.wording import count, listing
 from clearledger.projections.document import Document, Table
 from clearledger.projections.moment import Moment
 from clearledger.projections.rules.preview import proposed_changes
@@ -98,13 +98,13 @@ class Study:
         return table
 
 
-def _left_out(baseline: Side, proposed: Side) -> dict[tuple[str, Month], str]:
+def _left_out(baseline: Scenario, proposed: Scenario) -> dict[tuple[str, Month], str]:
     only_proposed = {key: f"Under the proposal: {why}" for key, why in proposed.left_out.items()}
     return only_proposed | baseline.left_out
 
 
 def _notes(
-    tables: Mapping[str, Table], left_out: Mapping[tuple[str, Month], str], proposal: Proposal, side: Side
+    tables: Mapping[str, Table], left_out: Mapping[tuple[str, Month], str], proposal: Proposal, side: Scenario
 ) -> Iterator[str]:
     yield METHOD
     for subject in dict.fromkeys(subject for subject, _ in sorted(left_out)):

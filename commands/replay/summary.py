@@ -17,9 +17,9 @@ from clearledger.commands.replay.aggregates import (
 from clearledger.commands.replay.comparison import Amounts, Comparison, pair
 from clearledger.domain.calls.amounts import extended_hours_add_on
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
-from clearledger.domain.times import Month
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.times import Month
 from clearledger.projections.document import Table
 from clearledger.projections.fund.daily import totals_on
 from clearledger.projections.view import Row

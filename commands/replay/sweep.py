@@ -15,10 +15,10 @@ from clearledger.commands.replay.aggregates import (
     mean,
 )
 from clearledger.commands.replay.comparison import Comparison
-from clearledger.domain.numbers import parse_number, shown
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.proposal import Amendment, Proposal, parameters_of, plain
 from clearledger.domain.rules.rulebook import SECTIONS
+from clearledger.domain.values.numbers import parse_number, shown
 from clearledger.projections.rules.views import value_text
 from clearledger.projections.view import Row
 

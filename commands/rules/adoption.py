@@ -10,8 +10,8 @@ from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
 from clearledger.domain.rules.proposal import Proposal
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import count
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count
 from clearledger.projections.log import Search
 from clearledger.projections.rules.preview import proposed_changes
 from clearledger.projections.rules.proposals import proposals, status_of
@@ -84,7 +84,7 @@ class Adopt(_Verdict):
         adopted = [RuleAdopted.of(rule) for rule in change.versions(context.facts.rules)]
         since = start_of(min(each.effective for each in adopted))
         kinds = [name for name, kind in EVENTS.items() if issubclass(kind, Decision)]
-        if made := context.log.marks(Search(kinds, effective_since=since)):
+        if made := context.log.index_entries(Search(kinds, effective_since=since)):
             context.notes.append(f"{count(len(made), 'decision')} dated since then will stand until made again.")
         context.record(ProposalApproved(proposal=self.proposal), *adopted, reason=f"{self.proposal}: {self.reason}")
         return Result(f"{self.proposal} is adopted: {change.name}.", rows)

@@ -2,8 +2,8 @@
 
 from clearledger.domain.access.roles import Role
 from clearledger.domain.events import Event, subject
-from clearledger.domain.model import Day, Instant
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.model import Day, Instant
+from clearledger.domain.values.times import clock_text
 
 
 class LedgerOpened(Event):

@@ -6,8 +6,8 @@ from fractions import Fraction
 from clearledger.domain.calls.events import Forecast, Loss, Observed
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.fund.stress import Cover2, StressDay
-from clearledger.domain.money import Money, whole_cents
-from clearledger.domain.numbers import percent
+from clearledger.domain.values.money import Money, whole_cents
+from clearledger.domain.values.numbers import percent
 from clearledger.domain.working import Figure, Step, figure, step
 
 

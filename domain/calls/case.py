@@ -19,8 +19,8 @@ from clearledger.domain.calls.events import (
     ProtectionRecommended,
 )
 from clearledger.domain.events import Entry, Envelope
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, day_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, day_of
 
 
 @dataclass
@@ -85,10 +85,14 @@ class Case:
 
     def standing_in_pool(self, time: datetime) -> list["Case"]:
         party = self.breach.event.party
-        return [case for case in self.pool if (case.stands_at(time) or case.spent) and case.held_against(party)]
+        return [
+            case
+            for case in self.pool
+            if (case.stands_at(time) or case.counts_after_release) and case.held_against(party)
+        ]
 
     @property
-    def spent(self) -> bool:
+    def counts_after_release(self) -> bool:
         """An account's pool is one day's. A call that ran its course has answered for that day, for good."""
         return bool(self.release and not self.release.event.cancelled and self.breach.event.party.account)
 
@@ -115,7 +119,9 @@ class Case:
         calls = [case for case in self.pool if case.call and not case.lapsed_for(breach)]
         later = [case.call.envelope for case in calls if case.call and case.call.position > self.breach.position]
         return max(
-            Money.total(case.held_against(breach.party) for case in calls if case.spent or case.stood_at(then))
+            Money.total(
+                case.held_against(breach.party) for case in calls if case.counts_after_release or case.stood_at(then)
+            )
             for then in (self.breach.envelope, *later)
         )
 

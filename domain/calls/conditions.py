@@ -4,7 +4,7 @@ from datetime import datetime
 
 from clearledger.domain.calls.events import BreachMonitored, BreachRecorded
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.times import central, day_of
+from clearledger.domain.values.times import central, day_of
 
 
 def why_approval_is_needed(breach: BreachRecorded, now: datetime, rule: CallsRule) -> str | None:

@@ -4,10 +4,10 @@ from datetime import datetime
 from typing import Literal
 
 from clearledger.domain.events import Decision, Event, subject
-from clearledger.domain.model import Day, Instant, Model
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, clock_text, start_of
-from clearledger.domain.wording import count
+from clearledger.domain.values.model import Day, Instant, Model
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, clock_text, start_of
+from clearledger.domain.values.wording import count
 
 BreachKind = Literal["intraday-risk", "sufficiency", "revaluation", "extended-hours", "required-cash", "discretionary"]
 Paragraph = Literal["1", "2", "3", "4"]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from clearledger.domain.rules.rule import Amount, Clock, Days, Rule, Share, Window
+from clearledger.domain.rule import Amount, Clock, Days, Rule, Share, Window
 
 
 class CallsRule(Rule):

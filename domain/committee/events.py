@@ -6,9 +6,9 @@ from typing import Literal
 from clearledger.domain.committee.voting import CHAIRMAN, Vote
 from clearledger.domain.contracts.events import symbol_subject
 from clearledger.domain.events import Event
-from clearledger.domain.model import Day
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import listing
+from clearledger.domain.values.model import Day
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import listing
 
 Conflict = Literal["member", "position"]
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
-from clearledger.domain.model import Model
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.model import Model
 
 CHAIRMAN = "CHAIRMAN"
 Side = Literal["for", "against", "abstain"]

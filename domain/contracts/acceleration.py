@@ -2,11 +2,11 @@
 
 from datetime import date, timedelta
 
-from clearledger.domain.calendar import Calendar
+from clearledger.domain.calendar.days import Calendar
 from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.contracts.ruling import Ruling
 from clearledger.domain.contracts.terms import Terms
-from clearledger.domain.times import ONE_DAY, Month
+from clearledger.domain.values.times import ONE_DAY, Month
 
 FRIDAY = 4
 FROM_TUESDAY = timedelta(days=3)

@@ -6,9 +6,9 @@ from typing import Literal
 
 from clearledger.domain.contracts.action_types import ACTION_TYPES, LEVELS, ActionType, Group
 from clearledger.domain.contracts.symbols import parse_ticker
-from clearledger.domain.model import Day, Model, Ratio
-from clearledger.domain.numbers import parse_number, percent, shown
-from clearledger.domain.wording import listing, quoted
+from clearledger.domain.values.model import Day, Model, Ratio
+from clearledger.domain.values.numbers import parse_number, percent, shown
+from clearledger.domain.values.wording import listing, quoted
 
 Method = Literal["strike", "deliverable"]
 Fractions = Literal["cash", "drop"]

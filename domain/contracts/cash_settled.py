@@ -9,7 +9,7 @@ from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.contracts.ruling import Change
 from clearledger.domain.contracts.terms import Terms
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.numbers import shown
 
 
 def cash_settled_change(terms: Terms, action: CorporateAction, rule: ContractsRule, next_expiry: date) -> Change | None:

@@ -6,10 +6,10 @@ from math import floor
 from typing import Any
 
 from clearledger.domain.contracts.symbols import parse_ticker
-from clearledger.domain.model import Model, Ratio
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import parse_number, scaled, shown
-from clearledger.domain.wording import quoted
+from clearledger.domain.values.model import Model, Ratio
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import parse_number, scaled, shown
+from clearledger.domain.values.wording import quoted
 
 
 class Entitlement(Model):

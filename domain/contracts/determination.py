@@ -7,8 +7,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from clearledger.domain.calendar import Calendar
-from clearledger.domain.columns import ABSENT, Columns, integers
+from clearledger.domain.calendar.days import Calendar
 from clearledger.domain.contracts import later_stages
 from clearledger.domain.contracts.acceleration import accelerated_end, monthly_expiration
 from clearledger.domain.contracts.cash_settled import cash_settled_change, following
@@ -20,8 +19,9 @@ from clearledger.domain.contracts.ruling import Change, OwnTerms, Ruling
 from clearledger.domain.contracts.stock import stock_change
 from clearledger.domain.contracts.symbols import LARGEST_STRIKE
 from clearledger.domain.contracts.terms import Series, Terms, price_in_dollars
-from clearledger.domain.numbers import LARGEST, half_up
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.columns import ABSENT, Columns, integers
+from clearledger.domain.values.numbers import LARGEST, half_up
 
 
 @dataclass(frozen=True)
@@ -129,13 +129,13 @@ def _changes(lots: dict[Lot, list[Series]], ruling: Ruling, market: Market) -> d
 def _change(lot: Lot, series: list[Series], ruling: Ruling, market: Market) -> Change | None:
     terms, action = lot.terms, ruling.action
 
-    def bears(cut: Fraction) -> bool:
+    def stays_positive(cut: Fraction) -> bool:
         prices = [each.price for each in series if each.price is not None]
         return not prices or adjusted_price(min(prices), Fraction(1), cut, terms, market.rule) > 0
 
     match ruling.stage:
         case "next-day":
-            return later_stages.next_day(terms, ruling, bears)
+            return later_stages.next_day(terms, ruling, stays_positive)
         case "fraction":
             return later_stages.cash_in_lieu(terms, ruling)
         case "value":
@@ -151,7 +151,7 @@ def _change(lot: Lot, series: list[Series], ruling: Ruling, market: Market) -> C
     if terms.interest:
         monthly = monthly_expiration(ruling.effective, market.trading, market.rule)
         return cash_settled_change(terms, action, market.rule, min(monthly, *(each.expiration for each in series)))
-    return stock_change(terms, ruling.on(ticker), market.rule, bears, lot.outlives_rights)
+    return stock_change(terms, ruling.on(ticker), market.rule, stays_positive, lot.outlives_rights)
 
 
 def _terms_after(terms: Terms, change: Change, root: str, futures: Mapping[str, str]) -> Terms | None:

@@ -6,9 +6,9 @@ from fractions import Fraction
 from clearledger.domain.contracts.actions import CorporateAction, per_share
 from clearledger.domain.contracts.ruling import FACTORS, Change, OwnTerms
 from clearledger.domain.contracts.terms import Series, Terms
-from clearledger.domain.numbers import shown
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import listing
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.wording import listing
 
 # No paragraph gives terms for these, so an officer must.
 UNPROVIDED = ("other", "currency-alteration")

@@ -5,13 +5,13 @@ from math import floor
 
 from clearledger.domain.contracts.actions import CorporateAction, per_share
 from clearledger.domain.contracts.deliverable import Deliverable, Entitlement
-from clearledger.domain.contracts.ruling import Bears, Change
+from clearledger.domain.contracts.ruling import Change, StrikeStaysPositive
 from clearledger.domain.contracts.terms import Terms
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
 
 
-def by_value(terms: Terms, action: CorporateAction, bears: Bears) -> Change:
+def by_value(terms: Terms, action: CorporateAction, stays_positive: StrikeStaysPositive) -> Change:
     """Cash, or property at the value given: off the strike if it can be, else into the deliverable."""
     net, basket = action.net_amount, terms.deliverable
     held = basket.holding(action.underlying)
@@ -20,7 +20,7 @@ def by_value(terms: Terms, action: CorporateAction, bears: Bears) -> Change:
         why = "by the officer's choice"
     elif not terms.is_plain_lot_of(action.underlying):
         why = "as the class is not a plain lot"
-    elif not bears(net):
+    elif not stays_positive(net):
         why = f"as a {terms.price_name} would not stay above zero"
     elif action.announced_late:
         note = f"Announced on the ex-date, so {cash} sits in the deliverable for that day"

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from clearledger.domain.columns import ABSENT, Columns
 from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.discretion import exception_for
 from clearledger.domain.contracts.roots import Root
@@ -14,9 +13,10 @@ from clearledger.domain.contracts.ruling import Ruling
 from clearledger.domain.contracts.symbols import OptionSymbol, root_of
 from clearledger.domain.contracts.terms import Series, Terms, series_id
 from clearledger.domain.events import Decision, Event, Packed, subject
-from clearledger.domain.model import Day, Model, Ratio
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.columns import ABSENT, Columns
+from clearledger.domain.values.model import Day, Model, Ratio
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count, listing
 
 
 def symbol_subject(name: str) -> str:

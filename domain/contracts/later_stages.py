@@ -4,14 +4,14 @@ from fractions import Fraction
 
 from clearledger.domain.contracts.actions import per_share
 from clearledger.domain.contracts.events import ClassOutcome
-from clearledger.domain.contracts.ruling import Bears, Change, Ruling
+from clearledger.domain.contracts.ruling import Change, Ruling, StrikeStaysPositive
 from clearledger.domain.contracts.terms import Terms
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
 
 
-def next_day(terms: Terms, ruling: Ruling, bears: Bears) -> Change | None:
+def next_day(terms: Terms, ruling: Ruling, stays_positive: StrikeStaysPositive) -> Change | None:
     """The second step for a distribution announced on its ex-date."""
     action, overnight = ruling.action, dict(terms.deliverable.overnight)
     if (cash := overnight.pop(action.action, None)) is None:
@@ -21,7 +21,7 @@ def next_day(terms: Terms, ruling: Ruling, bears: Bears) -> Change | None:
     if Money(action.net_amount * terms.multiplier * 100).rounded() == cash:
         # Nothing else happened on the ex-date, so the amount is still known at full precision.
         cut = action.net_amount
-    if not bears(cut):
+    if not stays_positive(cut):
         note = f"{cash} stays in the deliverable, as a {terms.price_name} would not stay above zero"
         return Change("2803(e)(ii)", note, basket.plus_cash(cash))
     note = f"{cash} leaves the deliverable, and the {terms.price_name} is cut by {per_share(cut)}"

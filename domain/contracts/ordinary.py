@@ -5,8 +5,8 @@ from typing import NamedTuple
 from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.contracts.ruling import Ruling
-from clearledger.domain.numbers import percent
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.numbers import percent
 
 
 class Finding(NamedTuple):

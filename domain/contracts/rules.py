@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from clearledger.domain.model import Day
-from clearledger.domain.rules.rule import Divisor, Rate, Rule
+from clearledger.domain.rule import Divisor, Rate, Rule
+from clearledger.domain.values.model import Day
 
 # Strikes and futures prices are held as whole ten-thousandths of a dollar.
 PRICE_PLACES = 4

@@ -8,14 +8,14 @@ from typing import Literal, NamedTuple, get_args
 
 from clearledger.domain.contracts.actions import CorporateAction, Method, per_share
 from clearledger.domain.contracts.deliverable import Deliverable
-from clearledger.domain.model import Day, Model, Ratio
+from clearledger.domain.values.model import Day, Model, Ratio
 
 # An action changes terms on its ex-date, and may again: the next day, if it was announced too late to cut strikes;
 # when a fraction is priced; when a cash value is fixed; and when what it distributed expires.
 Stage = Literal["ex-date", "next-day", "fraction", "value", "expiry"]
 
 # Whether every price in the class would stay above zero after a cut of so much.
-Bears = Callable[[Fraction], bool]
+StrikeStaysPositive = Callable[[Fraction], bool]
 
 # Rule 2801(b)(i) to (v).
 FACTORS = {

@@ -6,8 +6,8 @@ from math import floor
 from clearledger.domain.contracts.actions import per_share
 from clearledger.domain.contracts.ruling import Change, Ruling
 from clearledger.domain.contracts.terms import Terms
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
 
 
 def split(terms: Terms, ruling: Ruling) -> Change:

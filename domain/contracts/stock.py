@@ -6,12 +6,14 @@ from clearledger.domain.contracts import distributions
 from clearledger.domain.contracts.actions import CorporateAction, per_share
 from clearledger.domain.contracts.ordinary import Finding, finding_on, undetermined
 from clearledger.domain.contracts.rules import ContractsRule
-from clearledger.domain.contracts.ruling import Bears, Change, Ruling
+from clearledger.domain.contracts.ruling import Change, Ruling, StrikeStaysPositive
 from clearledger.domain.contracts.splits import split
 from clearledger.domain.contracts.terms import STANDARD_UNIT, Terms
 
 
-def stock_change(terms: Terms, ruling: Ruling, rule: ContractsRule, bears: Bears, outlives: bool) -> Change | None:
+def stock_change(
+    terms: Terms, ruling: Ruling, rule: ContractsRule, stays_positive: StrikeStaysPositive, outlives: bool
+) -> Change | None:
     """`outlives` is for futures that mature too late for distributed rights to be used."""
     action = ruling.action
     if action.type == "reported-dividend":
@@ -19,20 +21,22 @@ def stock_change(terms: Terms, ruling: Ruling, rule: ContractsRule, bears: Bears
     if action.group in ("index", "currency"):
         return None
     if not (new := action.new_symbol):
-        return _general_rule(terms, ruling, rule, bears, outlives)
+        return _general_rule(terms, ruling, rule, stays_positive, outlives)
     renamed = terms.deliverable.renamed(action.underlying, new)
     if action.group == "property":
         # Renamed first, since what is distributed may take the old ticker.
         terms = terms.model_copy(update={"deliverable": renamed})
-        change = _general_rule(terms, ruling.on(new), rule, bears, outlives)
-    elif (change := _general_rule(terms, ruling, rule, bears, outlives)).deliverable is not None:
+        change = _general_rule(terms, ruling.on(new), rule, stays_positive, outlives)
+    elif (change := _general_rule(terms, ruling, rule, stays_positive, outlives)).deliverable is not None:
         change = replace(change, deliverable=change.deliverable.renamed(action.underlying, new))
     if change.deliverable is None:
         return replace(change, note=f"{change.note}; only the ticker changes", deliverable=renamed, keeps_root=True)
     return change
 
 
-def _general_rule(terms: Terms, ruling: Ruling, rule: ContractsRule, bears: Bears, outlives: bool) -> Change:
+def _general_rule(
+    terms: Terms, ruling: Ruling, rule: ContractsRule, stays_positive: StrikeStaysPositive, outlives: bool
+) -> Change:
     action = ruling.action
     if action.type == "rename":
         return Change(action.kind.clause, f"{action.underlying} is renamed {action.new_symbol}")
@@ -52,7 +56,7 @@ def _general_rule(terms: Terms, ruling: Ruling, rule: ContractsRule, bears: Bear
     if action.group == "shares":
         change = split(terms, ruling)
     elif action.group == "cash" or action.method == "strike":
-        change = distributions.by_value(terms, action, bears)
+        change = distributions.by_value(terms, action, stays_positive)
     else:
         change = distributions.undelivered(terms, action) if outlives else distributions.in_kind(terms, action)
     if action.group != "property":

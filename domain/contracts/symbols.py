@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from clearledger.domain.wording import quoted
+from clearledger.domain.values.wording import quoted
 
 ROOT_LENGTH = 6
 # In ten-thousandths: an OSI symbol has five digits of dollars and three of decimals.

@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.rules import PRICE_PLACES, PRICE_UNITS
 from clearledger.domain.contracts.symbols import OptionSymbol, root_of
-from clearledger.domain.model import Model, Ratio
-from clearledger.domain.numbers import scaled, shown
+from clearledger.domain.values.model import Model, Ratio
+from clearledger.domain.values.numbers import scaled, shown
 
 SeriesKind = Literal[
     "option",

@@ -6,11 +6,11 @@ from fractions import Fraction
 from clearledger.domain.contracts.rules import PRICE_UNITS, ContractsRule
 from clearledger.domain.contracts.symbols import parse_ticker, root_of
 from clearledger.domain.contracts.terms import Series, Terms
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import parse_number, shown
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.text import parse_pairs
-from clearledger.domain.wording import listing
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import parse_number, shown
+from clearledger.domain.values.text import parse_pairs
+from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Figure, figure, step
 
 

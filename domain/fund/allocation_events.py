@@ -5,10 +5,10 @@ from typing import Literal
 
 from clearledger.domain.events import Event, subject
 from clearledger.domain.fund.size_events import FundDecision
-from clearledger.domain.model import Instant, Model, Ratio
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, clock_text
-from clearledger.domain.wording import count
+from clearledger.domain.values.model import Instant, Model, Ratio
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, clock_text
+from clearledger.domain.values.wording import count
 
 SettingClause = Literal["1002(d)", "1002(f)"]
 

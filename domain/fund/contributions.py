@@ -7,8 +7,8 @@ from fractions import Fraction
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import ContributionAdjusted, ContributionSet
 from clearledger.domain.fund.rules import AllocationRule
-from clearledger.domain.money import Money, whole_cents
-from clearledger.domain.wording import count
+from clearledger.domain.values.money import Money, whole_cents
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Figure, Step, step
 
 Settings = Mapping[str, Entry[ContributionSet]]

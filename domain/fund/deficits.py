@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from clearledger.domain.calendar import Calendar
+from clearledger.domain.calendar.days import Calendar
 from clearledger.domain.fund.rules import AllocationRule
-from clearledger.domain.money import Money
-from clearledger.domain.times import central, day_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import central, day_of
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from clearledger.domain.columns import ABSENT, Integers, integers, sums_by
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Event, Packed, subject
 from clearledger.domain.fund.rules import AllocationRule, Measure
-from clearledger.domain.model import Day
-from clearledger.domain.numbers import Exact
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.columns import ABSENT, Integers, integers, sums_by
+from clearledger.domain.values.model import Day
+from clearledger.domain.values.numbers import Exact
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count, listing
 
 # Every one is stored in hundredths: of a dollar, a contract, a share or a unit.
 DAILY_COLUMNS = {

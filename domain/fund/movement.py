@@ -9,7 +9,7 @@ from clearledger.domain.fund.allocation_events import Period
 from clearledger.domain.fund.contributions import amount_to_share, by_formula
 from clearledger.domain.fund.rules import AllocationRule, Measure
 from clearledger.domain.fund.shares import Shares
-from clearledger.domain.money import Money
+from clearledger.domain.values.money import Money
 
 MEASURES = {measure: measure.replace("_", " ") for measure in get_args(Measure)}
 FUND_SIZE = "fund size"
@@ -20,7 +20,7 @@ CAUSES = (FUND_SIZE, MEMBERSHIP, *MEASURES.values(), RULE_CHANGE, HOLD, ADJUSTME
 
 
 @dataclass(frozen=True)
-class Side:
+class MonthShares:
     """One of the two months, among the members who are in the formula in both."""
 
     period: Period
@@ -39,7 +39,7 @@ class _State:
     rule: AllocationRule
 
     @classmethod
-    def of(cls, side: Side) -> "_State":
+    def of(cls, side: MonthShares) -> "_State":
         period = side.period
         outside = (allocated(period, member) for member in period.contributions if member not in period.shares)
         return cls(period.fund, Money.total(outside), period.shares, side.rule)
@@ -54,7 +54,7 @@ def allocated(period: Period, member: str) -> Money:
 
 
 def waterfall(
-    before: Side, after: Side, old_rule_on_new_data: Mapping[Measure, Mapping[str, Fraction]]
+    before: MonthShares, after: MonthShares, old_rule_on_new_data: Mapping[Measure, Mapping[str, Fraction]]
 ) -> Callable[[str], dict[str, Money]]:
     """Leavers go on the old data and joiners come on the new, so that neither passes for a change in a measure.
 

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from clearledger.domain.numbers import shown
-from clearledger.domain.rules.rule import Amount, Clock, Days, Divisor, Months, Rate, Rule, Share
+from clearledger.domain.rule import Amount, Clock, Days, Divisor, Months, Rate, Rule, Share
+from clearledger.domain.values.numbers import shown
 
 Measure = Literal["shortfall", "margin", "total_risk", "open_interest", "volume"]
 

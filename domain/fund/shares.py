@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.fund.measures import Days
 from clearledger.domain.fund.rules import AllocationRule, Measure
-from clearledger.domain.lookback import Lookback
-from clearledger.domain.numbers import Exact, percent, shown
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.numbers import Exact, percent, shown
+from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step, step
 
 CLAUSES: dict[Measure, str] = {

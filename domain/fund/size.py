@@ -11,8 +11,8 @@ from clearledger.domain.fund.size_events import (
     TemporaryIncreaseMade,
     TemporaryIncreaseReviewed,
 )
-from clearledger.domain.money import Money
-from clearledger.domain.times import ONE_DAY, Month, start_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import ONE_DAY, Month, start_of
 from clearledger.domain.working import Figure, figure
 
 

@@ -4,9 +4,9 @@ from datetime import datetime
 from typing import Literal
 
 from clearledger.domain.events import Decision, Event
-from clearledger.domain.model import Day, Instant
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, start_of
+from clearledger.domain.values.model import Day, Instant
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, start_of
 
 ReviewOutcome = Literal["no-longer-required", "change-rules"]
 

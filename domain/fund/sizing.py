@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.rules import ResizingRule, SizingRule
 from clearledger.domain.fund.size_events import LiquidityRecorded
 from clearledger.domain.fund.stress import Cover2, StressDay
-from clearledger.domain.lookback import Lookback
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import percent
-from clearledger.domain.times import Month
-from clearledger.domain.wording import count
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import percent
+from clearledger.domain.values.times import Month
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Figure, Step, figure, step
 
 

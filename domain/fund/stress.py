@@ -8,11 +8,11 @@ from heapq import nsmallest
 from typing import Literal
 
 from clearledger.domain.events import Entry, Event, Packed, subject
-from clearledger.domain.model import Day
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import Exact
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import count
+from clearledger.domain.values.model import Day
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import Exact
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 
 Purpose = Literal["sizing", "sufficiency"]

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clearledger.domain.columns import Flags, Integers, sums_and_squares
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
-from clearledger.domain.lookback import Lookback
 from clearledger.domain.members.events import Account
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import Exact, shown, unscaled
-from clearledger.domain.rules.rule import Window
-from clearledger.domain.times import CENTRAL
-from clearledger.domain.wording import count
+from clearledger.domain.rule import Window
+from clearledger.domain.values.columns import Flags, Integers, sums_and_squares
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import Exact, shown, unscaled
+from clearledger.domain.values.times import CENTRAL
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 
 FIGURES = ("charge", "one_deviation", "two_deviations", "threshold", "days")

@@ -3,10 +3,10 @@
 from datetime import date, datetime
 
 from clearledger.domain.events import MANY_ACCOUNTS, Decision, Packed, subject
-from clearledger.domain.model import Day, Instant
-from clearledger.domain.money import Money
-from clearledger.domain.times import CENTRAL, Month, clock_text
-from clearledger.domain.wording import count
+from clearledger.domain.values.model import Day, Instant
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import CENTRAL, Month, clock_text
+from clearledger.domain.values.wording import count
 
 
 def charges_stream(month: Month) -> str:

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from clearledger.domain.columns import ABSENT, Flags, Integers
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
-from clearledger.domain.times import central, day_of
+from clearledger.domain.values.columns import ABSENT, Flags, Integers
+from clearledger.domain.values.times import central, day_of
 
 LEVELS = (None, "one-deviation", "two-deviations", "breach")
 BREACH = LEVELS.index("breach")

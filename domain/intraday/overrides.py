@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 from clearledger.domain.events import Entry, Event, subject
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.model import Instant
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, clock_text
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.model import Instant
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, clock_text
+from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step, step
 
 # Rule 601(i)(3).

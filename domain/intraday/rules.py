@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from clearledger.domain.rules.rule import Clock, Months, Rate, Rule, Window
+from clearledger.domain.rule import Clock, Months, Rate, Rule, Window
 
 MOST_DEVIATIONS = 100
 

@@ -6,14 +6,14 @@ from datetime import date, datetime
 
 import numpy as np
 
-from clearledger.domain.columns import ABSENT, Integers
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Event, Packed
 from clearledger.domain.intraday.verification import ValueVerified
-from clearledger.domain.model import Instant
-from clearledger.domain.money import Money
-from clearledger.domain.rules.rule import Window
-from clearledger.domain.times import CENTRAL, clock_text, day_of
-from clearledger.domain.wording import count
+from clearledger.domain.rule import Window
+from clearledger.domain.values.columns import ABSENT, Integers
+from clearledger.domain.values.model import Instant
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import CENTRAL, clock_text, day_of
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 
 

@@ -4,9 +4,9 @@ from datetime import date, datetime
 from typing import Literal
 
 from clearledger.domain.events import Event, subject
-from clearledger.domain.model import Instant
-from clearledger.domain.money import Money
-from clearledger.domain.times import clock_text, day_of
+from clearledger.domain.values.model import Instant
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import clock_text, day_of
 
 Ground = Literal["corporate-action", "newly-listed-series", "partial-trade", "collateral-movement", "other"]
 

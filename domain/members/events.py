@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from clearledger.domain.columns import Integers
 from clearledger.domain.events import Event, subject
-from clearledger.domain.model import Day, Model
-from clearledger.domain.money import Money
-from clearledger.domain.times import start_of
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.columns import Integers
+from clearledger.domain.values.model import Day, Model
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count, listing
 
 AccountType = Literal["customer", "firm", "market-maker"]
 Election = Literal["cross-margin", "extended-hours", "execution-only"]

@@ -9,7 +9,6 @@ from operator import attrgetter
 
 import numpy as np
 
-from clearledger.domain.columns import Flags, Integers
 from clearledger.domain.events import Entry
 from clearledger.domain.members.events import (
     Account,
@@ -19,8 +18,9 @@ from clearledger.domain.members.events import (
     ElectionWithdrawn,
     MemberRecorded,
 )
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.values.columns import Flags, Integers
+from clearledger.domain.values.money import Money
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from clearledger.domain.model import Day, Model, problems_in
+from clearledger.domain.calendar.rules import CalendarRule
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.rules.calendar import CalendarRule
-from clearledger.domain.rules.rule import Rule
+from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
-from clearledger.domain.text import parse_text
-from clearledger.domain.time_text import parse_day
-from clearledger.domain.wording import listing
+from clearledger.domain.values.model import Day, Model, problems_in
+from clearledger.domain.values.text import parse_text
+from clearledger.domain.values.time_text import parse_day
+from clearledger.domain.values.wording import listing
 
 # Tables of a proposal's file that are about a study of it, and not about the rules.
 FOR_REPLAY = ("limits", "sweep")

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from clearledger.domain.calendar.rules import CalendarRule
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.fund.rules import AllocationRule, ResizingRule, SizingRule
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.model import Day, problems_in
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.rules.calendar import CalendarRule
-from clearledger.domain.rules.rule import Rule
-from clearledger.domain.times import start_of
+from clearledger.domain.rule import Rule
+from clearledger.domain.values.model import Day, problems_in
+from clearledger.domain.values.times import start_of
 
 R = TypeVar("R", bound=Rule)
 

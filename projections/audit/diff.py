@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Refusal
-from clearledger.projections import history
+from clearledger.projections.audit import history
 from clearledger.projections.audit.figures import difference
-from clearledger.projections.audit.rows import Bearing
+from clearledger.projections.audit.row_causes import RowCauses
 from clearledger.projections.audit.tracing import traced
 from clearledger.projections.document import Table
 from clearledger.projections.moment import Moment
@@ -28,11 +28,11 @@ def changes(view: View, first: Moment, second: Moment, filters: Filters) -> dict
         for entry in read.values()
         if entry.envelope.effective <= moment.as_of and (entry.position > both_know or entry.envelope.effective > early)
     )
-    bearing, rows = Bearing(view, between, read_before | read_after), []
+    row_causes, rows = RowCauses(view, between, read_before | read_after), []
     causes: dict[int, Entry[Event]] = {}
     for key in before | after:
         if found := list(row_changes(view, before.get(key), after.get(key))):
-            own = {entry.position: entry for entry in bearing.on(after.get(key) or before[key])}
+            own = {entry.position: entry for entry in row_causes.on(after.get(key) or before[key])}
             causes |= own
             rows += [
                 each | {"caused_by": tuple(own), "row": view.key_of(after.get(key) or before[key])} for each in found

@@ -7,13 +7,13 @@ from clearledger.domain.contracts.events import ActionAnnounced, ContractsDeterm
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.fund.size_events import FundSized
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections import history
+from clearledger.projections.audit import history
 from clearledger.projections.audit.diff import by_identity, row_changes
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import allocation_in_force
-from clearledger.projections.intraday.standing import Schedule
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Row, nothing_to_explain

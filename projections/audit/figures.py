@@ -6,14 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 
 from clearledger.domain.calls.events import BreachRecorded, CallIssued, SufficiencyTested
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.contracts.events import ContractsDetermined
 from clearledger.domain.contracts.terms import price_in_dollars
 from clearledger.domain.events import Decision
 from clearledger.domain.fund.allocation_events import Allocation
 from clearledger.domain.fund.size_events import FundSized, ResizeTested
 from clearledger.domain.intraday.events import ChargesSet, DayReviewed
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.numbers import shown
 
 Value = Decimal | str | None
 # Whose figure it is, and which.

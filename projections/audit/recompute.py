@@ -13,8 +13,8 @@ from clearledger.domain.fund.allocation_events import FundAllocated, FundRealloc
 from clearledger.domain.fund.size_events import FundSized, ResizeTested
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.times import day_of
-from clearledger.domain.wording import count
+from clearledger.domain.values.times import day_of
+from clearledger.domain.values.wording import count
 from clearledger.projections.audit.figures import differences
 from clearledger.projections.calls.cases import case_of_breach
 from clearledger.projections.calls.findings import call_on, finding_behind, sufficiency_test
@@ -72,7 +72,7 @@ class Recomputer:
                     **vars(call_on(facts, case_of_breach(facts.log, event.breach), now, event.due).event)
                 )
             case ChargesChanged():
-                return Charger.behind(facts, event).decision(ChargesChanged)
+                return Charger.for_decision(facts, event).decision(ChargesChanged)
             case ChargesSet():
                 return Charger(facts, facts, event.month, event.month.start).decision(ChargesSet)
             case DayReviewed():
@@ -119,7 +119,7 @@ def _fund_decision(facts: Facts, event: Decision, now: datetime) -> Decision:
         case FundAllocated():
             return Allocator.for_month(facts, event.month).decision(FundAllocated, event.month.start)
         case FundReallocated():
-            return Allocator.behind(facts, event).decision(FundReallocated, max(now, event.month.start))
+            return Allocator.for_decision(facts, event).decision(FundReallocated, max(now, event.month.start))
         case SufficiencyTested():
             return sufficiency_test(facts, event.date, now)
     raise TypeError(event.kind)

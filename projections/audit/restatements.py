@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from clearledger.domain.calendar.lookback import DayExclusion
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (
     BreachRecorded,
@@ -16,7 +17,6 @@ from clearledger.domain.calls.events import (
     CollateralLockedUp,
     SufficiencyTested,
 )
-from clearledger.domain.columns import Integers, integers
 from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, PricesRecorded, SeriesListed
 from clearledger.domain.events import Decision, Entry, Event, subject
 from clearledger.domain.fund.allocation_events import Allocation, FundAllocated, FundReallocated
@@ -26,14 +26,14 @@ from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
-from clearledger.domain.lookback import DayExclusion
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.times import day_of
+from clearledger.domain.values.columns import Integers, integers
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.audit.figures import difference, differences
-from clearledger.projections.audit.tracing import Traced
+from clearledger.projections.audit.tracing import TracedLog
 from clearledger.projections.calls.cases import find_case
 from clearledger.projections.calls.findings import finding_behind, sufficiency_findings
 from clearledger.projections.contracts.chain import chain_of
@@ -43,7 +43,7 @@ from clearledger.projections.fund.allocation import Allocator, allocation_of
 from clearledger.projections.fund.size import restated_size, size_month, size_of
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.review import Review
-from clearledger.projections.intraday.standing import Schedule
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.log import Log, Search
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain, who_decided
@@ -91,14 +91,14 @@ def _standing(log: Log, moment: Moment) -> list[Entry[Decision]]:
 @dataclass
 class Restater:
     moment: Moment
-    _schedules: dict[int, tuple[Schedule, Traced]] = field(default_factory=dict)
+    _schedules: dict[int, tuple[Schedule, TracedLog]] = field(default_factory=dict)
 
     @cached_property
     def _facts(self) -> dict[str, tuple[Integers, NDArray[np.float64]]]:
         """By kind, the position and effective time of each fact."""
         found = {}
         for kind in {kind.kind for kinds in _RESTS_ON.values() for kind in kinds}:
-            marks = self.moment.log.marks(Search([kind]))
+            marks = self.moment.log.index_entries(Search([kind]))
             found[kind] = integers([m.position for m in marks]), np.array([m.effective.timestamp() for m in marks])
         return found
 
@@ -113,7 +113,7 @@ class Restater:
             later.update(positions[(positions > basis) & ((times <= horizon) | (kind is ActionAnnounced))].tolist())
         return later
 
-    def restated(self, entry: Entry[Decision], log: Traced) -> Decision | None:
+    def restated(self, entry: Entry[Decision], log: TracedLog) -> Decision | None:
         event, facts = entry.event, Facts(log)
         rules = facts.under_rules_at(event.basis)
         match event:
@@ -122,13 +122,13 @@ class Restater:
             case ResizeTested():
                 return restated_size(facts, size_of(log, event.month, "1001(c)")).tests_by()[event.date].event
             case Allocation():
-                period = Allocator.behind(facts, event, restated=True).period(event.periods[0].since)
+                period = Allocator.for_decision(facts, event, restated=True).period(event.periods[0].since)
                 return event.model_copy(update={"periods": (period,)})
             case SufficiencyTested():
                 found = sufficiency_findings(rules, event.date, event.fund, event.deficits)
                 return event.model_copy(update={"amounts": {group: each.amount for group, each in found.items()}})
             case ChargesSet():
-                return Charger.behind(facts, event, restated=True).decision(ChargesSet)
+                return Charger.for_decision(facts, event, restated=True).decision(ChargesSet)
             case DayReviewed():
                 return self._review(rules, log, event.date, entry).summary()
             case ContractsDetermined():
@@ -140,7 +140,7 @@ class Restater:
                 return event.model_copy(update={"amount": max(Money.ZERO, event.amount + moved)})
         raise TypeError(event.kind)
 
-    def _breach(self, facts: Facts, log: Traced, case: Case) -> Money:
+    def _breach(self, facts: Facts, log: TracedLog, case: Case) -> Money:
         breach = case.breach.event
         if breach.observed:
             review = self._review(facts, log, day_of(breach.time), case.breach)
@@ -149,7 +149,7 @@ class Restater:
             found = finding_behind(facts, case)
         return found.amount if found else Money.ZERO
 
-    def _review(self, facts: Facts, log: Traced, day: date, entry: Entry[Decision]) -> Review:
+    def _review(self, facts: Facts, log: TracedLog, day: date, entry: Entry[Decision]) -> Review:
         """A month's charges are restated once, however many decisions rest on them."""
         review = Review.of(facts, day, entry.envelope.known, restated=True)
         review.schedule, first = self._schedules.setdefault(
@@ -162,7 +162,7 @@ class Restater:
     def rows(self, entry: Entry[Decision]) -> Iterator[Row]:
         if not (later := self.learned_since(entry)):
             return
-        log = Traced(self.moment.log)
+        log = TracedLog(self.moment.log)
         shared = {"position": entry.position, "decision": entry.event.describe()}
         try:
             found = differences(entry.event, self.restated(entry, log))

@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.times import clock_text
-from clearledger.domain.wording import count
+from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
-from clearledger.projections.audit.rows import Bearing
+from clearledger.projections.audit.row_causes import RowCauses
 from clearledger.projections.audit.tracing import traced
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Row, View, nothing_to_explain, who_decided
@@ -22,7 +22,7 @@ def _sources(view: View, moment: Moment, key: str) -> Step:
     if not (chosen := [row for row in rows if view.key_of(row) == key]):
         raise nothing_to_explain(moment, view.name, key, map(view.key_of, rows))
     so_far = (e for e in read.values() if e.envelope.effective <= moment.as_of and not isinstance(e.event, RuleAdopted))
-    bearing = Bearing(view, so_far, read)
+    causes = RowCauses(view, so_far, read)
 
     def working(row: Row) -> Step:
         values = {name: clock_text(v) if isinstance(v, datetime) else v for name, v in row.items() if v is not None}
@@ -31,7 +31,7 @@ def _sources(view: View, moment: Moment, key: str) -> Step:
             None,
             *(step(name.replace("_", " ").capitalize(), _plain(value)) for name, value in values.items()),
             *(view.workings(moment, row) if view.workings else ()),
-            *(step(entry.event.describe(), None, who_decided(entry, "Recorded")) for entry in bearing.on(row)),
+            *(step(entry.event.describe(), None, who_decided(entry, "Recorded")) for entry in causes.on(row)),
         )
 
     if len(chosen) == 1:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from clearledger.domain.refusal import Refusal
-from clearledger.projections.catalogue import VIEWS, view_named
+from clearledger.projections.audit.views import VIEWS, view_named
 from clearledger.projections.document import Table
 from clearledger.projections.moment import Moment
 

@@ -11,8 +11,8 @@ from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.members.events import Account
 from clearledger.domain.working import Step, step
 from clearledger.projections.audit.sources import explanation
+from clearledger.projections.audit.views import VIEWS
 from clearledger.projections.calls.findings import sufficiency_findings
-from clearledger.projections.catalogue import VIEWS
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import Allocator
 from clearledger.projections.fund.size import resizing_for, sizing_for
@@ -41,13 +41,13 @@ def _steps(log: Log, entry: Entry[Decision], accounts: Sequence[Account]) -> Ite
         case ResizeTested():
             yield resizing_for(facts, event.date, event.size_before, event.tested_at, event.calls_at)[0].working
         case Allocation():
-            result, shares = Allocator.behind(facts, event).at(event.periods[0].since)
+            result, shares = Allocator.for_decision(facts, event).at(event.periods[0].since)
             for member in result.allocated:
                 yield result.working(member, shares.working(member) if member in shares.by_member else None)
         case SufficiencyTested():
             yield from (f.working for f in sufficiency_findings(facts, event.date, event.fund, event.deficits).values())
         case ChargesSet():
-            charger = Charger.behind(facts, event)
+            charger = Charger.for_decision(facts, event)
             for account in accounts:
                 yield step(f"Account {account.account}", None, *charger.charges_for(account.member).working(account))
         case BreachRecorded():

@@ -6,7 +6,7 @@ from datetime import date
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import call_id
 from clearledger.domain.fund.size_events import FundSized
-from clearledger.domain.times import end_of
+from clearledger.domain.values.times import end_of
 from clearledger.projections.calls.cases import cases
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment

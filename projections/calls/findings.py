@@ -8,9 +8,9 @@ from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import CallIssued, SufficiencyTested, call_id
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.events import Entry
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
-from clearledger.domain.times import central, day_of, end_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.times import central, day_of, end_of
 from clearledger.domain.working import Figure, Step, figure, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.daily import latest_shortfalls
@@ -72,12 +72,12 @@ def finding_behind(facts: Facts, case: Case, restated: bool = False) -> Figure |
 
 
 @dataclass(frozen=True)
-class Calling:
+class ProposedCall:
     event: CallIssued
     working: Step
 
 
-def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None) -> Calling:
+def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None) -> ProposedCall:
     """What a call on the breach would be: its amount less the calls standing in its pool."""
     breach, rule = case.breach.event, facts.rules.on(CallsRule, day_of(now))
     standing = [each for each in case.standing_in_pool(now) if each is not case]
@@ -121,4 +121,4 @@ def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None
         clause=case.clause,
         rule=rule,
     )
-    return Calling(event, working)
+    return ProposedCall(event, working)

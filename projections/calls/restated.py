@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from clearledger.domain.calls.events import SufficiencyTested
 from clearledger.domain.intraday.events import DayReviewed
-from clearledger.domain.times import end_of
+from clearledger.domain.values.times import end_of
 from clearledger.projections.calls.findings import sufficiency_findings
 from clearledger.projections.intraday.review import Review
-from clearledger.projections.intraday.standing import Schedule
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import call_id
 from clearledger.domain.events import subject
-from clearledger.domain.money import Money
-from clearledger.domain.times import clock_text, day_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.calls.cases import breach_of, cases, find_case
 from clearledger.projections.calls.findings import call_on, finding_behind

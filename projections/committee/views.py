@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from clearledger.domain.committee.events import PanelDecided, PolicyDecided
 from clearledger.domain.committee.voting import Vote
-from clearledger.domain.wording import listing
+from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
-from clearledger.projections.committee.standing import conflicts_on, policies_on, seats_on
+from clearledger.projections.committee.in_force import conflicts_on, policies_on, seats_on
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain, who_decided
 

@@ -7,7 +7,7 @@ from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined
 from clearledger.domain.contracts.ruling import RulingKey
 from clearledger.domain.events import subject
-from clearledger.domain.times import start_of
+from clearledger.domain.values.times import start_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.contracts.book import Book
 from clearledger.projections.contracts.chain import chain_of, has_later_facts, outdated

@@ -9,7 +9,7 @@ from clearledger.domain.contracts.events import ContractsDetermined, PricesRecor
 from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.contracts.ruling import Ruling, RulingKey
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.times import ONE_DAY, end_of
+from clearledger.domain.values.times import ONE_DAY, end_of
 from clearledger.projections.contracts.family import Family
 from clearledger.projections.contracts.prices import SettlementPrices
 from clearledger.projections.facts import Facts

@@ -12,8 +12,8 @@ from clearledger.domain.contracts.valuation import (
     pricing_formula,
     underlying_value,
 )
-from clearledger.domain.numbers import shown
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.numbers import shown
 from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.workings import explain_terms

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.contracts.events import ClassOutcome, ContractsDetermined
 from clearledger.domain.contracts.terms import Series
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.columns import ABSENT
 from clearledger.projections.contracts.book import Book
 from clearledger.projections.moment import Moment
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from clearledger.domain.contracts.terms import Series, price_in_dollars
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.numbers import shown
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.lineage import lineages
 from clearledger.projections.contracts.workings import explain_terms

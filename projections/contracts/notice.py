@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.contracts.actions import per_share
 from clearledger.domain.contracts.events import ClassOutcome, ContractsDetermined
 from clearledger.domain.contracts.ruling import RulingKey
 from clearledger.domain.contracts.terms import price_in_dollars
 from clearledger.domain.contracts.valuation import final_price, pricing_formula
 from clearledger.domain.events import subject
-from clearledger.domain.numbers import shown
-from clearledger.domain.times import clock_text
-from clearledger.domain.wording import count
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.wording import count
 from clearledger.projections.contracts.actions import explain_action
 from clearledger.projections.contracts.chain import chain_of, determinations, first_ruling
 from clearledger.projections.contracts.family import Family, announcement_of
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Noted, Row, View
+from clearledger.projections.view import Filters, Row, View, ViewResult
 
 DISCLAIMER = "Prepared from this ledger. It is not an OCC information memo, and clearledger is not affiliated with OCC."
 
@@ -44,9 +44,9 @@ def _notice(moment: Moment, action: str) -> Notice:
     return Notice(family, sorted(chain.values(), key=lambda determined: determined.ruling.order), action)
 
 
-def _read(moment: Moment, filters: Filters) -> Noted:
+def _read(moment: Moment, filters: Filters) -> ViewResult:
     notice = _notice(moment, filters["action"])
-    return Noted(list(_strike_table(notice)), list(_text(notice)))
+    return ViewResult(list(_strike_table(notice)), list(_text(notice)))
 
 
 def _strike_table(notice: Notice) -> Iterator[Row]:

@@ -8,8 +8,8 @@ from fractions import Fraction
 from clearledger.domain.contracts.events import symbol_subject
 from clearledger.domain.contracts.symbols import OptionSymbol
 from clearledger.domain.contracts.terms import Series, price_in_dollars
-from clearledger.domain.numbers import shown
-from clearledger.domain.wording import listing
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.wording import listing
 from clearledger.projections.contracts.chain import chain_of, left_out
 from clearledger.projections.contracts.family import Family, adjusted
 from clearledger.projections.moment import Moment

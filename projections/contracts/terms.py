@@ -4,13 +4,13 @@ from functools import cache
 
 from clearledger.domain.contracts.terms import Series, Terms, price_in_dollars
 from clearledger.domain.contracts.valuation import exercise_value, final_price, pricing_formula
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.chain import left_out
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Noted, Row, View
+from clearledger.projections.view import Filters, Row, View, ViewResult
 
 
 def class_row(terms: Terms) -> Row:
@@ -49,13 +49,13 @@ def _exercised(series: Series) -> bool | None:
     return bool(exercise_value(series, Money(terms.final_price * terms.multiplier * 100)))
 
 
-def _rows(moment: Moment, filters: Filters) -> Noted:
+def _rows(moment: Moment, filters: Filters) -> ViewResult:
     book = book_at(moment, filters.get("symbol"))
     live = book.live_on(moment.day)
     classes = {id(series.terms): series.terms for series in live}
     shared = cache(lambda key: class_row(classes[key]))
     rows = [shared(id(series.terms)) | series_row(series) for series in live]
-    return Noted(rows, left_out(moment, book.family, moment.day) if rows else [])
+    return ViewResult(rows, left_out(moment, book.family, moment.day) if rows else [])
 
 
 TERMS = View(

@@ -2,15 +2,15 @@
 
 from fractions import Fraction
 
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.contracts.events import ActionAnnounced, ClassOutcome, ContractsDetermined
 from clearledger.domain.contracts.rules import PRICE_UNITS, ContractsRule
 from clearledger.domain.contracts.ruling import FACTORS
 from clearledger.domain.contracts.terms import Series, price_in_dollars
-from clearledger.domain.numbers import shown
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step, step
-from clearledger.projections.committee.standing import bears_on, policies_on
+from clearledger.projections.committee.in_force import bears_on, policies_on
 from clearledger.projections.contracts.book import Book, book_at
 from clearledger.projections.contracts.lineage import Lineage, Link, lineages
 from clearledger.projections.moment import Moment

@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import TypeVar
 
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import (
     Allocation,
@@ -23,9 +24,8 @@ from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.fund.shares import Shares, proportionate_shares
 from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import fund_stream
-from clearledger.domain.lookback import Lookback
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import Month, day_of, end_of, start_of
+from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.daily import daily_totals
 from clearledger.projections.fund.size import restated_size, size_of
@@ -68,7 +68,7 @@ class Allocator:
         return cls(facts, measured, size_of(facts.log, month, "1003(a)"))
 
     @classmethod
-    def behind(cls, facts: Facts, decision: Allocation, restated: bool = False) -> "Allocator":
+    def for_decision(cls, facts: Facts, decision: Allocation, restated: bool = False) -> "Allocator":
         """As the decision was made; or, restated, on these facts."""
         if not restated:
             return cls.for_month(facts.at(decision.basis), decision.month, decision.measured_at)

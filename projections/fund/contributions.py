@@ -6,8 +6,8 @@ from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import Allocation, ContributionAdjusted, ContributionSet, Period
 from clearledger.domain.fund.measures import DailyRecorded
 from clearledger.domain.members.events import MemberRecorded
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import shown
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import shown
 from clearledger.domain.working import Step
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force
 from clearledger.projections.moment import Moment
@@ -23,7 +23,7 @@ def period_at(moment: Moment) -> tuple[Entry[Allocation], Period] | None:
     if not decision:
         return None
     if moment.restated:
-        return decision, Allocator.behind(moment.facts, decision.event, restated=True).period(moment.as_of)
+        return decision, Allocator.for_decision(moment.facts, decision.event, restated=True).period(moment.as_of)
     return decision, decision.event.period_at(moment.as_of)
 
 
@@ -51,7 +51,7 @@ def explain_contribution(moment: Moment, member: str) -> Step:
     if not decision:
         raise nothing_to_explain(moment, "contributions")
     recorded = decision.event.period_at(moment.as_of)
-    allocator = Allocator.behind(moment.facts, decision.event, moment.restated)
+    allocator = Allocator.for_decision(moment.facts, decision.event, moment.restated)
     result, shares = allocator.at(moment.as_of if moment.restated else recorded.since)
     if member not in result.allocated:
         raise nothing_to_explain(moment, "contributions", member, result.allocated)

@@ -3,9 +3,9 @@
 from datetime import date
 from fractions import Fraction
 
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.fund.measures import DailyRecorded, DayMeasures, Days, DayTotals
-from clearledger.domain.lookback import Lookback
-from clearledger.domain.times import ONE_DAY, Month, end_of
+from clearledger.domain.values.times import ONE_DAY, Month, end_of
 from clearledger.projections.log import Log
 
 SHORTFALL_MONTHS = 3

@@ -7,8 +7,8 @@ from datetime import datetime
 from clearledger.domain.fund.allocation_events import DepositsRecorded, FundAllocated, FundReallocated, Period
 from clearledger.domain.fund.deficits import Balance, deficit, deficit_due, short_since
 from clearledger.domain.fund.rules import AllocationRule
-from clearledger.domain.money import Money
-from clearledger.domain.times import clock_text, day_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import allocation_in_force
@@ -53,7 +53,7 @@ def _notices(log: Log, until: datetime) -> list[tuple[datetime, Period, int]]:
 
 
 @dataclass(frozen=True)
-class Position:
+class DepositStatus:
     member: str
     required: Money
     deposit: Balance | None
@@ -75,7 +75,7 @@ class Position:
         return "overdue" if self.overdue else "short"
 
 
-def positions(facts: Facts, period: Period, time: datetime) -> Iterator[Position]:
+def positions(facts: Facts, period: Period, time: datetime) -> Iterator[DepositStatus]:
     deposits = deposit_histories(facts.log, time)
     notices = _notices(facts.log, time) if deposits else []
     for member in sorted({*period.contributions, *deposits}):
@@ -89,10 +89,10 @@ def positions(facts: Facts, period: Period, time: datetime) -> Iterator[Position
         ]
         overdue = min(short, max((owed for _, due, owed in parts if due < time), default=Money.ZERO))
         since, due = parts[0][:2] if parts else (None, None)
-        yield Position(member, required, history[-1] if history else None, since, due, overdue)
+        yield DepositStatus(member, required, history[-1] if history else None, since, due, overdue)
 
 
-def _positions(moment: Moment) -> list[Position]:
+def _positions(moment: Moment) -> list[DepositStatus]:
     found = period_at(moment)
     return list(positions(moment.facts, found[1], moment.as_of)) if found else []
 

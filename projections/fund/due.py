@@ -9,8 +9,8 @@ from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
 from clearledger.domain.fund.sizing import decrease_floor, liquidity_floor
 from clearledger.domain.fund.stress import StressRecorded
-from clearledger.domain.money import Money
-from clearledger.domain.times import Month, end_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, end_of
 from clearledger.domain.working import step
 from clearledger.projections.calls.findings import standing_test, still_holds
 from clearledger.projections.fund.allocation import allocation_in_force, allocation_of, hold_on

@@ -8,12 +8,12 @@ from functools import cached_property
 
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import Allocation, FundAllocated, Period
-from clearledger.domain.fund.movement import Side, movement, waterfall
+from clearledger.domain.fund.movement import MonthShares, movement, waterfall
 from clearledger.domain.fund.rules import AllocationRule, Measure
 from clearledger.domain.fund.shares import Shares, measured_over, proportionate_shares
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import Month, end_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, end_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
 from clearledger.projections.fund.daily import daily_totals
@@ -36,7 +36,7 @@ class _Month:
         if not decision:
             cause = f"{month} has no allocation as of {moment.day}."
             raise Refusal(Code.NOT_FOUND, cause, "See the months with `clearledger history --kind fund.allocated`.")
-        allocator = Allocator.behind(moment.facts, decision.event, moment.restated)
+        allocator = Allocator.for_decision(moment.facts, decision.event, moment.restated)
         return cls(decision, allocator, allocator.period(time) if moment.restated else decision.event.period_at(time))
 
     @cached_property
@@ -44,12 +44,12 @@ class _Month:
         """The month in which these shares were last calculated."""
         allocator = self.allocator
         while allocator.held:
-            allocator = Allocator.behind(allocator.measured, allocator.held[1].event)
+            allocator = Allocator.for_decision(allocator.measured, allocator.held[1].event)
         return allocator
 
-    def side(self, members: tuple[str, ...]) -> Side:
+    def side(self, members: tuple[str, ...]) -> MonthShares:
         measured = proportionate_shares(members, *self.source.daily, self.source.rule)
-        return Side(self.period, self.allocator.rule, self.allocator.shares(members).by_member, measured)
+        return MonthShares(self.period, self.allocator.rule, self.allocator.shares(members).by_member, measured)
 
 
 def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[Measure, Mapping[str, Fraction]]:

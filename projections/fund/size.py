@@ -20,9 +20,9 @@ from clearledger.domain.fund.size_events import (
 )
 from clearledger.domain.fund.sizing import Resizing, Sizing, monthly_size, resizing, stress_term
 from clearledger.domain.fund.stress import Cover2, Purpose, StressDay, StressRecorded, stress_stream
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import Month, day_of, end_of, start_of
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.domain.working import Figure, figure
 from clearledger.projections.calls.cases import called_cases
 from clearledger.projections.facts import Facts

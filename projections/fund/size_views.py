@@ -6,8 +6,8 @@ from datetime import datetime
 
 from clearledger.domain.fund.size import FundSize, TemporaryIncrease
 from clearledger.domain.fund.size_events import FundSized, ResizeTested
-from clearledger.domain.money import Money
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import clock_text
 from clearledger.domain.working import Step, step
 from clearledger.projections.fund.size import (
     resizing_for,
@@ -79,7 +79,8 @@ def _increases(moment: Moment, _: Filters) -> Iterator[Row]:
 def _sizes(moment: Moment, _: Filters) -> Iterator[Row]:
     log, last = moment.log, None
     decided = {
-        mark.effective for mark in log.marks(Search([FundSized.kind, ResizeTested.kind], effective_until=moment.as_of))
+        mark.effective
+        for mark in log.index_entries(Search([FundSized.kind, ResizeTested.kind], effective_until=moment.as_of))
     }
     temporary = {time for each in temporary_increases(log).values() for time in (each.start, each.end)}
     months: dict[int, FundSize] = {}

@@ -5,23 +5,23 @@ from dataclasses import replace
 
 from clearledger.domain.intraday.overrides import ChargeRecommended
 from clearledger.domain.members.events import Account
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import unscaled
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
+from clearledger.projections.intraday.schedule import EffectiveCharges, Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags, chargeable_on
-from clearledger.projections.intraday.standing import Schedule, Standing
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, attributed, nothing_to_explain, who_decided
 
 
-def _standing(moment: Moment) -> Standing | None:
+def _standing(moment: Moment) -> EffectiveCharges | None:
     schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
     return schedule.at(moment.as_of) if schedule else None
 
 
-def _roster(moment: Moment, standing: Standing) -> Facts:
+def _roster(moment: Moment, standing: EffectiveCharges) -> Facts:
     """Of record, an opening, closing or election counts only from when the ledger heard of it."""
     if moment.restated:
         return moment.facts
@@ -106,13 +106,13 @@ def _explain(moment: Moment, key: str) -> Step:
     return step(label, charge, *chains, replace(calculated, label="As calculated"), clause="601(i)(3)")
 
 
-def _explain_calculated(moment: Moment, recorded: Standing, account: Account) -> Step:
+def _explain_calculated(moment: Moment, recorded: EffectiveCharges, account: Account) -> Step:
     decision = recorded.decision
     label = f"Intraday Risk Charge of {account.account} for {decision.event.month}"
     if not moment.restated and not decision.event.covers(account.account, account.number):
         note = step("No history: the account was not on record when the month was set, so both figures are zero")
         return step(label, Money.ZERO, note, who_decided(decision), clause="601(i)(2)")
-    charger = Charger.behind(moment.facts, decision.event, moment.restated)
+    charger = Charger.for_decision(moment.facts, decision.event, moment.restated)
     account = charger.measured.accounts.by_id[account.account]
     charge, threshold = charger.charges_for(account.member).working(account)
     amendments = (each.working() for each, _ in charger.amendments_for(account.member))

@@ -8,17 +8,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from clearledger.domain.columns import Columns, Integers, integers
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.intraday.charge import FIGURES, Charges, intraday_risk_charges
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.overrides import Override, ParametersRecommended, amended, in_approval_order
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import daily_peaks
-from clearledger.domain.lookback import Lookback
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.rules.rule import Window
-from clearledger.domain.times import Month
+from clearledger.domain.rule import Window
+from clearledger.domain.values.columns import Columns, Integers, integers
+from clearledger.domain.values.times import Month
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.overrides import overrides
 from clearledger.projections.intraday.snapshots import snapshots_on
@@ -62,7 +62,7 @@ class Charger:
     _charges: dict[tuple[str, ...], Charges] = field(default_factory=dict)
 
     @classmethod
-    def behind(cls, facts: Facts, decision: ChargesSet, restated: bool = False) -> "Charger":
+    def for_decision(cls, facts: Facts, decision: ChargesSet, restated: bool = False) -> "Charger":
         """As the decision was made; or, restated, on these facts."""
         measured = facts.under_rules_at(decision.measured_at) if restated else facts.at(decision.measured_at)
         return cls(facts.at(decision.basis), measured, decision.month, decision.since)

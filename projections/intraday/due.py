@@ -10,11 +10,11 @@ from clearledger.domain.intraday.overrides import ThresholdsReviewed
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
-from clearledger.domain.times import Month, day_of, end_of, start_of
-from clearledger.domain.wording import count
+from clearledger.domain.values.times import Month, day_of, end_of, start_of
+from clearledger.domain.values.wording import count
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.overrides import overrides
-from clearledger.projections.log import Mark, Search
+from clearledger.projections.log import IndexEntry, Search
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
 
@@ -31,17 +31,19 @@ def is_charged(facts: Facts, month: Month) -> bool:
 def unreviewed_days(facts: Facts, first: date, until: datetime) -> list[date]:
     """Days with values or thresholds that no review has seen. The index alone can tell."""
     kinds = [kind.kind for kind in (SnapshotObserved, ValueVerified, DayReviewed)]
-    values: dict[date, list[Mark]] = {}
-    reviews: dict[date, Mark] = {}
-    for mark in facts.log.marks(Search(kinds, effective_since=start_of(first), effective_until=end_of(day_of(until)))):
+    values: dict[date, list[IndexEntry]] = {}
+    reviews: dict[date, IndexEntry] = {}
+    for mark in facts.log.index_entries(
+        Search(kinds, effective_since=start_of(first), effective_until=end_of(day_of(until)))
+    ):
         if mark.kind == DayReviewed.kind:
             reviews[day_of(mark.effective)] = mark
         elif mark.effective <= until:
             values.setdefault(day_of(mark.effective), []).append(mark)
-    limits = facts.log.marks(Search([ChargesSet.kind, ChargesChanged.kind], effective_until=until))
+    limits = facts.log.index_entries(Search([ChargesSet.kind, ChargesChanged.kind], effective_until=until))
     noon = cache(lambda month: facts.rules.on(IntradayRule, month.first_day))
 
-    def is_seen(day: date, review: Mark) -> bool:
+    def is_seen(day: date, review: IndexEntry) -> bool:
         in_force = [mark for mark in limits if mark.effective <= review.effective]
         if in_force and max(in_force, key=lambda mark: (mark.effective, mark.position)).position > review.position:
             return False
@@ -75,7 +77,7 @@ def intraday_tasks(moment: Moment) -> Iterator[Task]:
 
 def _reviews(moment: Moment) -> Iterator[Task]:
     log = moment.log
-    first = min(mark.effective for mark in log.marks(Search([ChargesSet.kind])))
+    first = min(mark.effective for mark in log.index_entries(Search([ChargesSet.kind])))
     if waiting := [d for d in unreviewed_days(moment.facts, day_of(first), moment.as_of) if d in moment.facts.trading]:
         what = f"Snapshots of {count(len(waiting), 'day')} are not reviewed"
         yield Task(

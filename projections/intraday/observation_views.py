@@ -6,19 +6,19 @@ from decimal import Decimal
 
 import numpy as np
 
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.intraday.monitoring import LEVELS
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.members.events import Account
-from clearledger.domain.numbers import unscaled
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.time_text import parse_instant
-from clearledger.domain.times import Month, clock_text, day_of, end_of
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.numbers import unscaled
+from clearledger.domain.values.time_text import parse_instant
+from clearledger.domain.values.times import Month, clock_text, day_of, end_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.intraday.review import Review
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
-from clearledger.projections.intraday.standing import Schedule
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 

@@ -12,9 +12,9 @@ from clearledger.domain.intraday.overrides import amended
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.members.events import Account
-from clearledger.domain.money import Money
-from clearledger.domain.rules.rule import Window
-from clearledger.domain.times import Month
+from clearledger.domain.rule import Window
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.observation_views import (
     VALUE_KEY,

@@ -10,18 +10,18 @@ import numpy as np
 from clearledger.domain.calls.amounts import intraday_risk
 from clearledger.domain.calls.events import BreachMonitored, BreachRecorded, Observed, Party
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.columns import Flags, Integers
 from clearledger.domain.intraday.events import DayReviewed
 from clearledger.domain.intraday.monitoring import BREACH, noon_accounts
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
-from clearledger.domain.money import Money
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import CENTRAL, Month, end_of
+from clearledger.domain.values.columns import Flags, Integers
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import CENTRAL, Month, end_of
 from clearledger.domain.working import Figure
 from clearledger.projections.facts import Facts
+from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags, snapshots_on
-from clearledger.projections.intraday.standing import Schedule
 
 
 @dataclass

@@ -2,10 +2,10 @@
 
 from datetime import date, datetime
 
-from clearledger.domain.columns import Flags
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved, fold_snapshots, snapshots_stream
 from clearledger.domain.intraday.verification import ValueVerified, verification_stream
 from clearledger.domain.members.events import Account
+from clearledger.domain.values.columns import Flags
 from clearledger.projections.facts import Facts
 
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from clearledger.domain.rule import Rule
 from clearledger.domain.rules.proposal import parameters_of
-from clearledger.domain.rules.rule import Rule
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
 from clearledger.domain.working import Step, step
 from clearledger.projections.moment import Moment

@@ -10,7 +10,7 @@ from benchmarks import market
 from benchmarks.timing import show_times, timed
 
 from clearledger import Ledger
-from clearledger.domain.times import Month
+from clearledger.domain.values.times import Month
 
 FIRST, QUESTIONS = Month(2025, 1), 100
 RULES = "[intraday]\neffective = 2024-01-01\nin_force = true\n"

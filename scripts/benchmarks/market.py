@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from clearledger.domain.calendar import EXCHANGES, Calendar
-from clearledger.domain.times import Month
+from clearledger.domain.calendar.days import EXCHANGES, Calendar
+from clearledger.domain.values.times import Month
 
 MEMBERS = [f"M{number:03}" for number in range(110)]
 SCENARIOS = 20

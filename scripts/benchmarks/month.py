@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.timing import apart, program, show, show_processes, show_times, whole_process
 
 from clearledger import Ledger
-from clearledger.domain.times import Month
+from clearledger.domain.values.times import Month
 
 SAMPLE = 100_000
 MONTH, LIVE_DAY = Month(2026, 4), date(2026, 5, 1)

@@ -41,7 +41,7 @@ def build(accounts: int) -> int:
     from benchmarks import market
 
     from clearledger import Ledger
-    from clearledger.domain.times import Month
+    from clearledger.domain.values.times import Month
 
     market.write_roster(accounts)
     values, first = 0, Month(2025, 10)

@@ -11,7 +11,7 @@ from worked import allocated_january
 from clearledger.adapters.cli.main import WORDS
 from clearledger.adapters.cli.run import ProgressLine
 from clearledger.commands.catalogue import COMMANDS
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 
 AWKWARD = '=HYPERLINK("x") \x1b[2J \'); DROP TABLE events; --'
 

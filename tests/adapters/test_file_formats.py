@@ -12,7 +12,7 @@ from house import House, cli
 from tampering import sql
 
 from clearledger.adapters.cli.main import program
-from clearledger.commands.imports.command import FILE_KINDS
+from clearledger.commands.import_file import FILE_KINDS
 
 
 def typed(name):

@@ -13,9 +13,9 @@ from tampering import sql
 from worked import TWENTY_DAYS
 
 from clearledger import Refusal
-from clearledger.adapters.files import delimited, gathering, limits
+from clearledger.adapters.files import delimited, limits, spool
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.commands.imports.layout import ReadOptions
+from clearledger.commands.sheets.layout import ReadOptions
 
 
 def read(monkeypatch, block=None, **options):
@@ -61,7 +61,7 @@ def test_a_clean_file_keeps_the_fast_path_however_it_is_written(monkeypatch, row
 @pytest.fixture
 def streamed(monkeypatch):
     def start():
-        for module, name, value in ((gathering, "SHEET_ROWS", 20), (gathering, "HELD_BYTES", 99)):
+        for module, name, value in ((spool, "SHEET_ROWS", 20), (spool, "HELD_BYTES", 99)):
             monkeypatch.setattr(module, name, value)
         monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 500)
 

@@ -6,7 +6,7 @@ from house import walk, write_csv
 from intraday import DAY, MILLION, breach_at, charged
 from worked import QUARTER, allocated_january
 
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 
 MOMENT = "2026-02-05"
 ASKED = {"lineage": {"symbol": "BX"}, "notice": {"action": "bx-2015-pjt"}, "observations": {"account": "M05-F"}}

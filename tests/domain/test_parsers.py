@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.symbols import parse_symbol
-from clearledger.domain.money import Money
-from clearledger.domain.numbers import parse_number
-from clearledger.domain.time_text import parse_day, parse_instant
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import parse_number
+from clearledger.domain.values.time_text import parse_day, parse_instant
 
 DAYS = st.dates(date(2000, 1, 1), date(2068, 12, 31))
 TICKERS = st.text("ABCDEFG", min_size=1, max_size=5)

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clearledger.domain.calendar import BANKS, EXCHANGES, Calendar
-from clearledger.domain.columns import Columns, integers, sums_and_squares, sums_by
-from clearledger.domain.money import Money, whole_cents
-from clearledger.domain.numbers import parse_number
-from clearledger.domain.time_text import parse_day, parse_instant
+from clearledger.domain.calendar.days import BANKS, EXCHANGES, Calendar
+from clearledger.domain.values.columns import Columns, integers, sums_and_squares, sums_by
+from clearledger.domain.values.money import Money, whole_cents
+from clearledger.domain.values.numbers import parse_number
+from clearledger.domain.values.time_text import parse_day, parse_instant
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from stress import breaches_of, call_on, sufficiency, with_january_measures
 from worked import QUARTER, three_members
 
 from clearledger import Refusal
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 
 DECEMBER = trading_days("2025-12")
 DAYS = ["2025-12-15", "2026-01-05", "2026-01-20", "2026-03-02", "2026-04-01"]

@@ -6,7 +6,7 @@ import pytest
 from house import write_csv
 from serving import BUSY_DAY
 
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 
 OTHERS = re.compile(r"M0[124-8]|\bG[13-9]\b")
 

@@ -14,7 +14,7 @@ from clearledger import Ledger, Refusal
 from clearledger.adapters.store import store
 from clearledger.adapters.store.location import store_at
 from clearledger.domain.catalogue import EVENTS
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 
 
 def test_positions_have_no_gaps_after_refusals_and_dry_runs(house, location):

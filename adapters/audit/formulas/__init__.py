@@ -27,10 +27,10 @@ def reperformance(log: Log, entry: Entry[Decision], scope: Scope) -> tuple[bytes
     event = entry.event
     title = f"Position {entry.position}: {entry.event.describe()}"
     if isinstance(event, Allocation):
-        data, notes = contributions_workbook(Allocator.behind(Facts(log), event), event.periods[0], title)
+        data, notes = contributions_workbook(Allocator.for_decision(Facts(log), event), event.periods[0], title)
         return data, [], notes
     if isinstance(event, ChargesSet):
-        charger = Charger.behind(Facts(log), event)
+        charger = Charger.for_decision(Facts(log), event)
         accounts, notes = accounts_for(charger, event, scope.members, scope.accounts)
         return charges_workbook(charger, event, accounts, [title, *notes]), accounts, notes
     return None, [], []

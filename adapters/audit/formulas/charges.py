@@ -8,13 +8,13 @@ from functools import cache
 from typing import Any
 
 from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, Formula, Grid, add_notes, workbook
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import CENTRAL, end_of, start_of
-from clearledger.domain.wording import count, listing
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.times import CENTRAL, end_of, start_of
+from clearledger.domain.values.wording import count, listing
 from clearledger.projections.intraday.charges import Charger, lookback_for
 from clearledger.projections.intraday.snapshots import snapshots_on
 from clearledger.projections.log import Search
@@ -37,7 +37,7 @@ def accounts_for(
     search = Search(
         [SnapshotObserved.kind], effective_since=start_of(lookback.first), effective_until=end_of(lookback.last)
     )
-    most = max(1, MOST_VALUES // max(1, len({mark.effective for mark in charger.measured.log.marks(search)})))
+    most = max(1, MOST_VALUES // max(1, len({mark.effective for mark in charger.measured.log.index_entries(search)})))
     note = (
         f"The working and the workbook cover the {most:,} largest of {count(len(wanted), 'charge')}. "
         "Choose others with --member or --account. `verify` works out all of them."

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, SHARE, Formula, Grid, add_notes, workbook
-from clearledger.domain.columns import ABSENT
 from clearledger.domain.fund.allocation_events import Period
 from clearledger.domain.fund.contributions import Contributions
 from clearledger.domain.fund.hold import HeldShares
 from clearledger.domain.fund.measures import DAILY_COLUMNS
 from clearledger.domain.fund.shares import Shares
+from clearledger.domain.values.columns import ABSENT
 from clearledger.projections.fund.allocation import Allocator
 from clearledger.projections.fund.daily import measures_on
 

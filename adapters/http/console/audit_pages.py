@@ -9,19 +9,19 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
 from clearledger.adapters.api.questions import DiffQuestion, HistoryQuestion, ViewFilters
-from clearledger.adapters.http.asking import position_in
-from clearledger.adapters.http.auditing import Signed, study, verification
 from clearledger.adapters.http.console.screen import ROWS_A_PAGE, Link, Screen
 from clearledger.adapters.http.console.signing_in import signed_form
 from clearledger.adapters.http.exchange import answer, only, paging_of
 from clearledger.adapters.http.gate import visit_of
-from clearledger.adapters.http.problems import status_of, told
+from clearledger.adapters.http.problems import redacted, status_of
+from clearledger.adapters.http.proofs import Signed, study, verification
+from clearledger.adapters.http.queries import position_in
 from clearledger.adapters.output.page import drawn
 from clearledger.adapters.output.reports import document_report
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
-from clearledger.projections import history
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit import history
+from clearledger.projections.audit.views import VIEWS
 from clearledger.projections.document import Table
 from clearledger.projections.view import Row
 
@@ -103,7 +103,7 @@ def replay(request: Request) -> Response:
     try:
         found = study(ledger, proposal.replace("\r\n", "\n"), given | {"known_at": screen.point["known_at"]})
     except Refusal as refusal:
-        return screen.respond("replay.html", "Replay", status_of(refusal), refusal=told(refusal), **form)
+        return screen.respond("replay.html", "Replay", status_of(refusal), refusal=redacted(refusal), **form)
     if "format" in screen.query and "table" not in screen.query:
         return answer(
             document_report(found, main="summary"), paging_of({"format": screen.query["format"]}).format, "study"

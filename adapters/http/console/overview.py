@@ -8,7 +8,7 @@ from fastapi.responses import RedirectResponse
 from clearledger.adapters.http.console.screen import Screen, Tile
 from clearledger.adapters.http.console.view_pages import router
 from clearledger.adapters.output.page import drawn
-from clearledger.domain.times import day_of
+from clearledger.domain.values.times import day_of
 from clearledger.projections.document import Chart
 from clearledger.projections.view import Row
 

@@ -14,13 +14,13 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from clearledger.adapters.api.answers import Answer
 from clearledger.adapters.http.exchange import answer, in_order, paging_of, query_of
 from clearledger.adapters.http.gate import Visit
-from clearledger.adapters.http.problems import status_of, told
+from clearledger.adapters.http.problems import redacted, status_of
 from clearledger.adapters.output.page import Laid, templates, visible
 from clearledger.adapters.output.reports import document_report
 from clearledger.adapters.output.values import spans
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.access.member_scope import OPEN_TO_MEMBERS, UNEXPLAINED
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.member_scope import OPEN_TO_MEMBERS, UNEXPLAINED
+from clearledger.projections.audit.views import VIEWS
 from clearledger.projections.document import Document, Table
 from clearledger.projections.view import Row
 
@@ -196,7 +196,7 @@ def error_page(request: Request, refusal: Refusal, status: int | None) -> Respon
     visit = getattr(request.state, "visit", None)
     status = status or status_of(refusal)
     screen = visit and Screen(request, visit, {name: value for name, value in request.query_params.items() if value})
-    return rendered("error.html", status, screen=screen, title="That cannot be shown", refusal=told(refusal))
+    return rendered("error.html", status, screen=screen, title="That cannot be shown", refusal=redacted(refusal))
 
 
 class Tile(NamedTuple):

@@ -8,7 +8,7 @@ from clearledger.adapters.http.console.screen import Link, Screen, Tile
 from clearledger.adapters.output.page import drawn
 from clearledger.adapters.output.text import heading
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.times import CENTRAL, day_of, start_of
+from clearledger.domain.values.times import CENTRAL, day_of, start_of
 from clearledger.projections.document import Chart
 from clearledger.projections.view import Row
 

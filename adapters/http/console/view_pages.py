@@ -7,7 +7,7 @@ from clearledger.adapters.http.console.screen import Screen
 from clearledger.adapters.http.exchange import only
 from clearledger.adapters.output.text import heading
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.catalogue import VIEWS
+from clearledger.projections.audit.views import VIEWS
 
 router = APIRouter()
 

@@ -6,7 +6,7 @@ from house import billions, walk
 from intraday import statuses
 from stress import DAY, breaches_of, call_on, open_fund, sufficiency, with_january_measures
 
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.times import clock_text
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from clearledger.adapters.files.rulebook import read_rulebook
 from clearledger.domain.fund.contributions import contributions
-from clearledger.domain.money import Money
+from clearledger.domain.values.money import Money
 from clearledger.domain.working import figure
 
 RULE = [rule for rule in read_rulebook(None) if rule.section == "allocation"][-1]

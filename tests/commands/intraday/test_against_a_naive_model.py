@@ -8,7 +8,7 @@ import pytest
 from house import trading_days
 from intraday import PEOPLE, approved
 
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.times import clock_text
 
 TIMES = ("00:10", "09:10", "11:10", "11:50", "12:10", "14:10")
 JANUARY, WEEK = [str(day) for day in trading_days("2026-01")], [str(day) for day in trading_days("2026-02")[1:6]]

@@ -2,7 +2,7 @@ import pytest
 from house import walk
 from intraday import DAY, MILLION, breach_at, charged, review, statuses
 
-from clearledger.domain.times import clock_text
+from clearledger.domain.values.times import clock_text
 
 
 @pytest.fixture

@@ -1,0 +1,117 @@
+"""Questions. None of them changes the ledger."""
+
+import os
+from base64 import b64encode
+from datetime import UTC, datetime
+
+from clearledger.adapters.api.answers import Answer, Explanation
+from clearledger.adapters.api.handle import File, Handle, When, about, stamp
+from clearledger.adapters.api.questions import (
+    ConversionQuestion,
+    DiffQuestion,
+    HistoryQuestion,
+    Key,
+    ReportQuestion,
+    ViewFilters,
+    ViewQuestion,
+)
+from clearledger.adapters.files.reader import LocalFiles
+from clearledger.commands.contracts.positions_file import POSITIONS, converted
+from clearledger.commands.validation import validated
+from clearledger.domain.audit.merkle import Tree
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.times import clock_text, end_of
+from clearledger.projections.audit import history
+from clearledger.projections.audit.diff import changes
+from clearledger.projections.audit.event import event_tables
+from clearledger.projections.audit.member_scope import MemberScope
+from clearledger.projections.audit.sources import explanation
+from clearledger.projections.audit.state import state_at
+from clearledger.projections.audit.views import view_named
+from clearledger.projections.document import Document
+from clearledger.projections.moment import moment_in
+
+
+class Queries(Handle):
+    def show(
+        self, view: str, *, as_of: When = None, known_at: When | int = None, restated: bool = False, **filters: object
+    ) -> Answer:
+        """A view's rows. Money and quantities are `Decimal`."""
+        chosen = view_named(view)
+        asked = validated(ViewQuestion, "show", {"as_of": as_of, "known_at": known_at, "restated": restated})
+        wanted = validated(ViewFilters, "show", filters).model_dump(mode="json", exclude_none=True)
+        with self._moment(asked, asked.restated) as moment:
+            found = (
+                MemberScope(self._member, moment).answer(chosen, wanted)
+                if self._member
+                else chosen.answer(moment, wanted)
+            )
+            return Answer(*stamp(moment), chosen.columns, found.rows, tuple(found.notes), asked.restated)
+
+    def convert(self, positions: File, *, from_date: When, to_date: When, **options: object) -> Answer:
+        """A file of positions on one day, as the contracts that they are on another. It records nothing."""
+        asked = validated(ConversionQuestion, "convert", {**options, "from_date": from_date, "to_date": to_date})
+        (sheet,) = LocalFiles(kinds=[POSITIONS]).read(os.fspath(positions), asked.options, self._progress)
+        with self._store.reading() as log:
+            moment = moment_in(log, datetime.now(UTC), end_of(asked.to_date), asked.known_at, asked.restated)
+            return Answer(*stamp(moment), *converted(sheet, moment, asked.from_date, asked.to_date), asked.restated)
+
+    def explain(
+        self, view: str, key: str = "", *, as_of: When = None, known_at: When | int = None, restated: bool = False
+    ) -> Explanation:
+        """The working behind one row of a view."""
+        chosen = view_named(view)
+        key = validated(Key, "explain", {"key": key.strip() or None}).key or ""
+        if chosen.key and not key and not self._member:
+            raise Refusal(Code.BAD_VALUE, f"The {view} view has many rows.", f"Name {chosen.key}.")
+        asked = validated(ViewQuestion, "explain", {"as_of": as_of, "known_at": known_at, "restated": restated})
+        with self._moment(asked, asked.restated) as moment:
+            if self._member:
+                return Explanation(
+                    *stamp(moment), MemberScope(self._member, moment).explain(chosen, key), asked.restated
+                )
+            return Explanation(*stamp(moment), explanation(chosen, moment, key), asked.restated)
+
+    def history(self, **filters: object) -> Answer:
+        """Events in log order, with the filters of `clearledger history`."""
+        asked = validated(HistoryQuestion, "history", filters)
+        with self._moment(asked) as moment:
+            wanted = history.HistoryFilters(**{n: value for n, value in asked if value is not None and n != "known_at"})
+            rows = (
+                MemberScope(self._member, moment).history(wanted)
+                if self._member
+                else history.history(moment.facts, wanted)
+            )
+            return Answer(*stamp(moment), history.COLUMNS, rows)
+
+    def diff(self, view: str, **options: object) -> Document:
+        """What changed in a view from one point to another, with the options of `clearledger diff`."""
+        chosen = view_named(view)
+        points = {n: v for n, v in options.items() if n in DiffQuestion.model_fields}
+        asked = validated(DiffQuestion, "diff", points)
+        filters = validated(ViewFilters, "diff", {n: v for n, v in options.items() if n not in points})
+        if asked.from_as_of is None and asked.from_known_at is None:
+            raise Refusal(Code.BAD_VALUE, "A difference needs a first point.", "Give --from-as-of or --from-known-at.")
+        with self._store.reading() as log:
+            now = datetime.now(UTC)
+            second = moment_in(log, now, asked.as_of, asked.known_at, asked.restated)
+            known = second.log.position if asked.from_known_at is None else asked.from_known_at
+            first = moment_in(log, now, asked.from_as_of or second.as_of, known, asked.restated)
+            tables = changes(chosen, first, second, filters.model_dump(mode="json", exclude_none=True))
+            where = about(first, "from_") | about(second) | {"restated": asked.restated}
+            return Document(f"Changes in {view}", where, tables)
+
+    def event(self, position: int) -> Document:
+        """One event in full, with the figures before and after it."""
+        with self._store.reading() as log:
+            return Document(f"Position {position}", {"position": position}, event_tables(log, position))
+
+    def report(self, **options: object) -> Document:
+        """Every view at one moment."""
+        asked = validated(ReportQuestion, "report", options)
+        with self._store.reading() as log:
+            moment = moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at, asked.restated)
+            tables, notes = state_at(moment, asked.views)
+            root = b64encode(Tree(log.at(moment.log.position).leaves()).root()).decode()
+        title = f"The ledger as of {clock_text(moment.as_of)}" + (", restated" if asked.restated else "")
+        return Document(title, about(moment) | {"restated": asked.restated, "root": root}, tables, tuple(notes))

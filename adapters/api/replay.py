@@ -1,0 +1,38 @@
+"""Trying a proposal, which never changes the ledger."""
+
+import os
+
+from clearledger.adapters.api.handle import File, Handle, When, about
+from clearledger.adapters.api.questions import ReplayQuestion, Times
+from clearledger.commands.validation import validated
+from clearledger.domain.rules.proposal import Proposal
+from clearledger.projections.document import Document
+from clearledger.projections.rules.preview import proposed_changes
+
+
+class Replay(Handle):
+    def replay(self, proposal: File, *, from_month: str, to_month: str, **options: object) -> Document:
+        """An impact study, with the options of `clearledger replay`. If it has limits, see `passed`."""
+        from clearledger.commands.replay.study import Study
+
+        asked = validated(ReplayQuestion, "replay", {**options, "from_month": from_month, "to_month": to_month})
+        document, source = self._files.document(os.fspath(proposal))
+        if asked.limits and isinstance(held := document.get("limits", {}), dict):
+            document["limits"] = held | dict(asked.limits)
+        if asked.sweep:
+            document["sweep"] = dict(zip(("parameter", "values"), asked.sweep.partition("=")[::2], strict=True))
+        with self._moment(Times.model_construct(known_at=asked.known_at)) as moment:
+            study = Study(document, source.name, asked.from_month, asked.to_month)
+            made_from = {"known_at": about(moment)["known_at"], "position": moment.log.position}
+            made_from |= {"proposal": str(source), "proposal_text": source.text}
+            given = {"sweep_option": asked.sweep} if asked.sweep else {}
+            return study.run(moment, made_from | given, self._progress)
+
+    def preview(self, proposal: File, *, as_of: When = None, known_at: When | int = None) -> Document:
+        """What a proposal would change in the rules. A section with no date is taken from the as-of day."""
+        asked = validated(Times, "rules diff", {"as_of": as_of, "known_at": known_at})
+        document, source = self._files.document(os.fspath(proposal))
+        with self._moment(asked) as moment:
+            change = Proposal.parse(document, source.name, moment.day)
+            tables = {"rows": proposed_changes(change, moment.facts.rules)}
+            return Document(change.name, about(moment) | {"proposal": str(source)}, tables)

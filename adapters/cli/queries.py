@@ -1,0 +1,134 @@
+"""The commands that ask, and change nothing."""
+
+from typing import Any
+
+import click
+
+from clearledger.adapters.api.questions import (
+    ConversionQuestion,
+    DiffQuestion,
+    HistoryQuestion,
+    ReportQuestion,
+    ViewFilters,
+    ViewQuestion,
+)
+from clearledger.adapters.cli.options import command, options_for
+from clearledger.adapters.cli.run import Run
+from clearledger.adapters.files.opening import without_pipes
+from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
+from clearledger.commands.import_file import FileOptions
+from clearledger.projections.audit.history import BRIEF
+from clearledger.projections.audit.views import VIEWS
+
+DEFAULT_DEPTH = 4
+SCREENFUL = 40
+
+
+def build(word: str) -> click.Command:
+    if word == "history":
+        examples = "history --member M03 --kind fund", "history --since 2026-01-15 --output history.xlsx"
+        return command(word, _history, options_for(HistoryQuestion), *examples)
+    if word == "convert":
+        own = [name for name in ConversionQuestion.model_fields if name not in FileOptions.model_fields]
+        params = [
+            click.Argument(["positions"], metavar="FILE"),
+            *options_for(ConversionQuestion, own),
+            *options_for(FileOptions),
+        ]
+        return command(
+            word, _convert, params, "convert clearledger-demo/positions.csv --from 2021-10-01 --to 2021-12-01"
+        )
+    if word == "event":
+        return command(word, _event, [click.Argument(["position"], type=int)], "event 42")
+    if word == "report":
+        return command(word, _report, options_for(ReportQuestion), "report --as-of 2026-01-15 --output january.html")
+    views = {name: view.summary for name, view in VIEWS.items()}
+    if word == "diff":
+        examples = (
+            "diff contributions --from-as-of 2026-01-15 --as-of 2026-01-31",
+            "diff contributions --as-of 2026-01-15 --from-known-at 2026-01-15 --restated",
+        )
+        return command(
+            word, _diff, [_view_argument(views), *options_for(DiffQuestion), *options_for(ViewFilters)], *examples
+        )
+    if word == "show":
+        params = [_view_argument(views), *options_for(ViewQuestion), *options_for(ViewFilters)]
+        examples = (
+            "show contributions --as-of 2026-01-15 --known-at 2026-01-15",
+            "show charges --member M03 --output charges.xlsx",
+        )
+        return command(word, _show, params, *examples, about=_about(_show, "The views:", views))
+    keys = {name: view.key or "no key" for name, view in VIEWS.items()}
+    params = [
+        _view_argument(keys),
+        click.Argument(["key"], required=False, default=""),
+        *options_for(ViewQuestion),
+        click.Option(["--depth"], type=click.IntRange(0), default=DEFAULT_DEPTH, metavar="N", help="Levels to print."),
+    ]
+    examples = "explain contributions M03 --as-of 2026-01-15", "explain terms PCAR --as-of 2023-02-08"
+    return command(word, _explain, params, *examples, about=_about(_explain, "The views, and each one's KEY:", keys))
+
+
+def _view_argument(views: dict[str, str]) -> click.Argument:
+    return click.Argument(["view"], type=click.Choice(list(views)), metavar="VIEW")
+
+
+def _about(action: object, title: str, entries: dict[str, str]) -> str:
+    return f"{action.__doc__}\n\n\b\n{title}\n" + "\n".join(f"  {name:<19}{text}" for name, text in entries.items())
+
+
+def _show(run: Run, view: str, **values: Any) -> None:
+    """Show what stood at a business time (--as-of), as the ledger knew it at another (--known-at)."""
+    chosen = VIEWS[view]
+    answer = run.ledger.show(view, **values)
+    for name, roster in (("member", "members"), ("account", "accounts"), ("group", "members")):
+        if not answer.rows and values[name] and not run.ledger.show(roster, **{name: values[name]}).rows:
+            run.notify([f"No {name} {values[name]} is on record today. See `clearledger show {roster}`."])
+    run.report(answer_report(view.capitalize(), answer, chosen.brief, chosen.totals))
+
+
+def _explain(run: Run, view: str, key: str, depth: int, **values: Any) -> None:
+    """Show a figure's working: each step, its rule clause and version, and the log positions of its inputs."""
+    run.report(explanation_report(run.ledger.explain(view, key, **values), depth))
+
+
+def _convert(run: Run, positions: str, **values: Any) -> None:
+    """Restate positions in the contracts of another day. Nothing is recorded.
+
+    The file needs `symbol` and `quantity`, and `expiration` for futures. Other columns are carried through.
+    """
+    with without_pipes([positions]) as (name,):
+        run.report(answer_report("Positions", run.ledger.convert(name, **values)))
+
+
+def _diff(run: Run, view: str, **values: Any) -> None:
+    """Show what changed in a view between two points, and the events that caused it.
+
+    The second point is --as-of and --known-at. The first is the same, but for --from-as-of or --from-known-at.
+    """
+    run.report(document_report(run.ledger.diff(view, **values)))
+
+
+def _event(run: Run, position: int) -> None:
+    """Show one event in full, with the figures just before it and just after."""
+    run.report(document_report(run.ledger.event(position)))
+
+
+def _report(run: Run, **values: Any) -> None:
+    """Write the whole state at one moment: --output FILE.html for a page that needs nothing else, or FILE.xlsx."""
+    run.report(document_report(run.ledger.report(**values), most=10))
+
+
+def _history(run: Run, **values: Any) -> None:
+    """List events in log order: who, when, what and why.
+
+    --as-of keeps those in effect by then. A table shows the last 40 unless you say how many; JSON and CSV show all.
+    """
+    screenful = run.for_people and not any(values[name] for name in ("limit", "last", "after"))
+    answer = run.ledger.history(**values | ({"last": SCREENFUL + 1} if screenful else {}))
+    if screenful and len(answer.rows) > SCREENFUL:
+        del answer.rows[0]
+        run.notify(
+            [f"These are the last {SCREENFUL}. For more, give --before {answer.rows[0]['position']} or --last N."]
+        )
+    run.report(answer_report("History", answer, BRIEF))

@@ -1,0 +1,166 @@
+"""Routes that verify, prove, export and replay. Each only reads, and none is open to a member's user."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import PlainTextResponse, StreamingResponse
+from pydantic import Field
+
+from clearledger.adapters.api.questions import EvidenceQuestion, ReplayQuestion, Times
+from clearledger.adapters.http.describing import described, fields_of
+from clearledger.adapters.http.exchange import Output, answer, as_json, format_of, json_body, only, query_of, taken
+from clearledger.adapters.http.gate import Visit, visit_of
+from clearledger.adapters.http.served import Served
+from clearledger.adapters.http.uploads import held
+from clearledger.adapters.output.reports import document_report
+from clearledger.commands import fields
+from clearledger.commands.validation import validated
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.model import Model
+from clearledger.projections.document import Document
+
+router = APIRouter()
+Pasted = Annotated[str, Field(strict=True), fields.Placeholder("TEXT")]
+
+
+class Signed(Model):
+    checkpoint: Pasted | None = None
+    """The text of a checkpoint kept elsewhere."""
+    key: Pasted | None = None
+    """The text of the public key."""
+
+
+class Wanted(Model):
+    checkpoint: Pasted
+    """The text of the checkpoint to prove against."""
+    position: fields.Count | None = None
+    """Prove that it holds this event."""
+    since: Pasted | None = None
+    """Or that it continues the checkpoint with this text."""
+
+
+class Proposed(Model):
+    proposal: Pasted
+    """The proposal's TOML."""
+
+
+def verification(ledger: Served, signed: Signed) -> Document:
+    texts = [(name, f"{text.strip()}\n") for name, text in signed if text]
+    with held(texts) as (folder, names):
+        files = {name: folder / name for name in names}
+        found = ledger.verify(checkpoint=files.get("checkpoint", ()), key=files.get("key"))
+    for row in found.tables["rows"].rows:
+        row["finding"] = row["finding"].replace(f"{folder}/", "The ")
+    return found
+
+
+def study(ledger: Served, proposal: str, values: dict[str, Any]) -> Document:
+    months = {name: values.pop(name, None) for name in ("from_month", "to_month")}
+    with held([("proposal.toml", proposal)]) as (folder, names):
+        return ledger.with_uploads(folder, names).replay(names[0], **months, **only(values, ReplayQuestion))
+
+
+def _key(visit: Visit) -> Path:
+    if not visit.server.key:
+        raise Refusal(
+            Code.NOT_FOUND, "This server holds no signing key.", "Ask whoever runs it, or use the command line."
+        )
+    return visit.server.key
+
+
+def _zip(path: Path) -> Response:
+    """From a file that is open, and so outlasts its folder."""
+    file = path.open("rb")
+
+    def chunks() -> Iterator[bytes]:
+        with file:
+            yield from iter(lambda: file.read(2**20), b"")
+
+    headers = {"Content-Disposition": f'attachment; filename="{path.name}"', "Content-Length": str(path.stat().st_size)}
+    return StreamingResponse(chunks(), media_type="application/zip", headers=headers)
+
+
+@router.post("/verify", **described("Verify the ledger. Look at `verified`.", "Proof", body=fields_of(Signed)))
+async def verify(request: Request) -> Response:
+    ledger = visit_of(request).whole_ledger
+    signed = validated(Signed, "verify", await json_body(request))
+    return as_json(document_report(await run_in_threadpool(verification, ledger, signed)).content())
+
+
+@router.post("/proofs", **described("An inclusion or consistency proof.", "Proof", body=fields_of(Wanted)))
+async def prove(request: Request) -> Response:
+    ledger = visit_of(request).whole_ledger
+    wanted = validated(Wanted, "prove", await json_body(request))
+
+    def proof() -> dict[str, Any]:
+        with held([("checkpoint", wanted.checkpoint), ("since", wanted.since or "")]) as (folder, _):
+            return ledger.prove(
+                folder / "checkpoint", position=wanted.position, since=folder / "since" if wanted.since else None
+            )
+
+    return as_json(await run_in_threadpool(proof))
+
+
+_KNOWN_AT = fields_of(Times, only=["known_at"])
+
+
+@router.get(
+    "/checkpoint", **described("A signed checkpoint, as text, if the server holds a key.", "Proof", query=_KNOWN_AT)
+)
+def checkpoint(request: Request) -> Response:
+    ledger = visit_of(request).whole_ledger
+    known_at = only(query_of(request), Times).get("known_at")
+    return PlainTextResponse(ledger.checkpoint(_key(visit_of(request)), known_at=known_at))
+
+
+_OF_EVIDENCE = fields_of(EvidenceQuestion, only=["as_of", "known_at", "member", "account"])
+
+
+@router.get(
+    "/evidence/{decision}",
+    **described(
+        "An evidence pack, as a zip file, if the server holds a key.",
+        "Proof",
+        query=_OF_EVIDENCE,
+        path={"decision": "A position; or fund, contributions or charges."},
+    ),
+)
+def evidence(request: Request) -> Response:
+    ledger, values = visit_of(request).whole_ledger, query_of(request)
+    options = {name: values.pop(name) for name in _OF_EVIDENCE if name in values} | only(values)
+    with held([]) as (folder, _):
+        ledger.evidence(
+            request.path_params["decision"], folder / "evidence.zip", key=_key(visit_of(request)), **options
+        )
+        return _zip(folder / "evidence.zip")
+
+
+@router.get("/export", **described("The whole log, as a zip file.", "Proof", query=_KNOWN_AT))
+def export(request: Request) -> Response:
+    ledger = visit_of(request).whole_ledger
+    known_at = only(query_of(request), Times).get("known_at")
+    with held([]) as (folder, _):
+        ledger.export(folder / "archive.zip", known_at=known_at)
+        return _zip(folder / "archive.zip")
+
+
+@router.post(
+    "/replay",
+    **described(
+        "An impact study. Nothing is recorded.",
+        "Replay",
+        query=fields_of(Output),
+        body=fields_of(Proposed, ReplayQuestion),
+    ),
+)
+async def replay(request: Request) -> Response:
+    ledger = visit_of(request).whole_ledger
+    form = format_of(only(query_of(request), Output))
+    values = await json_body(request)
+    proposal = validated(Proposed, "replay", taken(values, Proposed)).proposal
+    return await run_in_threadpool(
+        lambda: answer(document_report(study(ledger, proposal, values), main="summary"), form, "study")
+    )

@@ -1,0 +1,195 @@
+"""An officer's decision on a breach: call, lock up collateral, recommend protective measures, or decline."""
+
+from datetime import datetime
+from typing import Annotated
+
+from clearledger.commands import fields
+from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.context import Context
+from clearledger.domain.access.roles import Role
+from clearledger.domain.calls.case import Case
+from clearledger.domain.calls.conditions import why_approval_is_needed
+from clearledger.domain.calls.events import (
+    BreachMonitored,
+    BreachRecorded,
+    CallApproved,
+    CallDeclined,
+    CallIssued,
+    CollateralLockedUp,
+    DeclineGround,
+    ProtectionRecommended,
+    call_id,
+)
+from clearledger.domain.calls.rules import CallsRule
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import clock_text, day_of
+from clearledger.projections.calls.cases import case_of_breach
+from clearledger.projections.calls.findings import call_on, finding_behind
+from clearledger.projections.intraday.review import Review
+
+
+def _require_undecided(case: Case) -> None:
+    if case.decision:
+        envelope = case.decision.envelope
+        cause = (
+            f"Rule {case.clause}: {envelope.actor} decided {case.id} at {clock_text(envelope.known)}: {case.status}."
+        )
+        raise Refusal(Code.ALREADY_DECIDED, cause, "A breach is decided once. See `clearledger show breaches`.")
+    if why := {"covered": "is covered by calls already made", "superseded": "was superseded"}.get(case.status):
+        cause = f"Rule {case.clause}: {case.id} {why}."
+        raise Refusal(
+            Code.NOTHING_TO_CALL, cause, "It needs no decision. See `clearledger show due` for those that do."
+        )
+
+
+def _is_no_longer_noon(context: Context, breach: BreachRecorded) -> bool:
+    if not breach.observed or isinstance(breach, BreachMonitored):
+        return False
+    review = Review.of(context.facts, day_of(breach.time), context.now)
+    return not review.is_noon(breach.time, context.facts.accounts.by_id[str(breach.party.account)].number)
+
+
+def _callable(context: Context, case: Case, due: datetime | None = None) -> CallIssued:
+    """What the breach would add to the resources held, provided that the facts still show it."""
+    _require_undecided(case)
+    breach, found = case.breach.event, finding_behind(context.facts, case)
+    if not found or found.amount != breach.amount or _is_no_longer_noon(context, breach):
+        test = "intraday review" if breach.observed else "fund test --reason ..."
+        cause = f"Rule {case.clause}: the facts behind {case.id} have changed since it was found."
+        raise Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger {test} --date {day_of(breach.time)}` again.")
+    call = call_on(context.facts, case, context.now, due).event
+    if call.release_on and call.release_on < day_of(context.now):
+        cause = f"Rule {case.clause}: a call on {case.id} would have been released on {call.release_on}."
+        raise Refusal(Code.NOTHING_TO_CALL, cause, "Decline it, with that as the basis.")
+    if call.amount <= Money.ZERO:
+        cause = f"Rule {case.clause}: the charge and the calls standing already cover {case.id}."
+        raise Refusal(Code.NOTHING_TO_CALL, cause, "A call only ever adds resources.")
+    return call
+
+
+def record_call(context: Context, case: Case, due: datetime | None, reason: str | None) -> CallIssued:
+    call = _callable(context, case, due)
+    rule = context.facts.rules.on(CallsRule, day_of(context.now))
+    if due and due <= context.now:
+        raise Refusal(Code.BAD_VALUE, f"Rule 609: {clock_text(due)} has passed.", "Give a later --due.")
+    if call.amount < (minimum := case.breach.event.minimum):
+        cause = f"Rule {case.clause}: {call.amount} is under the minimum call of {minimum}."
+        raise Refusal(Code.BELOW_MINIMUM, cause, "Lock up collateral or decline, or leave it if it is not open.")
+    if why := why_approval_is_needed(case.breach.event, context.now, rule):
+        if not case.approval:
+            fix = f"Have a senior officer run `clearledger call approve --breach {case.id} --reason ...` first."
+            raise Refusal(Code.NEEDS_APPROVAL, f"Rule {case.clause}: {why}, so a call needs senior approval.", fix)
+        context.require_another_person(case.approval, case.clause)
+    context.record(call, reason=reason)
+    return call
+
+
+class _OnBreach(Command):
+    roles = OFFICER
+    clause = "609"
+
+    breach: fields.Id
+    """The breach's id."""
+
+
+class Issue(_OnBreach):
+    """Issue a margin call on a breach. Where calls of its kind already stand, it calls only the difference."""
+
+    name = "call issue"
+    example = "--breach R-20300118-G1"
+
+    due: fields.Time | None = None
+    """When it must be paid. By default in an hour, or on a required cash deposit's funding date."""
+    reason: fields.Text | None = None
+    """Anything that the history should say."""
+
+    def run(self, context: Context) -> Result:
+        case = case_of_breach(context.log, self.breach)
+        if case.call and case.status == "called" and self.due in (None, case.call.event.due):
+            call = case.call.event
+        else:
+            call = record_call(context, case, self.due, self.reason)
+        rows = [{"call": call_id(case.id), "member": m, "part": part.dollars} for m, part in call.parts.items()]
+        ended = f" {case.release.event.describe()}." if case.release else ""
+        return Result(f"{call.describe()}.{ended}", rows)
+
+
+class ApproveCall(_OnBreach):
+    """For the Chief Financial Risk, Executive, Operating or Risk Officer: allow a call outside the standard window.
+
+    Another person then issues it.
+    """
+
+    name = "call approve"
+    roles = (Role.SENIOR_OFFICER,)
+    example = '--breach I-20260205-1450-M03-M --reason "The position is still growing" --actor senior.officer'
+
+    reason: fields.Text
+    """The exceptional circumstances."""
+
+    def run(self, context: Context) -> Result:
+        case = case_of_breach(context.log, self.breach)
+        event = CallApproved(breach=case.id, party=case.breach.event.party)
+        if not (case.approval and (case.call or case.approval.envelope.actor == context.request.actor)):
+            _require_undecided(case)
+            context.record(event, reason=self.reason)
+        return Result(f"{event.describe()}.")
+
+
+class _NoCall(_OnBreach):
+    reason: fields.Text
+    """The written basis for not calling."""
+
+    def is_repeat(self, case: Case, status: str) -> bool:
+        return bool(case.decision and case.status == status and case.decision.envelope.reason == self.reason)
+
+    def record(self, context: Context, case: Case, event: CallDeclined, status: str) -> Result:
+        if not self.is_repeat(case, status):
+            _require_undecided(case)
+            context.record(event, reason=self.reason)
+        return Result(f"{event.describe()}.")
+
+
+class LockUp(_NoCall):
+    """Lock up excess collateral in place of a call. It has the call's amount and release, and needs no payment."""
+
+    name = "call lock-up"
+    example = '--breach V-20260205-M01-F --reason "Excess collateral covers it twice over"'
+
+    def run(self, context: Context) -> Result:
+        case = case_of_breach(context.log, self.breach)
+        if case.call and self.is_repeat(case, "locked-up"):
+            return Result(f"{case.call.event.describe()}.")
+        if case.breach.event.forecast:
+            cause = "Rule 609(b): a required deposit must be in cash, which locking up collateral does not give."
+            raise Refusal(Code.BAD_VALUE, cause, "Issue the call, or decline it.")
+        context.record(locked := CollateralLockedUp(**vars(_callable(context, case))), reason=self.reason)
+        return Result(f"{locked.describe()}.")
+
+
+class Protect(_NoCall):
+    """Recommend protective measures under Rule 307 in place of a call."""
+
+    name = "call protect"
+    example = '--breach I-20260205-1510-M03-M --reason "Restrict its opening transactions"'
+
+    def run(self, context: Context) -> Result:
+        case = case_of_breach(context.log, self.breach)
+        event = ProtectionRecommended(breach=case.id, party=case.breach.event.party, ground=None)
+        return self.record(context, case, event, "protective-measures")
+
+
+class Decline(_NoCall):
+    """Decide not to call on a breach, and record the basis, as SEC Rule 17Ad-22(e)(6)(ii)(D) requires."""
+
+    name = "call decline"
+    example = '--breach S-20260203-G2 --reason "The positions expired that day"'
+
+    ground: Annotated[DeclineGround, *fields.one_of(DeclineGround)] | None = None
+    """Which of the usual grounds it is, if any."""
+
+    def run(self, context: Context) -> Result:
+        case = case_of_breach(context.log, self.breach)
+        event = CallDeclined(breach=case.id, party=case.breach.event.party, ground=self.ground)
+        return self.record(context, case, event, "declined")

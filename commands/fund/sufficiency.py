@@ -1,0 +1,48 @@
+"""Rule 609(a)(5): the 75% test."""
+
+from clearledger.commands import fields
+from clearledger.commands.calls.breaches import replace_breaches
+from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.context import Context
+from clearledger.domain.calls.events import BreachRecorded, Party
+from clearledger.domain.values.times import start_of
+from clearledger.projections.calls.cases import cases_at
+from clearledger.projections.calls.findings import standing_test, still_holds, sufficiency_test
+
+
+class SufficiencyTest(Command):
+    """Run the 75% test on a day's sufficiency results, and record each group's breach."""
+
+    name = "fund test"
+    roles = OFFICER
+    clause = "609(a)(5)"
+    example = "--date 2026-01-22"
+
+    date: fields.Date
+    """The date of the stress results."""
+    reason: fields.Text | None = None
+    """Needed to replace an earlier test of that date."""
+
+    def run(self, context: Context) -> Result:
+        context.require_past(self.date)
+        tested = sufficiency_test(context.facts, self.date, context.now)
+        standing = standing_test(context.log, self.date)
+        if standing and not self.reason and still_holds(context.facts, standing.event):
+            # A fund that has grown since is no cause to refuse a plain repeat.
+            tested = standing.event
+        context.decide(tested, standing, self.reason)
+        found = [
+            BreachRecorded(
+                breach=f"S-{self.date:%Y%m%d}-{group}",
+                party=Party(group=group, members=context.facts.members.of_group(group, self.date)),
+                basis=context.log.position,
+                rule=tested.rule,
+                breach_kind="sufficiency",
+                time=start_of(self.date),
+                amount=amount,
+                pool="sufficiency",
+            )
+            for group, amount in tested.amounts.items()
+        ]
+        earlier = cases_at(context.log, "sufficiency", [start_of(self.date)])
+        return Result(f"{tested.describe()}.", replace_breaches(context, earlier, found, self.reason))

@@ -1,0 +1,1 @@
+"""The columns of each kind of file, and a file once it has been read."""

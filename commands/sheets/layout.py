@@ -1,0 +1,54 @@
+"""A file kind's columns, and the options that settle how to read them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+from clearledger.domain.values.text import parse_choice, parse_yes_no
+from clearledger.domain.values.time_text import DateOrder, RepeatedHour
+
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    about: str
+    type: Literal["text", "date", "time", "number", "ratio", "hundredths"] = "text"
+    """A `ratio` may also be written 1/3 or 15%. `hundredths` is for bulk figures, read straight into integers."""
+    parse: Callable[[Any], object] | None = None
+    """Takes the text, or the Decimal of a number. Raises ValueError with the problem."""
+    required: bool = True
+    signed: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a reader must know of a kind of file."""
+
+    name: str
+    summary: str
+    columns: tuple[Column, ...]
+    carries_others: bool = field(default=False, kw_only=True)
+    """Columns that it does not name are kept as text."""
+    streamed: bool = field(default=False, kw_only=True)
+    """Each day stands alone, so a large file can be loaded a few days at a time."""
+
+
+def choice(name: str, words: Sequence[str], about: str = "", required: bool = False) -> Column:
+    listed = ", ".join(f"`{word}`" for word in words)
+    return Column(name, f"{about} {listed}.".lstrip(), parse=partial(parse_choice, choices=words), required=required)
+
+
+def yes_or_no(name: str, about: str) -> Column:
+    return Column(name, about, parse=parse_yes_no, required=False)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    dates: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    repeated_hour: RepeatedHour | None = None

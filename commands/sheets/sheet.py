@@ -1,0 +1,68 @@
+"""A file once it has been read into its kind's columns."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clearledger.domain.values.columns import ABSENT, Integers
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column whose distinct values were each parsed once. An empty cell is None."""
+
+    codes: NDArray[np.int32]
+    values: list[Any]
+
+    def mapped(self, convert: Callable[[Any], int]) -> Integers:
+        return np.array([convert(value) for value in self.values], np.int64)[self.codes]
+
+    def tolist(self) -> list[Any]:
+        return [self.values[code] for code in self.codes.tolist()]
+
+    def ranks(self) -> Integers:
+        """Each row's place among the distinct values in order."""
+        rank = {value: place for place, value in enumerate(sorted(set(self.values)))}
+        return self.mapped(rank.__getitem__)
+
+    def groups(self) -> Iterator[tuple[Any, Integers]]:
+        """Each value in order, with the indexes of its rows."""
+        ranked = sorted(set(self.values))
+        rank = {value: place for place, value in enumerate(ranked)}
+        # The narrowest type that fits, as NumPy then sorts by radix.
+        keys = np.array([rank[value] for value in self.values], np.min_scalar_type(len(ranked)))[self.codes]
+        order, start = np.argsort(keys, kind="stable"), 0
+        for value, size in zip(ranked, np.bincount(keys, minlength=len(ranked)).tolist(), strict=True):
+            if size:
+                yield value, order[start : start + size]
+            start += size
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    digest: str
+    kind: str
+    rows: NDArray[np.uint32]
+    """The row of each record, as a spreadsheet would number it."""
+    coded: Mapping[str, Coded]
+    hundredths: Mapping[str, Integers]
+    notes: list[str]
+    in_file: Callable[[str], Iterator[tuple[NDArray[np.uint32], NDArray[np.int32]]]]
+    """A coded column's rows and codes in the whole file, of which this may be a part, a block at a time."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each row's number, and its values for the columns that the file has."""
+        columns = [column.tolist() for column in self.coded.values()]
+        for row, *values in zip(self.rows.tolist(), *columns, strict=True):
+            yield row, dict(zip(self.coded, values, strict=True))
+
+
+def is_given(cells: Integers) -> NDArray[np.bool_]:
+    return np.not_equal(cells, ABSENT)

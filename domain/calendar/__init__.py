@@ -1,0 +1,1 @@
+"""Trading days, settlement days and look-backs."""

@@ -1,0 +1,74 @@
+"""The trading days that a monthly figure is drawn from."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+from clearledger.domain.events import Entry, Event
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.model import Day
+from clearledger.domain.values.times import start_of
+from clearledger.domain.values.wording import count, listing
+from clearledger.domain.working import Step, step
+
+DataKind = Literal["daily", "stress", "snapshots"]
+
+
+class DayExclusion(Event):
+    kind = "day.exclusion-changed"
+    date: Day
+    data: tuple[DataKind, ...]
+    excluded: bool
+
+    @property
+    def stream(self) -> str:
+        return f"day/{self.date}"
+
+    def takes_effect(self) -> datetime:
+        return start_of(self.date)
+
+    def describe(self) -> str:
+        change = "excluded from" if self.excluded else "restored to"
+        return f"{self.date} {change} look-backs over {listing(self.data)} data"
+
+
+@dataclass(frozen=True)
+class Lookback:
+    data: DataKind
+    first: date
+    last: date
+    days: tuple[date, ...]
+    """Trading days that count."""
+    excluded: Mapping[date, Entry[DayExclusion]]
+
+    def require(self, held: Container[date], clause: str) -> None:
+        """A day with no data at all stops the calculation: it is never taken as zero."""
+        span = f"{self.first} to {self.last}"
+        if not self.days:
+            raise Refusal(
+                Code.MISSING_DAYS,
+                f"Rule {clause} looks back over {span}, and every trading day in it is excluded.",
+                "Restore a day with `clearledger day restore`.",
+            )
+        if missing := [day for day in self.days if day not in held]:
+            raise Refusal(
+                Code.MISSING_DAYS,
+                f"Rule {clause} looks back over {span}, and there is no {self.data} data for "
+                f"{count(len(missing), 'trading day')}: {listing(missing)}.",
+                f"Import the {self.data} file for each day. If there is none, record that with "
+                f"`clearledger day exclude --date {missing[0]} --data {self.data} --reason ...`.",
+            )
+
+    def working(self) -> Step:
+        return step(
+            f"Trading days counted, {self.first} to {self.last}",
+            len(self.days),
+            *(
+                step(
+                    f"{day} excluded by {entry.envelope.actor}: {entry.envelope.reason}",
+                    positions=[entry.position],
+                )
+                for day, entry in sorted(self.excluded.items())
+            ),
+        )

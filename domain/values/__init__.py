@@ -1,0 +1,1 @@
+"""Exact values: money, numbers, times, text and packed columns."""

@@ -1,0 +1,76 @@
+"""Exact numbers: reading them as people write them, and rounding them once."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from clearledger.domain.values.wording import quoted
+
+Exact = int | Fraction
+
+# A hundred times this still fits a 64-bit column, with room for sums.
+LARGEST = 10**13
+MOST_PLACES = 18
+
+_DIGITS = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_CURRENCY = re.compile(r"US\$|USD|\$")
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
+    """Reads `1234.5`, `$1,234.50`, `(500)`, `500-` and `1.2E+9`."""
+    digits = _CURRENCY.sub("", text, count=1).strip().replace("\u2212", "-")
+    sign = ""
+    if digits.startswith("(") and digits.endswith(")"):
+        sign, digits = "-", digits[1:-1]
+    elif digits.startswith(("-", "+")):
+        sign, digits = digits[0], digits[1:]
+    elif digits.endswith("-"):
+        sign, digits = "-", digits[:-1]
+    digits = _GROUPING.sub(",", (digits.translate(_SWAP_MARKS) if decimal_comma else digits).strip())
+    if len(digits) > 60 or not _DIGITS.fullmatch(digits) or not re.match(r"\.?\d", digits):
+        example = "1234,50" if decimal_comma else "1234.50"
+        raise ValueError(f"{quoted(text)} is not a number such as {example}")
+    number = Decimal(sign + digits.replace(",", ""))
+    if number.copy_abs() >= LARGEST:
+        raise ValueError(f"{quoted(text)} is too large: numbers must be under {LARGEST:,}")
+    scaled(number, MOST_PLACES)
+    return number
+
+
+def scaled(number: Decimal, places: int) -> int:
+    """The number as a count of 10^-places. Input is never rounded silently."""
+    numerator, denominator = number.as_integer_ratio()
+    units, rest = divmod(numerator * int(10**places), denominator)
+    if rest:
+        problem = f"has more than {places} decimal places" if places else "is not a whole number"
+        raise ValueError(f"{number:f} {problem}")
+    return units
+
+
+def whole(number: Decimal) -> int:
+    return scaled(number, 0)
+
+
+def unscaled(units: int, places: int) -> Decimal:
+    # Built from text, so the caller's decimal context cannot round it.
+    return Decimal(f"{units}E-{places}")
+
+
+def half_up(value: Exact) -> int:
+    """The nearest whole number; a tie goes away from zero."""
+    nearest = (2 * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    return nearest if value >= 0 else -nearest
+
+
+def shown(value: Exact, places: int = 10, least: int = 0) -> Decimal:
+    """For display only: rounded to `places`, without trailing zeros beyond `least`."""
+    units = half_up(value * 10**places)
+    while places > least and units % 10 == 0:
+        units, places = units // 10, places - 1
+    return unscaled(units, places)
+
+
+def percent(value: Exact) -> str:
+    return f"{shown(value * 100, 4):f}%"

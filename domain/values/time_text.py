@@ -1,0 +1,118 @@
+"""Dates and times as people write them. What could mean two things is refused, never guessed."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from typing import Literal
+
+from clearledger.domain.values.times import CENTRAL, YEARS, end_of
+from clearledger.domain.values.wording import quoted
+
+DateOrder = Literal["month-first", "day-first"]
+RepeatedHour = Literal["first", "second"]
+
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {name[:n]: i for i, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, len(name))}
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)", re.ASCII)
+_DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[- ](?P<name>[a-z]+)\.?[-, ]+(?P<year>\d{4}|\d\d)", re.ASCII)
+_NAME_THEN_DAY = re.compile(r"(?P<name>[a-z]+)\.? (?P<day>\d\d?),? (?P<year>\d{4})", re.ASCII)
+_WITH_CLOCK = re.compile(
+    r"(?P<day>.+?)(?:t|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<part>\d{1,6})0*)?)?"
+    r" ?(?P<half>am|pm)? ?(?P<zone>z|utc|gmt|cst|cdt|[+-]\d\d(?::?[0-5]\d)?)?",
+    re.ASCII,
+)
+_NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "cst": -6, "cdt": -5}
+
+
+def date_order_shown_by(texts: Iterable[str]) -> DateOrder | None:
+    """The order that a column proves, by holding a day after the 12th in one place only."""
+    # 26-01-15 proves nothing, as its year may come first.
+    dates = (
+        found for text in texts if (found := _YEAR_LAST.match(text)) and (len(found[3]) == 4 or "-" not in found[0])
+    )
+    pairs = [(int(found[1]), int(found[2])) for found in dates]
+    day_first = any(a > 12 for a, _ in pairs)
+    month_first = any(b > 12 for _, b in pairs)
+    if day_first == month_first:
+        return None
+    return "day-first" if day_first else "month-first"
+
+
+def parse_day(text: str, order: DateOrder | None = None) -> date:
+    plain = _tidy(text)
+    # Spreadsheets save a date as its midnight.
+    plain = re.sub(r"[t ](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? am)$", "", plain)
+    parts = _day_parts(plain, order, text)
+    try:
+        if parts and parts[0] in YEARS:
+            return date(*parts)
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a day of the calendar") from None
+    raise ValueError(f"{quoted(text)} is not a date such as 2026-01-15")
+
+
+def parse_instant(text: str, order: DateOrder | None = None, repeated: RepeatedHour | None = None) -> datetime:
+    found = _WITH_CLOCK.fullmatch(_tidy(text))
+    if not found:
+        raise ValueError(f"{quoted(text)} is not a date and time such as 2026-01-15T12:10")
+    day, hour = parse_day(found["day"], order), int(found["hour"])
+    try:
+        if found["half"]:
+            hour = hour % 12 + (12 if found["half"] == "pm" else 0) if 1 <= hour <= 12 else -1
+        micros = int((found["part"] or "").ljust(6, "0"))
+        clock = time(hour, int(found["minute"]), int(found["second"] or 0), micros)
+        zone = _zone(found["zone"])
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a time of day") from None
+    local = datetime.combine(day, clock, zone)
+    first = local.astimezone(UTC)
+    second = local.replace(fold=1).astimezone(UTC)
+    if first > second:
+        raise ValueError(f"{quoted(text)} never happened in Central time: the clocks skipped that hour")
+    if first < second and not repeated:
+        raise ValueError(
+            f"{quoted(text)} happened twice in Central time: add its offset, -05:00 or -06:00, "
+            "or import the file with --repeated-hour first or --repeated-hour second"
+        )
+    return second if repeated == "second" else first
+
+
+def parse_day_end(text: str) -> datetime:
+    """A time, or a date meaning the end of that day."""
+    return parse_instant(text) if ":" in text else end_of(parse_day(text))
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text[:80].lower().split())
+
+
+def _zone(text: str | None) -> tzinfo:
+    if text is None:
+        return CENTRAL
+    if text in _NAMED_OFFSETS:
+        return timezone(timedelta(hours=_NAMED_OFFSETS[text]))
+    offset = timedelta(hours=int(text[1:3]), minutes=int(text[3:].lstrip(":") or 0))
+    return timezone(-offset if text[0] == "-" else offset)
+
+
+def _year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else 1970 + (int(digits) - 70) % 100
+
+
+def _day_parts(plain: str, order: DateOrder | None, text: str) -> tuple[int, int, int] | None:
+    if found := _YEAR_FIRST.fullmatch(plain):
+        year, month, day = (int(group) for group in found.groups() if group)
+        return year, month, day
+    if found := _YEAR_LAST.fullmatch(plain):
+        a, b = int(found[1]), int(found[2])
+        if order is None and a != b:
+            raise ValueError(
+                f"{quoted(text)} could be day first or month first: write it as YYYY-MM-DD, "
+                "or import the file with --dates month-first or --dates day-first"
+            )
+        return (_year(found[3]), b, a) if order == "day-first" else (_year(found[3]), a, b)
+    found = _DAY_THEN_NAME.fullmatch(plain) or _NAME_THEN_DAY.fullmatch(plain)
+    if found and found["name"] in _MONTH_NUMBERS:
+        return _year(found["year"]), _MONTH_NUMBERS[found["name"]], int(found["day"])
+    return None

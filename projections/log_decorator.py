@@ -1,0 +1,46 @@
+"""A log that passes each event through a step of its own on the way out."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, Self
+
+from clearledger.domain.events import Entry, Event
+from clearledger.projections.log import E, IndexEntry, Log, Search, T
+
+
+@dataclass(frozen=True)
+class LogDecorator:
+    log: Log
+
+    def on_read(self, entry: Entry[E]) -> Entry[E]:
+        raise NotImplementedError
+
+    @property
+    def position(self) -> int:
+        return self.log.position
+
+    def at(self, position: int) -> Self:
+        return replace(self, log=self.log.at(position))
+
+    def entry(self, position: int) -> Entry[Event]:
+        return self.on_read(self.log.entry(position))
+
+    def position_known_by(self, time: datetime) -> int:
+        return self.log.position_known_by(time)
+
+    def memo(self, key: Hashable, work: Callable[[], T]) -> T:
+        return work()
+
+    def select(self, *kinds: type[E], **narrowing: Any) -> list[Entry[E]]:
+        return [self.on_read(entry) for entry in self.log.select(*kinds, **narrowing)]
+
+    def latest(self, kind: type[E], **narrowing: Any) -> Entry[E] | None:
+        entry = self.log.latest(kind, **narrowing)
+        return entry and self.on_read(entry)
+
+    def search(self, search: Search) -> Iterator[Entry[Event]]:
+        return map(self.on_read, self.log.search(search))
+
+    def index_entries(self, search: Search) -> list[IndexEntry]:
+        return self.log.index_entries(search)

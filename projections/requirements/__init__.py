@@ -1,0 +1,1 @@
+"""All that each member must hold with the clearing house."""
