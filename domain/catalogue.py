@@ -1,6 +1,7 @@
 """The fixed registry of event types. A stored name is looked up here, and never imported."""
 
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked, TokenIssued, TokenRevoked
+from clearledger.domain.calendar.holidays import HolidayChanged, HolidaysRecorded
 from clearledger.domain.calendar.lookback import DayExclusion
 from clearledger.domain.calls.events import (
     BreachMonitored,
@@ -64,6 +65,8 @@ _TYPES: tuple[type[Event], ...] = (
     ProposalApproved,
     ProposalRejected,
     DayExclusion,
+    HolidaysRecorded,
+    HolidayChanged,
     MemberRecorded,
     AccountsRecorded,
     ElectionMade,

@@ -31,6 +31,8 @@ class Event(Model):
     version: ClassVar[int] = 1
     upcasters: ClassVar[Mapping[int, Callable[[Body], Body]]] = {}
     """For each earlier version, what turns its body into the next version's."""
+    bears_on_any_date: ClassVar[bool] = False
+    """Whether a correction can change its date, so that it can bear on a decision made before it takes effect."""
     former_subjects: ClassVar[Sequence[Callable[[Any], Iterable[str]]]] = ()
     """What `subjects` gave in earlier releases, oldest first. A ledger's index may still be in one of these."""
 
@@ -61,9 +63,24 @@ class Decision(Event):
     """The log position whose facts and rules gave the outcome."""
     rule: str
     """The rule version applied."""
+    method: Annotated[int, Field(ge=1)] = 1
+    """Which version of the calculation made it. It is set as the decision is recorded."""
+
+    def without_wording(self) -> Self:
+        """A copy without the stored words that a later release may put otherwise."""
+        return self
+
+    def differing_fields(self, other: Self) -> list[str]:
+        """The fields that two workings of one decision disagree on, leaving wording and the method aside."""
+        theirs = dict(other.without_wording())
+        return [name for name, value in self.without_wording() if name != "method" and value != theirs.get(name)]
 
     def same_outcome(self, other: Self) -> bool:
-        return self == other.model_copy(update={"basis": self.basis})
+        return type(self) is type(other) and set(self.differing_fields(other)) <= {"basis"}
+
+    def last_position_seen(self, fact: type[Event]) -> int:
+        """The last position at which a fact of that kind could have counted towards this decision."""
+        return self.basis
 
 
 class Envelope(Model):

@@ -1,7 +1,7 @@
 """A figure's working: a tree of steps, down to the log positions of its inputs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
@@ -18,6 +18,8 @@ class Step:
     version: str | None
     positions: tuple[int, ...]
     steps: tuple["Step", ...]
+    member: str | None = field(default=None, repr=False, metadata={"internal": True})
+    """Whose figure the value is, where a working for one member shows another's. It is withheld from that one."""
 
 
 def step(
@@ -27,6 +29,7 @@ def step(
     clause: str | None = None,
     rule: Rule | None = None,
     positions: Iterable[int] = (),
+    member: str | None = None,
 ) -> Step:
     """Values are rounded here for display only; the calculation keeps them exact."""
     if isinstance(value, Money):
@@ -40,6 +43,7 @@ def step(
         rule.version if rule else None,
         tuple(sorted({*positions, rule.position if rule else 0} - {0})),
         tuple(each for each in steps if each),
+        member,
     )
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from clearledger.domain.calendar.days import Calendar
+from clearledger.domain.calendar.holidays import HolidayChanged, Holidays, HolidaysRecorded
 from clearledger.domain.calendar.lookback import DataKind, DayExclusion, Lookback
 from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
 from clearledger.domain.members.roster import Accounts, Elections, Members
@@ -31,12 +32,17 @@ class Facts:
         return self.other_rules or Rulebook(tuple(self.log.select(RuleAdopted)))
 
     @cached_property
+    def holidays(self) -> Holidays:
+        entries = self.log.select(HolidaysRecorded, HolidayChanged)
+        return Holidays(entry.event for entry in entries)
+
+    @cached_property
     def trading(self) -> Calendar:
-        return self.rules.calendars.trading
+        return self.rules.calendars.trading(self.holidays)
 
     @cached_property
     def settlement(self) -> Calendar:
-        return self.rules.calendars.settlement
+        return self.rules.calendars.settlement(self.holidays)
 
     @cached_property
     def members(self) -> Members:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date, time
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
-from clearledger.domain.calendar.days import EXCHANGES, Calendar
+from clearledger.domain.calendar.days import Calendar
+from clearledger.domain.calendar.format_1 import format_1_holidays
 from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.values.times import Month
 
@@ -13,7 +15,7 @@ Table = list[list[object]]
 
 MILLION = 1_000_000
 CORRECTED_MEMBER, CORRECTED_DAY = "M03", date(2025, 12, 17)
-TRADING = Calendar(EXCHANGES)
+TRADING = Calendar(partial(format_1_holidays, "exchanges"))
 # Hourly overnight, then every 20 minutes from 08:30.
 SNAPSHOT_TIMES = [time(hour, 30) for hour in range(8)] + [time(*divmod(m, 60)) for m in range(510, 911, 20)]
 

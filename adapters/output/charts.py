@@ -47,7 +47,7 @@ def _draw(axes: Axes, chart: Chart, places: Sequence[float]) -> None:
         style: dict[str, Any] = {"label": printable(name), "color": colours[index % len(colours)]}
         if chart.style == "bars":
             axes.bar([at + (index - (many - 1) / 2) * 0.7 / many for at in places], heights, 0.7 / many, **style)
-        elif name in chart.index_entries:
+        elif name in chart.marks:
             axes.plot(places, heights, "D", markersize=6, **style)
         elif chart.style == "steps" or chart.main not in (None, name):
             axes.plot(places, heights, "--" if chart.main else "-", drawstyle="steps-post", linewidth=1.3, **style)

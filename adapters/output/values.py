@@ -23,7 +23,8 @@ def to_json(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [to_json(each) for each in value]
     if is_dataclass(value):
-        return {field.name: to_json(getattr(value, field.name)) for field in fields(value)}
+        names = [field.name for field in fields(value) if not field.metadata.get("internal")]
+        return {name: to_json(getattr(value, name)) for name in names}
     return value
 
 

@@ -9,7 +9,9 @@ from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
 from clearledger.domain.contracts.actions import CorporateAction, Method
 from clearledger.domain.contracts.roots import Root
+from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.contracts.ruling import Choices, Ruling
+from clearledger.domain.contracts.stock import is_under_threshold
 from clearledger.domain.contracts.symbols import root_of
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count, listing
@@ -109,7 +111,8 @@ def _remarks(determination: Determination, before: Choices, same_day: list[Corpo
         yield f"The earlier choice of {listing(lapsed)} no longer applies."
     if ruling.exceptions:
         yield f"It keeps {count(len(ruling.exceptions), 'exception')}. See `contracts withdraw-exception`."
-    if any(each.clause == "2803(c)(2)" for each in outcomes) and (others := _beside(action, same_day)):
+    others = _beside(action, same_day)
+    if others and _misses_threshold(determination):
         yield f"{others[0].action} has the same ex-date. If the two are one distribution, enter them as one action."
     if action.type == "rights" and not action.expires and any(each.before.is_future for each in outcomes):
         yield "The action has no `expires`, so every future is taken to deliver the rights. See Rule 2803(d)(5)."
@@ -118,6 +121,13 @@ def _remarks(determination: Determination, before: Choices, same_day: list[Corpo
     yield from _root_remarks(determination)
     if action.announced and action.announced > action.ex_date and not action.reported_too_late:
         yield f"It was announced after its ex-date. Terms change from {action.ex_date} all the same."
+
+
+def _misses_threshold(determination: Determination) -> bool:
+    ruling = determination.ruling
+    rule = determination.context.facts.rules.on(ContractsRule, ruling.effective)
+    unadjusted = [each.before for each in determination.asked.outcomes if each.after is None and each.scope is None]
+    return any(is_under_threshold(terms, ruling, rule) for terms in unadjusted)
 
 
 def _root_remarks(determination: Determination) -> Iterator[str]:

@@ -1,31 +1,23 @@
 """Trading days define look-backs. Settlement days define when money moves."""
 
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
 
 from clearledger.domain.values.times import ONE_DAY, Month
-
-EXCHANGES, BANKS = "NYSE", "FED"
-
-
-@cache
-def _holidays(market: str, year: int) -> frozenset[date]:
-    import holidays
-
-    return frozenset(holidays.financial_holidays(market, years=year))
 
 
 @dataclass(frozen=True)
 class Calendar:
-    market: str
+    holidays_in: Callable[[int], Container[date]]
+    """Gives a year's holidays."""
     added: frozenset[date] = frozenset()
     removed: frozenset[date] = frozenset()
 
     def __contains__(self, day: date) -> bool:
         if day in self.added or day in self.removed:
             return day in self.added
-        return day.weekday() < 5 and day not in _holidays(self.market, day.year)
+        return day.weekday() < 5 and day not in self.holidays_in(day.year)
 
     def between(self, first: date, last: date) -> list[date]:
         days = (first + timedelta(days=n) for n in range((last - first).days + 1))

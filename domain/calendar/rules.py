@@ -1,6 +1,9 @@
 """Days that the rulebook adds to, or removes from, the two calendars."""
 
-from clearledger.domain.calendar.days import BANKS, EXCHANGES, Calendar
+from functools import partial
+
+from clearledger.domain.calendar.days import Calendar
+from clearledger.domain.calendar.holidays import Holidays
 from clearledger.domain.rule import Rule
 from clearledger.domain.values.model import Day
 
@@ -12,10 +15,12 @@ class CalendarRule(Rule):
     add_settlement_days: tuple[Day, ...]
     remove_settlement_days: tuple[Day, ...]
 
-    @property
-    def trading(self) -> Calendar:
-        return Calendar(EXCHANGES, frozenset(self.add_trading_days), frozenset(self.remove_trading_days))
+    def trading(self, holidays: Holidays) -> Calendar:
+        added = frozenset(self.add_trading_days)
+        removed = frozenset(self.remove_trading_days)
+        return Calendar(partial(holidays.of, "exchanges"), added, removed)
 
-    @property
-    def settlement(self) -> Calendar:
-        return Calendar(BANKS, frozenset(self.add_settlement_days), frozenset(self.remove_settlement_days))
+    def settlement(self, holidays: Holidays) -> Calendar:
+        added = frozenset(self.add_settlement_days)
+        removed = frozenset(self.remove_settlement_days)
+        return Calendar(partial(holidays.of, "banks"), added, removed)

@@ -18,6 +18,7 @@ from clearledger.domain.calls.events import (
     Party,
     ProtectionRecommended,
 )
+from clearledger.domain.calls.top_up import amount_to_call, is_below_minimum
 from clearledger.domain.events import Entry, Envelope
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of
@@ -64,7 +65,7 @@ class Case:
         breach, held = self.breach.event, self._most_held()
         if held and held >= breach.amount:
             return "covered"
-        return "below-minimum" if breach.amount - held < breach.minimum else "open"
+        return "below-minimum" if is_below_minimum(amount_to_call(breach.amount, [held]), breach.minimum) else "open"
 
     @property
     def called(self) -> Money:
@@ -152,6 +153,10 @@ def fold_cases(entries: Iterable[Entry[CaseEvent]]) -> dict[str, Case]:
         elif event.breach in cases:
             _apply(cases[event.breach], entry)
     return cases
+
+
+def in_time_order(cases: Iterable[Case]) -> list[Case]:
+    return sorted(cases, key=lambda case: (case.breach.event.time, case.breach.position))
 
 
 def _apply(case: Case, entry: Entry[CaseEvent]) -> None:

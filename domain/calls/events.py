@@ -122,7 +122,7 @@ class BreachRecorded(CaseEvent, Decision):
         return f"609(a)({self.paragraph})" if self.paragraph else CLAUSES[self.breach_kind]
 
     def same_finding(self, other: "BreachRecorded") -> bool:
-        return self == other.model_copy(update={"breach": self.breach, "basis": self.basis, "time": self.time})
+        return self.same_outcome(other.model_copy(update={"breach": self.breach, "time": self.time}))
 
     def takes_effect(self) -> datetime:
         return self.time
@@ -232,3 +232,8 @@ class SufficiencyTested(Decision):
     def describe(self) -> str:
         found = count(len(self.amounts), "breach", "breaches") if self.amounts else "no breach"
         return f"Sufficiency tests of {self.date} against a fund of {self.fund}: {found}"
+
+
+CALL_EVENTS: tuple[type[CaseEvent], ...] = CallIssued, CollateralLockedUp, CallPaid, CallReleased
+OFFICERS_EVENTS: tuple[type[CaseEvent], ...] = *CALL_EVENTS, CallApproved, CallDeclined, ProtectionRecommended
+CASE_EVENTS: tuple[type[CaseEvent], ...] = BreachRecorded, BreachMonitored, BreachSuperseded, *OFFICERS_EVENTS

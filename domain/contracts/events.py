@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -101,6 +101,7 @@ class PricesRecorded(Event):
 
 class ActionAnnounced(Event):
     kind = "action.announced"
+    bears_on_any_date = True
     announcement: CorporateAction
 
     @property
@@ -163,12 +164,9 @@ class ContractsDetermined(Decision):
         result = f"{len(self.columns):,} series adjusted" if len(self.columns) else "no adjustment"
         return f"{ruling}: {result} from {ruling.effective} under Rule {clauses}"
 
-    def same_outcome(self, other: "ContractsDetermined") -> bool:
-        """Notes are left out, as a later release may word them otherwise."""
-        mine, theirs = (
-            each.model_dump(exclude={"basis": True, "outcomes": {"__all__": {"note"}}}) for each in (self, other)
-        )
-        return mine == theirs and self.columns == other.columns
+    def without_wording(self) -> Self:
+        outcomes = tuple(outcome.model_copy(update={"note": ""}) for outcome in self.outcomes)
+        return self.model_copy(update={"outcomes": outcomes})
 
     def changes(self, only: Collection[str] | None = None) -> Iterator[tuple[str, int, int, int, int, int]]:
         return _rows(self.columns, "series", only, "outcome", "price_before", "price", "expiration", "contracts")

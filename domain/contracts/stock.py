@@ -1,6 +1,7 @@
 """Rule 2803: which paragraph an action falls under, for one class of stock options or futures."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from clearledger.domain.contracts import distributions
 from clearledger.domain.contracts.actions import CorporateAction, per_share
@@ -74,14 +75,34 @@ def _no_adjustment(
         return change.citing("(c)(3)(v)", "holders' choice of form changes nothing") if action.alternatives else change
     if action.group != "cash" or terms.is_future:
         return None
-    amount = action.net_amount if rule.threshold_on == "net" else action.amount or action.net_amount
-    per, threshold = "share", rule.threshold_per_share
-    if terms.listed_unit > STANDARD_UNIT:
-        per, threshold = "contract", rule.threshold_per_contract
-        amount *= terms.deliverable.holding(action.underlying)
+    amount, threshold, per = _against_threshold(terms, action, rule)
     if amount >= threshold:
         return None
     return Change("2803(c)(2)", f"No adjustment: {per_share(amount)} a {per} is under {per_share(threshold)}")
+
+
+def _against_threshold(terms: Terms, action: CorporateAction, rule: ContractsRule) -> tuple[Fraction, Fraction, str]:
+    """A cash distribution and its threshold, and whether both are for a share or for a contract."""
+    amount = action.net_amount
+    if rule.threshold_on == "gross" and action.amount:
+        amount = action.amount
+    if terms.listed_unit > STANDARD_UNIT:
+        return amount * terms.deliverable.holding(action.underlying), rule.threshold_per_contract, "contract"
+    return amount, rule.threshold_per_share, "share"
+
+
+def is_under_threshold(terms: Terms, ruling: Ruling, rule: ContractsRule) -> bool:
+    """Whether only the threshold of Rule 2803(c)(2) keeps a cash distribution from adjusting the class."""
+    ticker = terms.spelling_of(ruling.action.underlying)
+    if not ticker or ruling.action.group != "cash" or terms.is_future or terms.interest:
+        return False
+    if ruling.action.type == "reported-dividend":
+        return False
+    finding = finding_on(ruling, rule)
+    if finding and finding.ordinary:
+        return False
+    amount, threshold, _ = _against_threshold(terms, ruling.on(ticker).action, rule)
+    return amount < threshold
 
 
 def _taxed(change: Change, action: CorporateAction) -> Change:

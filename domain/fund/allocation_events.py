@@ -5,6 +5,7 @@ from typing import Literal
 
 from clearledger.domain.events import Event, subject
 from clearledger.domain.fund.size_events import FundDecision
+from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.values.model import Instant, Model, Ratio
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, clock_text
@@ -38,6 +39,10 @@ class Allocation(FundDecision):
 
     def takes_effect(self) -> datetime:
         return self.periods[0].since
+
+    def last_position_seen(self, fact: type[Event]) -> int:
+        # A change within a month keeps the measures of the month's own decision, but not its size.
+        return self.basis if fact is StressRecorded else self.measured_at
 
     def period_at(self, time: datetime) -> Period:
         return next((period for period in reversed(self.periods) if period.since <= time), self.periods[0])

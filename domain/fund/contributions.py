@@ -62,12 +62,13 @@ class Contributions:
                 self.to_share,
                 self.fund.working,
                 step(f"Less the fixed amounts of {count(members, 'member')}", -fixed * members),
-                *(
-                    step(f"Less the set contribution of {name}", -self.allocated[name], positions=[entry.position])
-                    for name, entry in sorted(self.settings.items())
-                ),
+                *map(self._set_amount_working, sorted(self.settings)),
             ),
         )
+
+    def _set_amount_working(self, member: str) -> Step:
+        label = f"Less the set contribution of {member}"
+        return step(label, -self.allocated[member], positions=[self.settings[member].position], member=member)
 
 
 def contributions(

@@ -1,9 +1,10 @@
 """Facts and decisions that set the size of the fund."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
 from clearledger.domain.events import Decision, Event
+from clearledger.domain.fund.size_terms import term_named
 from clearledger.domain.values.model import Day, Instant
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, start_of
@@ -49,6 +50,9 @@ class FundSized(FundDecision):
 
     def takes_effect(self) -> datetime:
         return self.month.start
+
+    def without_wording(self) -> Self:
+        return self.model_copy(update={"bound_by": term_named(self.bound_by)})
 
     def describe(self) -> str:
         return f"Fund for {self.month} sized at {self.size}, bound by {self.bound_by}"

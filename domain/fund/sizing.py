@@ -8,6 +8,7 @@ from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.rules import ResizingRule, SizingRule
 from clearledger.domain.fund.size_events import LiquidityRecorded
+from clearledger.domain.fund.size_terms import SizeTerm, words_for
 from clearledger.domain.fund.stress import Cover2, StressDay
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import percent
@@ -75,14 +76,16 @@ def monthly_size(
     rule: SizingRule,
 ) -> Sizing:
     """`need` is the stress term, or the amount that an officer gives. The floors apply either way."""
+    terms: dict[SizeTerm, Figure] = {}
     if isinstance(need, Money):
-        terms = {"the officer's amount": figure("Amount given by the officer", need, clause="1001(a)")}
+        terms["given"] = figure("Amount given by the officer", need, clause="1001(a)")
     else:
-        terms = {"stress exposure": need}
-    terms["the limit on a decrease"] = decrease_floor(prior, rule)
-    terms["the liquidity floor"] = liquidity_floor(liquidity, rule)
-    bound_by = max(terms, key=lambda name: terms[name].amount)
-    size = terms[bound_by].amount.rounded()
+        terms["stress"] = need
+    terms["decrease"] = decrease_floor(prior, rule)
+    terms["liquidity"] = liquidity_floor(liquidity, rule)
+    largest = max(terms, key=lambda name: terms[name].amount)
+    size = terms[largest].amount.rounded()
+    bound_by = words_for(largest)
     label = f"Size for {month}, bound by {bound_by}"
     return Sizing(size, bound_by, step(label, size, *(term.working for term in terms.values()), rule=rule))
 

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from clearledger.domain.events import MANY_ACCOUNTS, Decision, Packed, subject
+from clearledger.domain.events import MANY_ACCOUNTS, Decision, Event, Packed, subject
 from clearledger.domain.values.model import Day, Instant
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import CENTRAL, Month, clock_text
@@ -46,6 +46,9 @@ class ChargesSet(Decision):
 
     def same_outcome(self, other: "ChargesSet") -> bool:
         return (self.rule, self.since, self.columns) == (other.rule, other.since, other.columns)
+
+    def last_position_seen(self, fact: type[Event]) -> int:
+        return self.measured_at
 
     def charged(self) -> list[tuple[str, Money, Money]]:
         """Each account that is not exempt, with its charge and threshold."""

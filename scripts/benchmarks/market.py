@@ -1,12 +1,14 @@
 """A synthetic clearing house. Values are drawn independently, which makes them harder to compress than real ones."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from clearledger.domain.calendar.days import EXCHANGES, Calendar
+from clearledger.domain.calendar.days import Calendar
+from clearledger.domain.calendar.format_1 import format_1_holidays
 from clearledger.domain.values.times import Month
 
 MEMBERS = [f"M{number:03}" for number in range(110)]
@@ -18,7 +20,7 @@ TYPES = ("customer", "firm", "market-maker")
 
 
 def days_of(month: Month) -> list[date]:
-    return Calendar(EXCHANGES).between(month.first_day, month.last_day)
+    return Calendar(partial(format_1_holidays, "exchanges")).between(month.first_day, month.last_day)
 
 
 def names(accounts: int) -> list[str]:

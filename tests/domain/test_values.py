@@ -1,13 +1,15 @@
 from datetime import UTC, date, datetime
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clearledger.domain.calendar.days import BANKS, EXCHANGES, Calendar
+from clearledger.domain.calendar.days import Calendar
+from clearledger.domain.calendar.holidays import Holidays
 from clearledger.domain.values.columns import Columns, integers, sums_and_squares, sums_by
 from clearledger.domain.values.money import Money, whole_cents
 from clearledger.domain.values.numbers import parse_number
@@ -85,7 +87,8 @@ def test_a_date_that_could_be_either_way_round_is_not_guessed():
 )
 def test_trading_and_settlement_days_differ(day, trading, settlement):
     day = date.fromisoformat(day)
-    assert (day in Calendar(EXCHANGES), day in Calendar(BANKS)) == (trading, settlement)
+    calendars = [Calendar(partial(Holidays().of, market)) for market in ("exchanges", "banks")]
+    assert [day in calendar for calendar in calendars] == [trading, settlement]
 
 
 @given(st.lists(st.tuples(st.integers(-(2**63), 2**63 - 1), st.text(max_size=5)), max_size=40))
