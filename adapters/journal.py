@@ -105,7 +105,7 @@ def read_journal(path: Path) -> Journal:
             return Journal(path.name, files, lines, refusal.at(f"{path.name}, line {number}"))
         # Fields left at their defaults stay out, so that adding a field in a later release moves no id.
         given = [model.model_dump(mode="json", exclude_defaults=True) for model in (command, signature)]
-        content = json.dumps([command.name, given], sort_keys=True)
+        content = json.dumps([command.first_name(), given], sort_keys=True)
         digest = _digest(command, files)
         seen[content] += 1
         own = _hash(f"{content}#{seen[content]}")

@@ -23,9 +23,18 @@ class Command(Model):
     name: ClassVar[str]
     roles: ClassVar[tuple[Role, ...]]
     """Any one of these allows it."""
+    former_names: ClassVar[tuple[str, ...]] = ()
+    """The names that it had in earlier releases, oldest first. They still work."""
+    former_roles: ClassVar[tuple[Role, ...]] = ()
+    """Roles that an earlier release accepted. `verify` accepts them for the events that such a release recorded."""
     clause: ClassVar[str | None] = None
     example: ClassVar[str]
     """The words that follow the command's name."""
+
+    @classmethod
+    def first_name(cls) -> str:
+        """The ids of journal lines and idempotent requests are made from this, so that a new name moves none."""
+        return (*cls.former_names, cls.name)[0]
 
     @property
     def safe_to_repeat(self) -> bool:

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from clearledger.commands.sheets.layout import ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
+from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
+from clearledger.projections.subjects import decision_kinds
 
 D = TypeVar("D", bound=Decision)
 
@@ -66,6 +68,8 @@ class Context:
     command: str
     notes: list[str] = field(default_factory=list)
     positions: list[int] = field(default_factory=list)
+    release: ReleaseRecorded | None = None
+    """Goes into the log ahead of the command's first event, if it has any."""
 
     def __post_init__(self) -> None:
         self.facts = Facts(self.writer.log)
@@ -88,6 +92,16 @@ class Context:
             return
         if not self.positions:
             self._check_backfill()
+        if self.release:
+            self._append([self.release], None, None)
+            self.release = None
+            self.notes.append(
+                f"This release's methods and roles are recorded at position {self.log.position}. "
+                "See `clearledger show restatements` for any figure that it calculates differently."
+            )
+        self.positions += self._append([_with_current_method(event) for event in events], reason, source)
+
+    def _append(self, events: Sequence[Event], reason: str | None, source: str | None) -> list[int]:
         versions: dict[str, int] = {}
         entries = []
         for position, event in enumerate(events, self.log.position + 1):
@@ -111,8 +125,8 @@ class Context:
             )
             entries.append(Entry(envelope, event))
         self.writer.append(entries)
-        self.positions += [entry.position for entry in entries]
         self.facts = Facts(self.writer.log)
+        return [entry.position for entry in entries]
 
     def decide(self, decision: D, standing: Entry[D] | None, reason: str | None) -> bool:
         """Records a decision unless it already stands. Replacing a different one needs a reason."""
@@ -163,6 +177,12 @@ class Context:
             )
         if not at and previous.backfilled:
             self.notes.append("This entry has no `at`, so it ends backfill for good.")
+
+
+def _with_current_method(event: Event) -> Event:
+    if not isinstance(event, Decision):
+        return event
+    return event.model_copy(update={"method": decision_kinds()[type(event)].methods.number})
 
 
 def already_decided(standing: Entry[Decision]) -> Refusal:

@@ -1,45 +1,18 @@
-"""The import command, and the file kinds that it knows."""
+"""The import command, which serves every kind of file that a subject declares."""
 
 from itertools import chain
 from typing import Annotated
 
 from clearledger.commands import fields
+from clearledger.commands.authority import require_role
 from clearledger.commands.command import RECORD_KEEPERS, Command, Result
 from clearledger.commands.context import Context
-from clearledger.commands.contracts.actions_file import ACTIONS
-from clearledger.commands.contracts.prices_file import PRICES
-from clearledger.commands.contracts.series_file import SERIES
-from clearledger.commands.execution import require_role
-from clearledger.commands.fund.daily_file import DAILY
-from clearledger.commands.fund.deposits_file import DEPOSITS
-from clearledger.commands.fund.stress_file import STRESS
 from clearledger.commands.imports.loading import Loading
-from clearledger.commands.intraday.snapshots_file import FORECASTS, SNAPSHOTS
-from clearledger.commands.intraday.verifications_file import VERIFICATIONS
-from clearledger.commands.members.accounts_file import ACCOUNTS
-from clearledger.commands.members.members_file import MEMBERS
 from clearledger.commands.sheets.layout import DecimalMark, ReadOptions
+from clearledger.commands.subjects import file_kinds
 from clearledger.domain.access.roles import Role
 from clearledger.domain.values.model import Model
 from clearledger.domain.values.time_text import DateOrder, RepeatedHour
-
-# In the order in which they depend on one another.
-FILE_KINDS = {
-    kind.name: kind
-    for kind in (
-        MEMBERS,
-        ACCOUNTS,
-        DAILY,
-        STRESS,
-        DEPOSITS,
-        SNAPSHOTS,
-        FORECASTS,
-        VERIFICATIONS,
-        SERIES,
-        PRICES,
-        ACTIONS,
-    )
-}
 
 
 class FileOptions(Model):
@@ -78,7 +51,7 @@ class Import(FileOptions, Command):
         sheet = next(sheets := context.files.read(self.file, self.options, context.progress))
         context.notes += [f"{sheet.name}: {note}" for note in sheet.notes]
         loading = Loading(context, sheet, self.correct)
-        kind = FILE_KINDS[sheet.kind]
+        kind = file_kinds()[sheet.kind]
         require_role(context, f"importing {kind.name}", kind.roles, None)
         for each in chain([sheet], sheets):
             loading.sheet, loading.rows = each, loading.rows + len(each)

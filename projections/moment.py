@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from clearledger.domain.events import Decision, Entry
+from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import day_of
 from clearledger.projections.facts import Facts
@@ -49,3 +49,9 @@ def moment_in(
     else:
         known, log = known_at, log.at(log.position_known_by(known_at))
     return Moment(Facts(log), as_of or known, known, restated)
+
+
+def just_after(log: Log, entry: Entry[Event]) -> Moment:
+    """The moment at which an event was recorded."""
+    known = entry.envelope.known
+    return Moment(Facts(log.at(entry.position)), known, known)

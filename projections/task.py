@@ -6,6 +6,7 @@ from shlex import join
 
 from clearledger.domain.values.money import Money
 from clearledger.domain.working import Step
+from clearledger.projections.view import View
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Task:
     amount: Money | None = None
     working: Step | None = None
     """For an amount that no other view explains."""
+    explained_by: View | None = None
+    """The view in which `subject` is a row's key."""
+    comes_last: bool = False
+    """Whether it depends on how the other tasks are dealt with."""
 
 
 def command_line(name: str, **options: object) -> str:

@@ -1,15 +1,16 @@
 """A view is declared once. The command line, Python and the reference follow from the declaration."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
+from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 
 Row = dict[str, Any]
@@ -29,11 +30,32 @@ class ViewResult:
 
 
 @dataclass(frozen=True)
+class MemberAccess:
+    """What a member's own user may see of a view."""
+
+    rows: Literal["none", "public", "totals", "own"]
+    """`totals` are for everyone, but are worked out from other members' figures, so no note or refusal is passed on."""
+    workings: bool
+    own_parts: Callable[[Log, str, list[Row]], list[Row]] | None = None
+    """Where rows can concern several members: cuts each down to the part of the member given."""
+    shared_working: Callable[[str, Row], Step | None] | None = None
+    """What that member is told in place of such a row's working. None for a row that is wholly its own."""
+
+
+STAFF_ONLY = MemberAccess("none", workings=False)
+PUBLIC = MemberAccess("public", workings=True)
+PUBLIC_TOTALS = MemberAccess("totals", workings=False)
+OWN_ROWS = MemberAccess("own", workings=True)
+OWN_TOTALS = MemberAccess("own", workings=False)
+
+
+@dataclass(frozen=True)
 class View:
     name: str
     summary: str
     columns: tuple[str, ...]
     read: Callable[[Moment, Filters], Iterable[Row]]
+    access: MemberAccess = field(kw_only=True)
     identity: tuple[str, ...] = ()
     """The columns that tell one row from another."""
     about: tuple[tuple[str, str], ...] = ()
@@ -59,6 +81,16 @@ class View:
     """Filters that share a column's name, but which `read` applies more widely."""
     brief: tuple[str, ...] = ()
     """The columns that a table shows, where all would be too wide for a screen."""
+    label_columns: tuple[str, ...] = ()
+    """The columns that name a row in `diff`. By default, its identity."""
+    tags_of: Callable[[Event, Iterable[Event]], Iterable[str] | None] | None = None
+    """Where rows are finer than the index: the tags that an event has here, given all the events that were read."""
+    in_report: bool = True
+    """Whether it is part of the whole state. Raw values, and advice on what to check, are not."""
+    is_of_one_day: bool = False
+    """Whether `event` must look at it on the event's own day, and not on the day when that became known."""
+    decision: Callable[[Moment], Entry[Decision] | None] | None = None
+    """Finds the one decision that sets its figures, so that `evidence` can be asked for by the view's name."""
 
     def __post_init__(self) -> None:
         if self.statuses:
@@ -68,7 +100,7 @@ class View:
         return "@".join(_text(row[column]) for column in self.key_columns or self.identity[:1])
 
     def label_of(self, row: Row) -> str:
-        columns = ("listed_as", "expiration") if "series" in self.identity else self.identity
+        columns = self.label_columns or self.identity
         return " ".join(_text(row[column]) for column in columns if row[column] is not None) or self.name
 
     def check(self, filters: Filters) -> None:

@@ -26,7 +26,9 @@ from clearledger.commands.catalogue import command_from
 from clearledger.commands.command import Command
 from clearledger.commands.context import Request, Writer
 from clearledger.commands.execution import Outcome, execute
-from clearledger.commands.import_file import FILE_KINDS, Import
+from clearledger.commands.import_file import Import
+from clearledger.commands.release import this_release
+from clearledger.commands.subjects import file_kinds
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
@@ -40,7 +42,9 @@ class Commands(Handle):
         """Starts the ledger, and gives the actor every role."""
         asked = validated(Opening, "init", {"backfill_from": backfill_from, "rulebook": rulebook})
         rules = read_rulebook(Path(asked.rulebook) if asked.rulebook else None)
-        command = OpenLedger(backfill_from=asked.backfill_from, rules=tuple(map(RuleAdopted.of, rules)))
+        command = OpenLedger(
+            backfill_from=asked.backfill_from, rules=tuple(map(RuleAdopted.of, rules)), release=this_release()
+        )
         signature = self._signature("init", None, asked.backfill_from and start_of(asked.backfill_from))
         if self._store.is_empty():
             # Tried in memory first, so that a refusal or a dry run leaves no file behind.
@@ -79,7 +83,7 @@ class Commands(Handle):
         """Imports all of the files or none, members before their accounts and accounts before their data."""
         imports = [validated(Import, "import", {**options, "file": os.fspath(file)}) for file in files]
         signature = self._signature("import", actor, at)
-        order = list(FILE_KINDS)
+        order = list(file_kinds())
         if len(imports) > 1:
             imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, each.options)))
         return self._together(imports, signature, dry_run, idempotency_key)

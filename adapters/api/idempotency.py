@@ -9,6 +9,7 @@ from clearledger.adapters.files.opening import digest_of
 from clearledger.adapters.files.reader import LocalFiles
 from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
+from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.log import Log, Search
 
@@ -25,7 +26,7 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
         raise Refusal(Code.BAD_VALUE, f"An idempotency key has from 1 to {LONGEST_KEY} characters.", "Use a UUID.")
     asked = [
         (
-            each.name,
+            each.first_name(),
             each.model_dump(mode="json", exclude_defaults=True),
             hasattr(each, "file") and digest_of(files.path(each.file)),
         )
@@ -35,13 +36,13 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
 
 
 def done_before(log: Log, command_id: str) -> Outcome | None:
-    if not (marks := log.index_entries(Search(command_id_prefix=command_id.rpartition(":")[0]))):
+    found = log.index_entries(Search(command_id_prefix=command_id.rpartition(":")[0]))
+    positions = tuple(each.position for each in found if each.kind != ReleaseRecorded.kind)
+    if not positions:
         return None
-    first = log.entry(marks[0].position)
+    first = log.entry(positions[0])
     if first.envelope.command_id != command_id:
         cause = f"That idempotency key was used for another request, recorded at position {first.position}."
         raise Refusal(Code.KEY_REUSED, cause, "Give each new request a key of its own.")
     note = "This request was carried out before, and nothing more has been recorded."
-    return Outcome(
-        first.envelope.command, f"{first.event.describe()}.", tuple(m.position for m in marks), notes=(note,)
-    )
+    return Outcome(first.envelope.command, f"{first.event.describe()}.", positions, notes=(note,))

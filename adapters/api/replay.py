@@ -13,7 +13,7 @@ from clearledger.projections.rules.preview import proposed_changes
 class Replay(Handle):
     def replay(self, proposal: File, *, from_month: str, to_month: str, **options: object) -> Document:
         """An impact study, with the options of `clearledger replay`. If it has limits, see `passed`."""
-        from clearledger.commands.replay.study import Study
+        from clearledger.commands.study import Study
 
         asked = validated(ReplayQuestion, "replay", {**options, "from_month": from_month, "to_month": to_month})
         document, source = self._files.document(os.fspath(proposal))

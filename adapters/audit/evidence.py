@@ -14,17 +14,19 @@ from clearledger.adapters.output.text import tree as tree_lines
 from clearledger.adapters.output.values import printable, to_json
 from clearledger.adapters.store.extract import extract_of
 from clearledger.adapters.store.log import SqlLog
+from clearledger.commands.audit.envelopes import method_faults
 from clearledger.commands.execution import Outcome
+from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.audit.merkle import is_included, leaf_hash
 from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey
 from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.wording import count
-from clearledger.projections.audit.recompute import Recomputer
+from clearledger.projections.audit.recompute import Recomputer, working_of
 from clearledger.projections.audit.tracing import TracedLog
-from clearledger.projections.audit.workings import working_of
 from clearledger.projections.document import Document
+from clearledger.projections.log import Log
 
 MANIFEST = "manifest"
 CHECKPOINT = "checkpoint"
@@ -62,10 +64,10 @@ def write_pack(
     require_covered(entry.position, checkpoint)
     tree = held_tree(log, checkpoint)
     traced = TracedLog(log.at(checkpoint.size))
-    findings = decision_findings(Recomputer(traced), entry.position)
+    findings = _findings_on(traced, entry.position)
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     workbook, accounts, notes = reperformance(traced, entry, scope)
-    working = working_of(traced, entry, accounts)
+    working = working_of(traced, entry, [each.account for each in accounts])
     rules = [
         {"position": p, **vars(e.event)} for p, e in sorted(traced.read.items()) if isinstance(e.event, RuleAdopted)
     ]
@@ -108,7 +110,7 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
     held = ""
     if position and position in proven:
         with extract_of(list(proven.values()), checkpoint.size) as log:
-            findings += decision_findings(Recomputer(log), position)
+            findings += _findings_on(log, position)
         what = proven[position][0].event.describe()
         inputs = count(len(proven) - 1, "event")
         held = f"{what}. It follows from {inputs}, all in the log that {key.label} signed."
@@ -116,6 +118,16 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
         findings.append(Finding(position, "decision", "The decision itself is not among the events proven."))
     about = {"position": position, "origin": checkpoint.origin, "events": len(proven)}
     return verdict(path.name, findings, about, held, []), [checkpoint]
+
+
+def _findings_on(log: Log, position: int) -> list[Finding]:
+    findings = decision_findings(Recomputer(log), position)
+    event = log.entry(position).event
+    if isinstance(event, Decision):
+        release = log.at(position).latest(ReleaseRecorded)
+        methods = release.event.methods if release else {}
+        findings += [Finding(position, "decision", fault) for fault in method_faults(event, methods)]
+    return findings
 
 
 def _check_files(pack: ZipFile, key: PublicKey, findings: list[Finding]) -> int | None:

@@ -43,10 +43,10 @@ def decision_findings(recomputer: Recomputer, position: int) -> list[Finding]:
         entry = recomputer.log.entry(position)
         if not isinstance(entry.event, Decision):
             return [Finding(position, "decision", "It is not a decision.")]
-        faults = list(recomputer.faults(Entry(entry.envelope, entry.event)))
+        fault = recomputer.fault_in(Entry(entry.envelope, entry.event))
     except (*UNSOUND, Refusal):
-        faults = ["It cannot be worked out again from the events before it."]
-    return [Finding(position, "decision", fault) for fault in faults]
+        fault = "It cannot be worked out again from the events before it."
+    return [Finding(position, "decision", fault)] if fault else []
 
 
 @dataclass

@@ -8,7 +8,7 @@ import click
 from clearledger.adapters.cli.options import command, options_for, writing_options
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.output.reports import outcome_report
-from clearledger.commands.catalogue import COMMANDS
+from clearledger.commands.catalogue import commands_by_any_name
 from clearledger.commands.command import Command
 from clearledger.domain.values.wording import listing
 
@@ -23,10 +23,10 @@ def build(word: str) -> click.Command:
 
 
 def commands_of(word: str) -> list[click.Command]:
-    return [_command(model) for name, model in COMMANDS.items() if name.startswith(f"{word} ")]
+    return [_command(name, model) for name, model in commands_by_any_name().items() if name.startswith(f"{word} ")]
 
 
-def _command(model: type[Command]) -> click.Command:
+def _command(name: str, model: type[Command]) -> click.Command:
     def action(run: Run, **values: Any) -> None:
         outcome = run.ledger.run(model.name, **values)
         run.notify(outcome.notes)
@@ -35,4 +35,6 @@ def _command(model: type[Command]) -> click.Command:
     rule = f"Rule {model.clause}. " if model.clause else ""
     about = f"{cleandoc(model.__doc__ or '')}\n\n{rule}Needs the role {listing(model.roles, 'or')}."
     params = [*options_for(model), *writing_options()]
-    return command(model.name.split()[1], action, params, f"{model.name} {model.example}", about=about)
+    built = command(name.split()[1], action, params, f"{model.name} {model.example}", about=about)
+    built.hidden = name != model.name
+    return built

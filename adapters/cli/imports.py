@@ -14,7 +14,8 @@ from clearledger.adapters.files.rulebook import shipped_rulebook
 from clearledger.adapters.output.reports import outcome_line, outcome_report, outcomes_report
 from clearledger.adapters.output.saving import write_whole
 from clearledger.commands.execution import Outcome
-from clearledger.commands.import_file import FILE_KINDS, Import
+from clearledger.commands.import_file import Import
+from clearledger.commands.subjects import file_kinds
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count, listing
 
@@ -45,7 +46,7 @@ def build(word: str) -> click.Command:
     ]
     kinds = "\n".join(
         f"    {kind.name:<10} {', '.join(column.name for column in kind.columns if column.required)}"
-        for kind in FILE_KINDS.values()
+        for kind in file_kinds().values()
     )
     kinds = f"\b\n    The kinds, and the columns that each must have:\n{kinds}"
     about = f"{Import.__doc__}\n    `-` names standard input.\n\n    {kinds}"

@@ -52,6 +52,7 @@ SECTIONS = {
         "contracts": ("commands", "Adjust contracts for corporate actions."),
         "committee": ("commands", "Record the Securities Committee's seats, statements and panels."),
         "member": ("commands", "Record members' elections."),
+        "calendar": ("commands", "Bring the ledger's holidays up to date."),
         "day": ("commands", "Leave a trading day out of look-backs."),
         "user": ("commands", "Grant and revoke roles."),
     },

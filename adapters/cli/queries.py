@@ -18,7 +18,7 @@ from clearledger.adapters.files.opening import without_pipes
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
 from clearledger.commands.import_file import FileOptions
 from clearledger.projections.audit.history import BRIEF
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 
 DEFAULT_DEPTH = 4
 SCREENFUL = 40
@@ -42,7 +42,7 @@ def build(word: str) -> click.Command:
         return command(word, _event, [click.Argument(["position"], type=int)], "event 42")
     if word == "report":
         return command(word, _report, options_for(ReportQuestion), "report --as-of 2026-01-15 --output january.html")
-    views = {name: view.summary for name, view in VIEWS.items()}
+    views = {name: view.summary for name, view in all_views().items()}
     if word == "diff":
         examples = (
             "diff contributions --from-as-of 2026-01-15 --as-of 2026-01-31",
@@ -58,7 +58,7 @@ def build(word: str) -> click.Command:
             "show charges --member M03 --output charges.xlsx",
         )
         return command(word, _show, params, *examples, about=_about(_show, "The views:", views))
-    keys = {name: view.key or "no key" for name, view in VIEWS.items()}
+    keys = {name: view.key or "no key" for name, view in all_views().items()}
     params = [
         _view_argument(keys),
         click.Argument(["key"], required=False, default=""),
@@ -79,7 +79,7 @@ def _about(action: object, title: str, entries: dict[str, str]) -> str:
 
 def _show(run: Run, view: str, **values: Any) -> None:
     """Show what stood at a business time (--as-of), as the ledger knew it at another (--known-at)."""
-    chosen = VIEWS[view]
+    chosen = all_views()[view]
     answer = run.ledger.show(view, **values)
     for name, roster in (("member", "members"), ("account", "accounts"), ("group", "members")):
         if not answer.rows and values[name] and not run.ledger.show(roster, **{name: values[name]}).rows:

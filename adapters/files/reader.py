@@ -18,9 +18,9 @@ from clearledger.adapters.files.limits import LARGEST_DOCUMENT
 from clearledger.adapters.files.opening import PARQUET, WORKBOOK, digest_of, readable, unpacked
 from clearledger.adapters.files.spool import BlockSpool
 from clearledger.commands.context import Progress, Source
-from clearledger.commands.import_file import FILE_KINDS
 from clearledger.commands.sheets.layout import Layout, ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
+from clearledger.commands.subjects import file_kinds
 from clearledger.domain.refusal import Code, Refusal
 
 
@@ -31,7 +31,7 @@ def _name(path: Path) -> str:
 @dataclass(frozen=True)
 class LocalFiles:
     folder: Path = Path()
-    kinds: Sequence[Layout] = tuple(FILE_KINDS.values())
+    kinds: Sequence[Layout] = tuple(file_kinds().values())
 
     def path(self, file: str) -> Path:
         return self.folder / file

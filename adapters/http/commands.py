@@ -14,7 +14,7 @@ from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.uploads import held
 from clearledger.adapters.output.reports import outcome_report, outcomes_report
 from clearledger.commands.access.tokens import IssueToken
-from clearledger.commands.catalogue import COMMANDS
+from clearledger.commands.catalogue import commands_by_any_name
 from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
 from clearledger.commands.import_file import Import
@@ -59,14 +59,15 @@ async def _form(request: Request) -> tuple[dict[str, Any], list[UploadFile]]:
     return {n: v for n, v in parts if isinstance(v, str) and v}, [v for _, v in parts if isinstance(v, UploadFile)]
 
 
-def _add(command: type[Command]) -> None:
+def _add(name: str, command: type[Command]) -> None:
     uploads = "file" in command.model_fields
     body = fields_of(command, Trial) | fields_of(Signature, only=["at"])
     about = f"{cleandoc(command.__doc__ or '')}\n\nNeeds the role {listing(command.roles, 'or')}."
     upload = {"type": "array", "items": FILE} if command is Import else FILE if uploads else None
 
     @router.post(
-        f"/commands/{command.name.replace(' ', '/')}",
+        f"/commands/{name.replace(' ', '/')}",
+        deprecated=name != command.name,
         **described(about, "Commands", body=body, upload=upload, keyed=True),
     )
     async def run(request: Request) -> Response:
@@ -100,8 +101,8 @@ def _with_files(visit: Visit, command: type[Command], files: list[UploadFile], v
         )
 
 
-for _command in COMMANDS.values():
-    _add(_command)
+for _name, _command in commands_by_any_name().items():
+    _add(_name, _command)
 
 
 @router.post(

@@ -32,7 +32,7 @@ from clearledger.adapters.output.reports import answer_report, document_report, 
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.audit import history
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 from clearledger.projections.view import View
 
 router = APIRouter()
@@ -89,7 +89,7 @@ def _add(view: View) -> None:
         return answer(document_report(ledger.diff(view.name, **only(values, DiffQuestion, ViewFilters))), form, "diff")
 
 
-for _view in VIEWS.values():
+for _view in all_views().values():
     _add(_view)
 
 

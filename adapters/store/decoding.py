@@ -3,10 +3,11 @@
 import json
 from uuid import NAMESPACE_URL, UUID, uuid5
 
-from clearledger.domain.catalogue import EVENTS
-from clearledger.domain.events import Entry, Envelope, Event
+from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import Columns
+from clearledger.projections.subjects import current_methods, decision_kinds, event_types
 
 
 def stream_id(stream: str) -> UUID:
@@ -17,7 +18,7 @@ def decode(stored: bytes) -> Entry[Event]:
     """Raises ValueError if the bytes are not an event."""
     head, text, *packed = stored.split(b"\n", 2)
     envelope = Envelope.model_validate_json(head)
-    kind = EVENTS.get(envelope.kind)
+    kind = event_types().get(envelope.kind)
     if kind is None or envelope.version > kind.version:
         raise Refusal(
             Code.NEWER_LEDGER,
@@ -26,8 +27,29 @@ def decode(stored: bytes) -> Entry[Event]:
             "Upgrade clearledger.",
         )
     body = json.loads(text)
+    _require_known_methods(envelope.position, kind, body)
     if packed:
         body["columns"] = Columns(packed[0])
     for version in range(envelope.version, kind.version):
         body = kind.upcasters[version](body)
     return Entry(envelope, kind.model_validate(body))
+
+
+class NewerMethod(Refusal):
+    def __init__(self, position: int, name: str, number: int) -> None:
+        cause = f"Position {position} needs method {number} of {name}, which this release does not know."
+        super().__init__(Code.NEWER_LEDGER, cause, "Upgrade clearledger.")
+
+
+def _require_known_methods(position: int, kind: type[Event], body: object) -> None:
+    """Runs before the body is validated, since a newer method may store fields that this release has not seen."""
+    if not isinstance(body, dict):
+        raise ValueError("the body is not an object")
+    claimed = {}
+    if issubclass(kind, Decision):
+        claimed = {decision_kinds()[kind].methods.name: body.get("method", 1)}
+    elif kind is ReleaseRecorded:
+        claimed = dict(body.get("methods", {}))
+    for name, number in claimed.items():
+        if number > current_methods().get(name, 0):
+            raise NewerMethod(position, name, number)

@@ -12,12 +12,12 @@ from sqlalchemy import Connection, Select, bindparam, func, literal, select
 from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.schema import event_index, event_subjects, events, instant, merkle_leaves, microseconds
 from clearledger.domain.access.events import RoleGranted
-from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.log import E, IndexEntry, Search, T
+from clearledger.projections.subjects import event_types
 
 # Under every database's limit on the parameters of one statement.
 BATCH = 500
@@ -58,7 +58,7 @@ class SqlLog:
 
     def require_known_kinds(self, after: int) -> None:
         """Events are read by kind, so one of a later release would otherwise be left out of an answer unseen."""
-        for kind in sorted(set(self.connection.scalars(_KINDS_AFTER, {"after": after})) - set(EVENTS), key=str):
+        for kind in sorted(set(self.connection.scalars(_KINDS_AFTER, {"after": after})) - set(event_types()), key=str):
             position = self.connection.execute(
                 select(func.min(_index.position)).where(_index.kind == kind)
             ).scalar_one()

@@ -2,9 +2,11 @@
 
 from datetime import date
 
+from clearledger.commands.calendar.holidays import holidays_for_years_ahead, record_holidays
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.access.events import LedgerOpened, RoleGranted
+from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.access.roles import STAFF
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
@@ -18,6 +20,7 @@ class OpenLedger(Command):
 
     backfill_from: Day | None
     rules: tuple[RuleAdopted, ...]
+    release: ReleaseRecorded
 
     def run(self, context: Context) -> Result:
         actor = context.request.actor
@@ -27,7 +30,9 @@ class OpenLedger(Command):
             LedgerOpened(ledger_id=context.request.command_id, backfill_from=self.backfill_from),
             *self.rules,
             *(RoleGranted(user=actor, role=role) for role in STAFF),
+            self.release,
         )
+        record_holidays(context, holidays_for_years_ahead(context), reason=None)
         history = f" It takes history from {self.backfill_from}." if self.backfill_from else ""
         return Result(f"Ledger opened, with {actor} in every role.{history}")
 

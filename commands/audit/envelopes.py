@@ -1,18 +1,17 @@
 """Reads a log from its start, and finds each event that no command could have recorded as it stands."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from clearledger.commands.access.opening import OpenLedger
-from clearledger.commands.access.tokens import IssueToken
-from clearledger.commands.catalogue import COMMANDS
+from clearledger.commands.audit.format_1 import FORMAT_1_ROLES
+from clearledger.commands.release import roles_declared
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked
-from clearledger.domain.access.roles import Role
+from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import listing
-
-_COMMANDS = COMMANDS | {IssueToken.name: IssueToken}
+from clearledger.projections.subjects import decision_kinds
 
 
 @dataclass
@@ -21,24 +20,57 @@ class EnvelopeChecker:
     _previous: Envelope | None = None
     _began_after: int = 0
     _versions: dict[str, int] = field(default_factory=dict)
-    _roles: set[tuple[str, Role]] = field(default_factory=set)
+    _roles: set[tuple[str, str]] = field(default_factory=set)
+    _accepted: Mapping[str, Collection[str]] = field(default_factory=lambda: FORMAT_1_ROLES)
+    _methods: Mapping[str, int] = field(default_factory=dict)
 
     def faults(self, entry: Entry[Event]) -> list[tuple[str, str]]:
-        """Each with the check that found it."""
-        envelope, event, previous = entry.envelope, entry.event, self._previous
-        if not previous or previous.command_id != envelope.command_id:
+        """Gives each fault with the name of the check that found it."""
+        envelope = entry.envelope
+        event = entry.event
+        if not self._previous or self._previous.command_id != envelope.command_id:
             self._began_after = envelope.position - 1
-        found = [("log", text) for text in (*self._order(entry), *_times(entry, previous))]
+        found = [("log", text) for text in (*self._order(entry), *_times(entry, self._previous))]
+        if isinstance(event, ReleaseRecorded):
+            found += [("decision", text) for text in self._methods_put_back(event)]
+            self._adopt(event)
         found += [("authority", text) for text in self._authority(envelope)]
-        if isinstance(event, Decision) and not self._began_after <= event.basis < envelope.position:
-            found.append(("decision", f"It rests on position {event.basis}, which was not the end of the log."))
+        if isinstance(event, Decision):
+            found += [("decision", text) for text in self._basis_and_method(event, envelope.position)]
+        self._remember(entry)
+        return found
+
+    def _remember(self, entry: Entry[Event]) -> None:
+        event = entry.event
         if isinstance(event, LedgerOpened):
             self.ledger_id = self.ledger_id or event.ledger_id
-        if isinstance(event, RoleGranted):
-            (self._roles.discard if isinstance(event, RoleRevoked) else self._roles.add)((event.user, event.role))
-        self._previous = envelope
-        self._versions[envelope.stream] = envelope.stream_version
-        return found
+        elif isinstance(event, RoleRevoked):
+            self._roles.discard((event.user, event.role))
+        elif isinstance(event, RoleGranted):
+            self._roles.add((event.user, event.role))
+        self._previous = entry.envelope
+        self._versions[entry.envelope.stream] = entry.envelope.stream_version
+
+    def _adopt(self, release: ReleaseRecorded) -> None:
+        """A role counts only if some true release accepted it, so a forged event of this kind gains nobody anything."""
+        declared = roles_declared()
+        accepted = {}
+        for name, roles in release.roles.items():
+            if name in declared or name in FORMAT_1_ROLES:
+                known = {*declared.get(name, ()), *FORMAT_1_ROLES.get(name, ())}
+                accepted[name] = [role for role in roles if role in known]
+        self._accepted = accepted
+        self._methods = release.methods
+
+    def _methods_put_back(self, release: ReleaseRecorded) -> Iterator[str]:
+        for name, number in self._methods.items():
+            if release.methods.get(name, 1) < number:
+                yield f"It puts {name} back from method {number} to method {release.methods.get(name, 1)}."
+
+    def _basis_and_method(self, decision: Decision, position: int) -> Iterator[str]:
+        if not self._began_after <= decision.basis < position:
+            yield f"It rests on position {decision.basis}, which was not the end of the log."
+        yield from method_faults(decision, self._methods)
 
     def _order(self, entry: Entry[Event]) -> Iterator[str]:
         envelope = entry.envelope
@@ -51,13 +83,24 @@ class EnvelopeChecker:
             yield f"It is number {envelope.stream_version} in {envelope.stream}, where {expected} was next."
 
     def _authority(self, envelope: Envelope) -> Iterator[str]:
+        """Judges by the roles that the command accepted when it was run."""
         if envelope.command == OpenLedger.name:
             if self._began_after:
                 yield "It claims to be part of `init`, which came earlier."
-        elif not (command := _COMMANDS.get(envelope.command)):
+            return
+        roles = self._accepted.get(envelope.command)
+        if roles is None:
             yield f"There is no command `{envelope.command}`."
-        elif not any((envelope.actor, role) in self._roles for role in command.roles):
-            yield f"{envelope.actor} held no role that `{command.name}` needs: {listing(command.roles, 'or')}."
+        elif not any((envelope.actor, role) in self._roles for role in roles):
+            yield f"{envelope.actor} held no role that `{envelope.command}` needs: {listing(roles, 'or')}."
+
+
+def method_faults(decision: Decision, methods: Mapping[str, int]) -> Iterator[str]:
+    """`methods` are those of the last release recorded before it. Until there is one, every method is 1."""
+    name = decision_kinds()[type(decision)].methods.name
+    in_force = methods.get(name, 1)
+    if decision.method != in_force:
+        yield f"It claims method {decision.method} of {name}, and the ledger was then on method {in_force}."
 
 
 def _times(entry: Entry[Event], previous: Envelope | None) -> Iterator[str]:

@@ -21,11 +21,13 @@ from clearledger.domain.calls.events import (
     call_id,
 )
 from clearledger.domain.calls.rules import CallsRule
+from clearledger.domain.calls.top_up import is_below_minimum
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.calls.cases import case_of_breach
-from clearledger.projections.calls.findings import call_on, finding_behind
+from clearledger.projections.calls.findings import call_on
+from clearledger.projections.calls.methods import BREACH_METHODS
 from clearledger.projections.intraday.review import Review
 
 
@@ -53,12 +55,13 @@ def _is_no_longer_noon(context: Context, breach: BreachRecorded) -> bool:
 def _callable(context: Context, case: Case, due: datetime | None = None) -> CallIssued:
     """What the breach would add to the resources held, provided that the facts still show it."""
     _require_undecided(case)
-    breach, found = case.breach.event, finding_behind(context.facts, case)
+    breach = case.breach.event
+    found = BREACH_METHODS.current.finding(context.facts, breach)
     if not found or found.amount != breach.amount or _is_no_longer_noon(context, breach):
         test = "intraday review" if breach.observed else "fund test --reason ..."
         cause = f"Rule {case.clause}: the facts behind {case.id} have changed since it was found."
         raise Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger {test} --date {day_of(breach.time)}` again.")
-    call = call_on(context.facts, case, context.now, due).event
+    call = call_on(context.facts, case, context.now, due).decision
     if call.release_on and call.release_on < day_of(context.now):
         cause = f"Rule {case.clause}: a call on {case.id} would have been released on {call.release_on}."
         raise Refusal(Code.NOTHING_TO_CALL, cause, "Decline it, with that as the basis.")
@@ -73,7 +76,8 @@ def record_call(context: Context, case: Case, due: datetime | None, reason: str 
     rule = context.facts.rules.on(CallsRule, day_of(context.now))
     if due and due <= context.now:
         raise Refusal(Code.BAD_VALUE, f"Rule 609: {clock_text(due)} has passed.", "Give a later --due.")
-    if call.amount < (minimum := case.breach.event.minimum):
+    minimum = case.breach.event.minimum
+    if is_below_minimum(call.amount, minimum):
         cause = f"Rule {case.clause}: {call.amount} is under the minimum call of {minimum}."
         raise Refusal(Code.BELOW_MINIMUM, cause, "Lock up collateral or decline, or leave it if it is not open.")
     if why := why_approval_is_needed(case.breach.event, context.now, rule):

@@ -113,4 +113,12 @@ ACTIONS = FileKind(
         yes_or_no("cancelled", "Whether it has been called off."),
     ),
     _load_actions,
+    example={
+        "action": "xmpl-split",
+        "underlying": "XMPL",
+        "type": "split",
+        "ex_date": "2026-02-02",
+        "new_shares": "2",
+        "old_shares": "1",
+    },
 )

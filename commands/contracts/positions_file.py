@@ -21,6 +21,7 @@ POSITIONS = Layout(
         Column("expiration", "Which maturity of a future.", "date", required=False),
     ),
     carries_others=True,
+    example={"symbol": "XMPL  260320C00050000", "quantity": "10"},
 )
 
 

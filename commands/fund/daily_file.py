@@ -120,4 +120,11 @@ DAILY = FileKind(
         ),
     ),
     _load,
+    example={
+        "member": "EXAMPLE",
+        "date": "2026-01-15",
+        "margin": "9000000.00",
+        "shortfall": "1200000.00",
+        "volume": "50000",
+    },
 )

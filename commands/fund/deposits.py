@@ -4,7 +4,7 @@ from clearledger.commands import fields
 from clearledger.commands.command import RECORD_KEEPERS, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.fund.allocation_events import DepositsRecorded
-from clearledger.projections.fund.deposits import last_balance
+from clearledger.projections.fund.balances import last_balance
 
 
 class Deposit(Command):

@@ -55,7 +55,7 @@ class Size(Command):
     """Needed to replace an earlier decision."""
 
     def run(self, context: Context) -> Result:
-        sized = size_month(context.facts, self.month, self.amount)
+        sized = size_month(context.facts, self.month, self.amount).decision
         if self.month > Month.of(day_of(context.now)) + 1:
             context.notes.append(f"{self.month} is more than a month away. Check that it is the month meant.")
         standing = context.log.latest(FundSized, stream=sized.stream)

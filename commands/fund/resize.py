@@ -14,13 +14,9 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.calls.cases import cases_at
-from clearledger.projections.calls.findings import standing_test
-from clearledger.projections.fund.size import (
-    last_resize_test,
-    may_resize,
-    require_size_in_force,
-    resize_test,
-)
+from clearledger.projections.fund.resizing import Resizer, last_resize_test, may_resize
+from clearledger.projections.fund.size import require_size_in_force
+from clearledger.projections.fund.sufficiency import standing_test
 
 
 class Resize(Command):
@@ -52,7 +48,7 @@ class Resize(Command):
             cause = f"Rule 1001(c) acts between monthly sizings, and {size.month} has been sized since {self.date}."
             raise Refusal(Code.MONTH_CLOSED, cause, "Test a later date, or use `clearledger fund increase`.")
         point = (fired.tested_at, fired.calls_at) if fired else (context.now, context.log.position)
-        tested = resize_test(context.facts, self.date, size, *point)
+        tested = Resizer(context.facts, self.date, *point).decision(size)
         if standing and tested.same_outcome(standing.event):
             return Result(f"{tested.describe()}.")
         context.record(tested, reason=self.reason)

@@ -65,4 +65,11 @@ STRESS = FileKind(
         ),
     ),
     _load,
+    example={
+        "date": "2026-01-15",
+        "scenario": "crash",
+        "purpose": "sizing",
+        "group": "EXAMPLE",
+        "exposure": "7500000.00",
+    },
 )

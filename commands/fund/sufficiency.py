@@ -7,7 +7,7 @@ from clearledger.commands.context import Context
 from clearledger.domain.calls.events import BreachRecorded, Party
 from clearledger.domain.values.times import start_of
 from clearledger.projections.calls.cases import cases_at
-from clearledger.projections.calls.findings import standing_test, still_holds, sufficiency_test
+from clearledger.projections.fund.sufficiency import SufficiencyTester, standing_test, still_holds
 
 
 class SufficiencyTest(Command):
@@ -25,7 +25,7 @@ class SufficiencyTest(Command):
 
     def run(self, context: Context) -> Result:
         context.require_past(self.date)
-        tested = sufficiency_test(context.facts, self.date, context.now)
+        tested = SufficiencyTester(context.facts, self.date).decision(context.now)
         standing = standing_test(context.log, self.date)
         if standing and not self.reason and still_holds(context.facts, standing.event):
             # A fund that has grown since is no cause to refuse a plain repeat.

@@ -1,9 +1,9 @@
 """The steps after a recommendation. Each is a different person's own command."""
 
 from clearledger.commands import fields
+from clearledger.commands.authority import require_role
 from clearledger.commands.command import OFFICER, Command, Result
 from clearledger.commands.context import Context
-from clearledger.commands.execution import require_role
 from clearledger.commands.intraday.charge import record_changes
 from clearledger.commands.intraday.recommending import calculated_charges, require_ground
 from clearledger.domain.access.roles import Role

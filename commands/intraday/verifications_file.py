@@ -59,4 +59,10 @@ VERIFICATIONS = FileKind(
     ),
     _load,
     FRM,
+    example={
+        "account": "EXAMPLE-F",
+        "time": "2026-01-15T12:10",
+        "ground": "partial-trade",
+        "reason": "One leg was booked late",
+    },
 )

@@ -38,4 +38,5 @@ ACCOUNTS = FileKind(
         Column("closed", "Its first day closed.", "date", required=False),
     ),
     _load_accounts,
+    example={"member": "EXAMPLE", "account": "EXAMPLE-F", "type": "firm", "opened": "2020-01-02"},
 )

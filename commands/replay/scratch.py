@@ -107,6 +107,11 @@ class Scratch:
             scratch.append([Entry(envelope, event or _Begun())])
         return scratch
 
+    def under(self, rules: Sequence[Rule]) -> "Scratch":
+        """The same ledger, with these rule versions added to the real log's in place of its own."""
+        adopted = Scratch.over(self.log.facts, (), rules, self.log.shared).log.own[RuleAdopted.kind]
+        return Scratch(replace(self.log, own=self.log.own | {RuleAdopted.kind: adopted}))
+
     def keep(self, entry: Entry[Event]) -> None:
         """An event of the real log, as it is and where it is."""
         self.log.own.setdefault(entry.event.kind, []).append(entry)

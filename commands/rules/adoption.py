@@ -4,8 +4,7 @@ from clearledger.commands import fields
 from clearledger.commands.command import ADJUSTERS, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.access.roles import Role
-from clearledger.domain.catalogue import EVENTS
-from clearledger.domain.events import Decision, Entry
+from clearledger.domain.events import Entry
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
 from clearledger.domain.rules.proposal import Proposal
@@ -15,6 +14,7 @@ from clearledger.domain.values.wording import count
 from clearledger.projections.log import Search
 from clearledger.projections.rules.preview import proposed_changes
 from clearledger.projections.rules.proposals import proposals, status_of
+from clearledger.projections.subjects import decision_kinds
 
 
 class Propose(Command):
@@ -83,7 +83,7 @@ class Adopt(_Verdict):
         rows = list(proposed_changes(change, context.facts.rules).rows)
         adopted = [RuleAdopted.of(rule) for rule in change.versions(context.facts.rules)]
         since = start_of(min(each.effective for each in adopted))
-        kinds = [name for name, kind in EVENTS.items() if issubclass(kind, Decision)]
+        kinds = [event.kind for event in decision_kinds()]
         if made := context.log.index_entries(Search(kinds, effective_since=since)):
             context.notes.append(f"{count(len(made), 'decision')} dated since then will stand until made again.")
         context.record(ProposalApproved(proposal=self.proposal), *adopted, reason=f"{self.proposal}: {self.reason}")

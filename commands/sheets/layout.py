@@ -1,6 +1,6 @@
 """A file kind's columns, and the options that settle how to read them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
@@ -30,6 +30,8 @@ class Layout:
     name: str
     summary: str
     columns: tuple[Column, ...]
+    example: Mapping[str, str] = field(kw_only=True, compare=False)
+    """A synthetic row, for `template`."""
     carries_others: bool = field(default=False, kw_only=True)
     """Columns that it does not name are kept as text."""
     streamed: bool = field(default=False, kw_only=True)

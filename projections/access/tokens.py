@@ -10,7 +10,7 @@ from clearledger.domain.events import subject
 from clearledger.projections.access.users import grants
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 
 @dataclass(frozen=True)
@@ -55,4 +55,5 @@ TOKENS = View(
     about=(("token", "token"),),
     statuses=("valid", "expired", "revoked"),
     key="a token's id",
+    access=STAFF_ONLY,
 )

@@ -8,7 +8,7 @@ from clearledger.domain.access.roles import Role
 from clearledger.domain.events import Entry, subject
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 
 def grants(
@@ -39,4 +39,5 @@ USERS = View(
     identity=("user", "role"),
     about=(("user", "user"),),
     key="a user",
+    access=STAFF_ONLY,
 )

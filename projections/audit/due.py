@@ -5,35 +5,15 @@ from collections.abc import Iterator
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.working import Step, step
 from clearledger.projections.audit.sources import explanation
-from clearledger.projections.calls.due import call_tasks
-from clearledger.projections.calls.views import BREACHES, CALLS
-from clearledger.projections.contracts.actions import ACTIONS, NEXT, action_tasks
-from clearledger.projections.fund.deposits import DEPOSITS
-from clearledger.projections.fund.due import fund_tasks
-from clearledger.projections.fund.size_views import INCREASES
-from clearledger.projections.intraday.due import intraday_tasks
-from clearledger.projections.intraday.overrides import OVERRIDES
 from clearledger.projections.moment import Moment
-from clearledger.projections.rules.proposals import PROPOSALS, proposal_tasks
+from clearledger.projections.subjects import all_subjects
 from clearledger.projections.task import Task
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
-
-SOURCES = (fund_tasks, intraday_tasks, call_tasks, action_tasks, proposal_tasks)
-# The views that explain a task's subject.
-_SHOWN_IN = (
-    (BREACHES, ("open-breach",)),
-    (CALLS, ("unpaid-call", "overdue-call", "release")),
-    (DEPOSITS, ("deficit",)),
-    (PROPOSALS, ("pending-proposal",)),
-    (INCREASES, ("pending-review",)),
-    (OVERRIDES, ("override-recommended", "override-escalated", "pending-notice")),
-    (ACTIONS, tuple(NEXT)),
-)
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, nothing_to_explain
 
 
 def _tasks(moment: Moment) -> list[Task]:
-    """The 90% test comes last, as it nets the calls that the tasks before it lead to."""
-    return sorted((task for source in SOURCES for task in source(moment)), key=lambda task: task.kind == "resize")
+    tasks = [task for subject in all_subjects() for task in subject.tasks(moment)]
+    return sorted(tasks, key=lambda task: task.comes_last)
 
 
 def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
@@ -51,7 +31,7 @@ def _explain(moment: Moment, subject: str) -> Step:
 
 
 def _working(moment: Moment, task: Task) -> Step:
-    view = next((view for view, kinds in _SHOWN_IN if task.kind in kinds), None)
+    view = task.explained_by
     return step(
         task.what,
         task.amount,
@@ -72,4 +52,5 @@ DUE = View(
     explain=_explain,
     key="a subject, as JSON and CSV show it",
     key_columns=("subject",),
+    access=STAFF_ONLY,
 )

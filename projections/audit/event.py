@@ -3,46 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, PricesRecorded, SeriesListed
 from clearledger.domain.events import Decision, Entry, Event
-from clearledger.domain.fund.size_events import FundSized
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.wording import listing
 from clearledger.projections.audit import history
 from clearledger.projections.audit.diff import by_identity, row_changes
-from clearledger.projections.audit.views import VIEWS
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.allocation import allocation_in_force
-from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Row, nothing_to_explain
+from clearledger.projections.subjects import event_kinds, subject_views
+from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 
-_FUND = ("fund", "contributions", "deposits", "increases")
-_CASES = ("breaches", "calls")
-# For each family of events, the views that it can move.
-MOVES = {
-    "user": ("users", "tokens"),
-    "rule": ("rules", "proposals"),
-    "ledger": (),
-    "day": ("fund", "contributions", "charges"),
-    "member": ("members", "contributions", "charges"),
-    "accounts": ("accounts", "charges"),
-    "election": ("elections", "members", "charges"),
-    "daily": ("contributions",),
-    "stress": ("fund", "contributions", "breaches"),
-    "fund": _FUND,
-    "breach": _CASES,
-    "call": _CASES,
-    "snapshot": ("observations", "charges"),
-    "intraday": ("verifications", "charges"),
-    "override": ("overrides", "charges"),
-    "series": ("terms",),
-    "prices": ("terms",),
-    "action": ("actions", "terms"),
-    "contracts": ("actions", "terms"),
-    "committee": ("committee", "policies", "panels"),
-}
 COLUMNS = ("view", "figures", "key", "field", "before", "after", "difference")
 
 
@@ -54,32 +26,32 @@ def entry_at(log: Log, position: int) -> Entry[Event]:
 
 
 def decision_named(moment: Moment, name: str) -> Entry[Decision]:
-    """By its position; or by the view that it sets, at the moment."""
-    log, time = moment.log, moment.as_of
-    entry: Entry[Event] | None
+    """Finds a decision by its position, or by the view whose figures it sets at the moment."""
     if name.isascii() and name.isdigit():
-        entry = entry_at(log, int(name[:19]))
-    elif name == "fund":
-        entry = log.latest(FundSized, until=time)
-    elif name == "contributions":
-        entry = allocation_in_force(log, time)
-    elif name == "charges":
-        schedule = Schedule.in_force(moment.facts, time)
-        entry = schedule.at(time).decision if schedule else None
-    else:
-        cause = f"{name} is not a position, or `fund`, `contributions` or `charges`."
+        return _decision_at(moment.log, int(name[:19]))
+    finders = {view.name: view.decision for view in subject_views().values() if view.decision}
+    if name not in finders:
+        cause = f"{name} is not a position, or {listing((f'`{view}`' for view in finders), 'or')}."
         raise Refusal(Code.BAD_VALUE, cause, "Find a decision's position with `clearledger history --decisions`.")
+    entry = finders[name](moment)
     if not entry:
         raise nothing_to_explain(moment, name)
+    return entry
+
+
+def _decision_at(log: Log, position: int) -> Entry[Decision]:
+    entry = entry_at(log, position)
     if not isinstance(entry.event, Decision):
-        cause = f"Position {name} holds no calculation: {entry.event.describe()}."
-        raise Refusal(Code.BAD_VALUE, cause, f"Prove it with `clearledger prove --position {name}`.")
+        cause = f"Position {position} holds no calculation: {entry.event.describe()}."
+        raise Refusal(Code.BAD_VALUE, cause, f"Prove it with `clearledger prove --position {position}`.")
     return Entry(entry.envelope, entry.event)
 
 
 def event_tables(log: Log, position: int) -> dict[str, Table]:
     entry = entry_at(log, position)
-    body = [{"field": name, "value": value} for name, value in _flattened(entry.event.model_dump(mode="json"), "")]
+    # A field that was added after the event was written is not shown.
+    stored = entry.event.model_dump(mode="json", exclude_unset=True)
+    body = [{"field": name, "value": value} for name, value in _flattened(stored, "")]
     return {
         "event": Table(history.COLUMNS, [history.row_of(log, entry)], "", (*history.BRIEF, "effective", "source")),
         "rows": Table(COLUMNS, list(_effects(log, entry)), "The figures that it changed."),
@@ -96,35 +68,31 @@ def _flattened(value: object, name: str) -> Iterator[tuple[str, str]]:
 
 
 def _effects(log: Log, entry: Entry[Event]) -> Iterator[Row]:
+    kind = event_kinds()[type(entry.event)]
+    wanted = kind.view_filters(entry.event) if kind.view_filters else {}
+    for name in kind.moves:
+        view = subject_views()[name]
+        filters = {key: value for key, value in wanted.items() if key in view.filters}
+        yield from _effects_on(view, log, entry, filters)
+
+
+def _effects_on(view: View, log: Log, entry: Entry[Event], filters: Filters) -> Iterator[Row]:
     """A decision is shown where it takes effect. A fact is shown when it became known, and what it restates too."""
-    event, envelope = entry.event, entry.envelope
-    as_of = envelope.effective if isinstance(event, Decision) else max(envelope.effective, envelope.known)
-    for view in (VIEWS[name] for name in MOVES[event.kind.partition(".")[0]]):
-        # A day's values, and a class's terms, are looked at on their own day.
-        time = envelope.effective if view.name in ("observations", "terms") else as_of
-        filters = _filters(view.filters, event)
-        seen: list[Row] = []
-        for restated in (False,) if isinstance(event, Decision) else (False, True):
-            after = Moment(Facts(log.at(entry.position)), time, envelope.known, restated)
-            try:
-                old, new = (
-                    by_identity(view, view.answer(moment, filters).rows)
-                    for moment in (replace(after, facts=Facts(log.at(entry.position - 1))), after)
-                )
-            except Refusal as refusal:
-                yield dict.fromkeys(COLUMNS) | {"view": view.name, "figures": "restated", "after": refusal.cause}
-                continue
-            found = [row for key in old | new for row in row_changes(view, old.get(key), new.get(key))]
-            basis = {"view": view.name, "figures": "restated" if restated else "of record"}
-            yield from (basis | row for row in found if found != seen)
-            seen = found
-
-
-def _filters(offered: tuple[str, ...], event: Event) -> dict[str, str]:
-    """So that an event on one class does not read every series in the ledger."""
-    action = event.ruling.announcement if isinstance(event, ContractsDetermined) else None
-    action = event.announcement if isinstance(event, ActionAnnounced) else action
-    wanted = {"symbol": action.underlying, "action": action.action} if action else {}
-    if isinstance(event, SeriesListed | PricesRecorded):
-        wanted["symbol"] = event.stream.partition("/")[2]
-    return {name: value for name, value in wanted.items() if name in offered}
+    envelope = entry.envelope
+    is_decision = isinstance(entry.event, Decision)
+    as_of = envelope.effective if is_decision or view.is_of_one_day else max(envelope.effective, envelope.known)
+    of_record: list[Row] = []
+    for restated in [False] if is_decision else [False, True]:
+        after = Moment(Facts(log.at(entry.position)), as_of, envelope.known, restated)
+        before = replace(after, facts=Facts(log.at(entry.position - 1)))
+        try:
+            old = by_identity(view, view.answer(before, filters).rows)
+            new = by_identity(view, view.answer(after, filters).rows)
+        except Refusal as refusal:
+            yield dict.fromkeys(COLUMNS) | {"view": view.name, "figures": "restated", "after": refusal.cause}
+            continue
+        changes = [row for key in old | new for row in row_changes(view, old.get(key), new.get(key))]
+        if changes != of_record:
+            heading = {"view": view.name, "figures": "restated" if restated else "of record"}
+            yield from (heading | row for row in changes)
+        of_record = changes

@@ -5,25 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
 
-from clearledger.domain.calls.events import BreachMonitored, CallApproved, CallIssued
-from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.contracts.events import symbol_subject
 from clearledger.domain.contracts.symbols import parse_symbol
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Envelope, Event, subject
-from clearledger.domain.intraday.overrides import (
-    ChargeRecommended,
-    OverrideApproved,
-    OverrideEvent,
-    OverrideRejected,
-    OverrideReviewed,
-    ParametersRecommended,
-)
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
 from clearledger.domain.values.times import day_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, Search
+from clearledger.projections.subjects import event_kinds, event_types
 from clearledger.projections.view import Row
 
 COLUMNS = (
@@ -31,23 +21,6 @@ COLUMNS = (
     *("command", "command_id", "source"),
 )
 BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals")
-
-# Events that report the world. Every other kind is someone's decision, or a finding that awaits one.
-_FACTS = (
-    *("ledger", "member", "accounts", "election", "daily", "stress", "snapshot", "series", "prices", "action"),
-    *("fund.liquidity-recorded", "fund.deposits-recorded", "call.paid", BreachMonitored.kind),
-)
-_STEPS: dict[type[Event], str] = {
-    ChargeRecommended: "recommended",
-    ParametersRecommended: "recommended",
-    OverrideReviewed: "reviewed",
-    OverrideApproved: "approved",
-    OverrideRejected: "rejected",
-    CallApproved: "approved",
-    RuleProposed: "proposed",
-    ProposalApproved: "approved",
-    ProposalRejected: "rejected",
-}
 
 
 @dataclass(frozen=True)
@@ -81,7 +54,8 @@ def history(
         subjects.append([symbol_subject(parsed if isinstance(parsed, str) else parsed.root)])
     kinds = _kinds(wanted.kind)
     if wanted.decisions:
-        kinds = [kind for kind in kinds or EVENTS if kind not in _FACTS and kind.partition(".")[0] not in _FACTS]
+        facts_only = {event.kind for event, declared in event_kinds().items() if declared.is_fact}
+        kinds = [kind for kind in kinds or event_types() if kind not in facts_only]
     search = Search(
         kinds,
         tuple(subjects),
@@ -120,12 +94,12 @@ def _kinds(wanted: str | None) -> list[str] | None:
     """`fund.sized` is one kind, and `fund` is all that begin so."""
     if wanted is None:
         return None
-    if kinds := [kind for kind in EVENTS if wanted in (kind, kind.partition(".")[0])]:
+    if kinds := [kind for kind in event_types() if wanted in (kind, kind.partition(".")[0])]:
         return kinds
-    families = sorted({kind.partition(".")[0] for kind in EVENTS})
+    families = sorted({kind.partition(".")[0] for kind in event_types()})
     raise Refusal(
         Code.BAD_VALUE,
-        f"No kind of event is called {wanted}.{suggestion(wanted, [*EVENTS, *families])}",
+        f"No kind of event is called {wanted}.{suggestion(wanted, [*event_types(), *families])}",
         f"Use a kind that `history` shows, or one of {listing(families, 'or')}.",
     )
 
@@ -144,8 +118,9 @@ def row_of(log: Log, entry: Entry[Event], what: str | None = None) -> Row:
 
 
 def _approvals(log: Log, entry: Entry[Event]) -> str | None:
-    """The chain so far, for a step in one."""
-    if not isinstance(entry.event, OverrideEvent | CallIssued | ProposalEvent):
+    """The approval chain so far, for an event that has one."""
+    verbs = event_kinds()[type(entry.event)].approval_steps
+    if not verbs:
         return None
-    chain = log.at(entry.position).select(*_STEPS, stream=entry.event.stream)
-    return "; ".join(f"{_STEPS[type(each.event)]} by {each.envelope.actor}" for each in chain) or None
+    chain = log.at(entry.position).select(*verbs, stream=entry.event.stream)
+    return "; ".join(f"{verbs[type(each.event)]} by {each.envelope.actor}" for each in chain) or None

@@ -1,6 +1,6 @@
 """What a member's own user may see: that member's figures, what is public, and nothing else.
 
-Each view is closed to them unless it is named here.
+Each view and each kind of event declares what they may see of it.
 """
 
 import re
@@ -10,47 +10,36 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
-from clearledger.domain.calls.events import CaseEvent
-from clearledger.domain.events import Decision, Entry, Event, subject
-from clearledger.domain.intraday.overrides import ChargeRecommended, OverrideEvent
-from clearledger.domain.members.events import MemberRecorded
+from clearledger.domain.events import Entry, Event, subject
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.working import Step, step
+from clearledger.domain.working import Step
 from clearledger.projections.audit import history
 from clearledger.projections.audit.sources import explanation
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import E
 from clearledger.projections.log_decorator import LogDecorator
 from clearledger.projections.moment import Moment
+from clearledger.projections.subject import InMembersHistory
+from clearledger.projections.subjects import event_kinds
 from clearledger.projections.view import Filters, Row, View, ViewResult
 
-PUBLIC = ("terms", "lineage", "exercise", "actions", "notice", "policies", "rules")
-# Everyone may know the size of the fund, but not whose exposures set it.
-SIZES = ("fund", "sizes")
-OWN = (
-    *("requirements", "contributions", "movement", "deposits", "charges", "charges-by-member", "charges-by-type"),
-    *("observations", "monitoring", "verifications", "breaches", "calls", "members", "accounts", "elections"),
-)
-OPEN_TO_MEMBERS = frozenset((*PUBLIC, *SIZES, *OWN))
-UNEXPLAINED = (*SIZES, "charges-by-type")
 WITHHELD = "withheld"
 
 
 @dataclass(frozen=True)
 class _MembersLog(LogDecorator):
-    """Without reasons, which are free text and may name anyone, and without others' part in an override."""
+    """Removes reasons and file names, which are free text and may name anyone, and other members' parts of an event."""
 
     member: str
     accounts: frozenset[str]
 
     def on_read(self, entry: Entry[E]) -> Entry[E]:
-        envelope, event = entry.envelope, cast("Event", entry.event)
+        envelope = entry.envelope
         if envelope.reason or envelope.source:
-            envelope = envelope.model_copy(update={"reason": envelope.reason and WITHHELD, "source": None})
-        if isinstance(event, OverrideEvent) and self.member in event.members:
-            event = event.model_copy(update={"members": (self.member,)})
-        if isinstance(event, ChargeRecommended):
-            event = event.model_copy(update={"charges": {a: c for a, c in event.charges.items() if a in self.accounts}})
+            reason = WITHHELD if envelope.reason else None
+            envelope = envelope.model_copy(update={"reason": reason, "source": None})
+        redact = event_kinds()[type(entry.event)].redact
+        event = redact(entry.event, self.member, self.accounts) if redact else entry.event
         return Entry(envelope, cast("E", event))
 
 
@@ -60,36 +49,41 @@ def not_for_members(what: str) -> Refusal:
 
 class MemberScope:
     def __init__(self, member: str, moment: Moment) -> None:
-        accounts = frozenset(name for name, each in moment.facts.accounts.by_id.items() if each.member == member)
-        self.member, self._accounts = member, accounts
-        self.moment = replace(moment, facts=Facts(_MembersLog(moment.log, member, accounts)))
+        self.member = member
+        self._accounts = frozenset(name for name, each in moment.facts.accounts.by_id.items() if each.member == member)
+        self.moment = replace(moment, facts=Facts(_MembersLog(moment.log, member, self._accounts)))
 
     def answer(self, view: View, filters: Filters) -> ViewResult:
-        if view.name not in OPEN_TO_MEMBERS:
+        access = view.access
+        if access.rows == "none":
             raise not_for_members(f"The {view.name} view")
         view.check(filters)
-        if view.name in PUBLIC:
+        if access.rows == "public":
             return view.answer(self.moment, filters)
         self._require_own(filters.get("member"))
-        with _discreet():
-            found = view.answer(self.moment, {**filters, "member": self.member} if view.name in OWN else filters)
-        return ViewResult([self._own_part(row) if row.get("group") and "kind" in row else row for row in found], [])
+        if access.rows == "own":
+            filters = {**filters, "member": self.member}
+        with _refusals_redacted():
+            rows = view.answer(self.moment, filters).rows
+        if access.own_parts:
+            rows = access.own_parts(self.moment.log, self.member, rows)
+        return ViewResult(rows, [])
 
     def explain(self, view: View, key: str) -> Step:
-        if view.name in PUBLIC:
+        access = view.access
+        if access.rows == "public":
             return explanation(view, self.moment, key)
-        if view.name in UNEXPLAINED:
+        if access.rows != "none" and not access.workings:
             raise not_for_members(f"The working of the {view.name} view")
-        account, _, time = key.rpartition("@")
         rows = [row for row in self.answer(view, {}) if view.key_of(row) == key]
-        if rows and "kind" in rows[0] and rows[0]["group"]:
-            # How a group's breach came about is told by other groups' exposures.
-            label = f"Part of {self.member} in {key}. The rest of the working concerns other members"
-            return step(label, rows[0]["amount"], clause="609")
-        with _discreet():
-            if not (rows or key in (self.member, *self._accounts) or (time and account in self._accounts)):
+        if rows and access.shared_working:
+            summary = access.shared_working(self.member, rows[0])
+            if summary:
+                return summary
+        with _refusals_redacted():
+            if not rows and not self._is_own_key(key):
                 raise Refusal(Code.NOT_FOUND, "", "")
-            return self._scrubbed(explanation(view, self.moment, key), self._others())
+            return self._redacted(explanation(view, self.moment, key))
 
     def history(self, wanted: history.HistoryFilters) -> list[Row]:
         self._require_own(wanted.member)
@@ -97,49 +91,45 @@ class MemberScope:
             return []
         return history.history(self.moment.facts, replace(wanted, member=self.member), self._described)
 
+    def _is_own_key(self, key: str) -> bool:
+        """Whether it names the member, one of its accounts, or one of those at a time."""
+        account, _, time = key.rpartition("@")
+        return key == self.member or key in self._accounts or (bool(time) and account in self._accounts)
+
     def _described(self, entry: Entry[Event]) -> str | None:
         event = entry.event
-        if isinstance(event, OverrideEvent):
+        shown_as = event_kinds()[type(event)].for_members
+        if shown_as is InMembersHistory.HIDDEN:
             return None
-        members = {each for each in event.subjects() if each.startswith("member:")}
-        alone = members == {subject("member", self.member)} and (
-            isinstance(event, CaseEvent) or not isinstance(event, Decision)
-        )
-        return event.describe() if alone else "It concerns several members"
+        members = {tag for tag in event.subjects() if tag.startswith(subject("member", ""))}
+        if shown_as is InMembersHistory.DESCRIBED and members == {subject("member", self.member)}:
+            return event.describe()
+        return "It concerns several members"
 
     def _require_own(self, member: str | None) -> None:
         if member not in (None, self.member):
             raise not_for_members("Another member's data")
 
-    def _own_part(self, row: Row) -> Row:
-        """Of a group's breach or call."""
-        if "parts" in row:
-            part, alone = row["parts"].get(self.member), len(row["parts"]) == 1
-            return row | {"amount": part, "paid": row["paid"] if alone else None, "parts": {self.member: part}}
-        return row | {"amount": None} if row["group"] in self._others_groups else row
-
     @cached_property
-    def _others_groups(self) -> set[str]:
-        """At any time, and before any correction."""
-        others = (each.event for each in self.moment.log.select(MemberRecorded) if each.event.member != self.member)
-        return {each.group or each.member for each in others}
-
-    def _others(self) -> re.Pattern[str]:
+    def _other_ids(self) -> re.Pattern[str]:
         names = [re.escape(name) for name in self.moment.facts.members.rows if name != self.member]
         return re.compile(rf"(?<![\w-])(?:{'|'.join(names) or '(?!)'})(?![\w-])")
 
-    def _scrubbed(self, working: Step, others: re.Pattern[str]) -> Step:
-        """A step about another member's contribution loses its name and its figure."""
-        label = others.sub("another member", working.label)
-        value = working.value
-        if label != working.label and working.label.startswith("Less the set contribution"):
-            value = WITHHELD
-        return replace(working, label=label, value=value, steps=tuple(self._scrubbed(s, others) for s in working.steps))
+    def _redacted(self, working: Step) -> Step:
+        """Withholds each figure that is another member's, and masks other members' ids wherever they are printed."""
+        is_anothers = working.member not in (None, self.member)
+        return replace(
+            working,
+            label=self._other_ids.sub("another member", working.label),
+            value=WITHHELD if is_anothers else working.value,
+            steps=tuple(map(self._redacted, working.steps)),
+            member=None,
+        )
 
 
 @contextmanager
-def _discreet() -> Iterator[None]:
-    """A refusal may name another member, or offer the nearest id."""
+def _refusals_redacted() -> Iterator[None]:
+    """Replaces a refusal's words, which may name another member or offer the nearest id."""
     try:
         yield
     except Refusal as refusal:

@@ -1,19 +1,20 @@
 """Which of the events that a view read bear on one of its rows."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, SeriesListed
 from clearledger.domain.events import Entry, Event, subject
 from clearledger.projections.view import Row, View
 
 
 class RowCauses:
-    """An event is another row's if it is filed under subjects of the kind that rows are about, but not this row's."""
+    """Keeps the events that are tagged with a row's own member, account or the like, and those with no such tag."""
 
     def __init__(self, view: View, entries: Iterable[Entry[Event]], read: Mapping[int, Entry[Event]]) -> None:
-        """`read` is all that the view read, of which `entries` are the events in question."""
-        self._view, self._read = view, read
+        """`entries` are the events in question, and `read` is all that the view read."""
+        self._view = view
+        self._read = read
         self._entries = {entry.position: entry for entry in entries}
 
     def on(self, row: Row) -> list[Entry[Event]]:
@@ -22,36 +23,30 @@ class RowCauses:
             if kind == "positions":
                 own &= {*row[column], row["position"]}
             elif row.get(column) is not None:
-                own -= self._filed[kind][""] - self._filed[kind].get(str(row[column]), set())
+                of_any_row = self._tagged[kind]
+                of_this_row = self._tagged[subject(kind, row[column])]
+                own -= of_any_row - of_this_row
         return [self._entries[position] for position in sorted(own)]
 
     @cached_property
-    def _filed(self) -> dict[str, dict[str, set[int]]]:
-        """Positions by kind of subject and then by subject. The empty subject has all of that kind."""
-        filed: dict[str, dict[str, set[int]]] = {kind: {"": set()} for kind, _ in self._view.about}
+    def _tagged(self) -> dict[str, set[int]]:
+        """The positions that have each tag, such as `member:M01`, and each kind of tag, such as `member`."""
+        kinds = {kind for kind, _ in self._view.about}
+        tagged: dict[str, set[int]] = defaultdict(set)
         for position, entry in self._entries.items():
-            for each in (
-                ()
-                if isinstance(entry.event, self._view.bearing_on_all)
-                else self._subjects(entry.event, "series" in filed)
-            ):
-                kind, _, key = each.partition(":")
-                if kind in filed:
-                    filed[kind][""].add(position)
-                    filed[kind].setdefault(key, set()).add(position)
-        return filed
+            for tag in self._tags_of(entry.event):
+                kind = tag.partition(":")[0]
+                if kind in kinds:
+                    tagged[kind].add(position)
+                    tagged[tag].add(position)
+        return tagged
 
-    def _subjects(self, event: Event, by_series: bool) -> Iterable[str]:
-        if by_series and isinstance(event, SeriesListed):
-            return (subject("series", series.id) for series in event.series())
-        if by_series and isinstance(event, ContractsDetermined | ActionAnnounced):
-            # An announcement bears on the series that its action has adjusted.
-            own = [event] if isinstance(event, ContractsDetermined) else [e.event for e in self._read.values()]
-            adjusted = (
-                e.columns.texts("series")
-                for e in own
-                if isinstance(e, ContractsDetermined) and e.stream == event.stream
-            )
-            return [subject("series", "none"), *(subject("series", identity) for each in adjusted for identity in each)]
+    def _tags_of(self, event: Event) -> Iterable[str]:
+        if isinstance(event, self._view.bearing_on_all):
+            return ()
+        if self._view.tags_of:
+            tags = self._view.tags_of(event, (entry.event for entry in self._read.values()))
+            if tags is not None:
+                return tags
         # A stream such as `override/O1` names its subject too.
         return (*event.subjects(), event.stream.replace("/", ":", 1))

@@ -2,13 +2,13 @@
 
 from datetime import datetime
 
-from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 from clearledger.projections.audit.row_causes import RowCauses
 from clearledger.projections.audit.tracing import traced
 from clearledger.projections.moment import Moment
+from clearledger.projections.subjects import event_kinds
 from clearledger.projections.view import Row, View, nothing_to_explain, who_decided
 
 
@@ -21,7 +21,8 @@ def _sources(view: View, moment: Moment, key: str) -> Step:
     rows = view.answer(moment, {}).rows
     if not (chosen := [row for row in rows if view.key_of(row) == key]):
         raise nothing_to_explain(moment, view.name, key, map(view.key_of, rows))
-    so_far = (e for e in read.values() if e.envelope.effective <= moment.as_of and not isinstance(e.event, RuleAdopted))
+    cited = [entry for entry in read.values() if event_kinds()[type(entry.event)].is_cited]
+    so_far = [entry for entry in cited if entry.envelope.effective <= moment.as_of]
     causes = RowCauses(view, so_far, read)
 
     def working(row: Row) -> Step:

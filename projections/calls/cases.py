@@ -3,20 +3,17 @@
 from collections.abc import Collection, Iterable
 from datetime import datetime
 
-from clearledger.domain.calls.case import Case, fold_cases
+from clearledger.domain.calls.case import Case, fold_cases, in_time_order
 from clearledger.domain.calls.events import (
+    CALL_EVENTS,
+    CASE_EVENTS,
+    OFFICERS_EVENTS,
     BreachKind,
     BreachMonitored,
     BreachRecorded,
-    BreachSuperseded,
-    CallApproved,
-    CallDeclined,
     CallIssued,
-    CallPaid,
-    CallReleased,
     CaseEvent,
     CollateralLockedUp,
-    ProtectionRecommended,
     breach_stream,
     call_id,
 )
@@ -24,18 +21,16 @@ from clearledger.domain.events import Entry, subject
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.projections.log import Log
 
-_CALLS: tuple[type[CaseEvent], ...] = CallIssued, CollateralLockedUp, CallPaid, CallReleased
-_DECISIONS: tuple[type[CaseEvent], ...] = *_CALLS, CallApproved, CallDeclined, ProtectionRecommended
-_ALL: tuple[type[CaseEvent], ...] = BreachRecorded, BreachMonitored, BreachSuperseded, *_DECISIONS
-
 
 def _whole(log: Log, entries: Iterable[Entry[CaseEvent]], until: datetime | None = None) -> list[Case]:
     """The cases that these events belong to, each with all of its events."""
-    return _in_order(log.select(*_ALL, subjects={subject("breach", e.event.breach) for e in entries}, until=until))
+    return _in_order(
+        log.select(*CASE_EVENTS, subjects={subject("breach", e.event.breach) for e in entries}, until=until)
+    )
 
 
 def _in_order(entries: Iterable[Entry[CaseEvent]]) -> list[Case]:
-    return sorted(fold_cases(entries).values(), key=lambda case: (case.breach.event.time, case.breach.position))
+    return in_time_order(fold_cases(entries).values())
 
 
 def cases(
@@ -43,8 +38,8 @@ def cases(
 ) -> list[Case]:
     """Monitored breaches are by far the most. Without `monitored`, only those that someone acted on are read."""
     if monitored:
-        return _in_order(log.select(*_ALL, subjects=subjects, until=until))
-    return _whole(log, log.select(BreachRecorded, *_DECISIONS, subjects=subjects, until=until), until)
+        return _in_order(log.select(*CASE_EVENTS, subjects=subjects, until=until))
+    return _whole(log, log.select(BreachRecorded, *OFFICERS_EVENTS, subjects=subjects, until=until), until)
 
 
 def called_cases(log: Log, until: datetime | None = None) -> list[Case]:
@@ -61,7 +56,7 @@ def find_case(log: Log, breach: str, until: datetime | None = None) -> Case | No
     own = log.select(BreachRecorded, BreachMonitored, stream=breach_stream(breach), until=until)
     if not own:
         return None
-    calls = log.select(*_CALLS, subjects=own[0].event.party.pool_subjects, until=until)
+    calls = log.select(*CALL_EVENTS, subjects=own[0].event.party.pool_subjects, until=until)
     return next(case for case in _whole(log, [*own, *calls], until) if case.id == breach)
 
 

@@ -8,6 +8,7 @@ from clearledger.domain.calls.events import call_id
 from clearledger.domain.fund.size_events import FundSized
 from clearledger.domain.values.times import end_of
 from clearledger.projections.calls.cases import cases
+from clearledger.projections.calls.views import BREACHES, CALLS
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
@@ -26,16 +27,18 @@ def call_tasks(moment: Moment) -> Iterator[Task]:
         breach = case.breach.event
         if case.status == "open":
             what = f"The {breach.breach_kind} breach by {breach.party} awaits a decision"
-            yield Task("open-breach", case.id, what, command_line("call issue", breach=case.id), amount=breach.amount)
+            issue = command_line("call issue", breach=case.id)
+            yield Task("open-breach", case.id, what, issue, amount=breach.amount, explained_by=BREACHES)
         if not case.call or not case.stands_at(moment.as_of):
             continue
         call, status = call_id(case.id), case.call_status(moment.as_of)
         if status in ("issued", "overdue"):
             kind = "overdue-call" if status == "overdue" else "unpaid-call"
             pay = command_line("call pay", call=call)
-            yield Task(
-                kind, call, f"A call on {breach.party} is unpaid", pay, case.call.event.due, case.called - case.paid
-            )
+            what = f"A call on {breach.party} is unpaid"
+            yield Task(kind, call, what, pay, case.call.event.due, case.called - case.paid, explained_by=CALLS)
         if (day := release_day(moment.log, case)) and day <= moment.day:
             release = command_line("call release", date=moment.day)
-            yield Task("release", call, "A call is due for release", release, end_of(day), case.called)
+            yield Task(
+                "release", call, "A call is due for release", release, end_of(day), case.called, explained_by=CALLS
+            )

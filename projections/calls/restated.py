@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from clearledger.domain.calls.events import SufficiencyTested
 from clearledger.domain.intraday.events import DayReviewed
 from clearledger.domain.values.times import end_of
-from clearledger.projections.calls.findings import sufficiency_findings
+from clearledger.projections.fund.sufficiency import SufficiencyTester
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.moment import Moment
@@ -30,7 +30,7 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
 def _sufficiency(moment: Moment, filters: Filters) -> Iterator[Row]:
     for day, test in {e.event.date: e for e in moment.log.select(SufficiencyTested, until=moment.as_of)}.items():
         own = {each.group for each in moment.facts.members.on(day) if each.member == filters.get("member")}
-        found = sufficiency_findings(moment.facts_behind(test), day, test.event.fund, test.event.deficits)
+        found = SufficiencyTester(moment.facts_behind(test), day).findings(test.event.fund, test.event.deficits)
         for group, breach in found.items():
             if "member" not in filters or group in own:
                 when = {"date": day, "time": test.envelope.effective}

@@ -10,10 +10,11 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.calls.cases import breach_of, cases, find_case
-from clearledger.projections.calls.findings import call_on, finding_behind
+from clearledger.projections.calls.member_access import GROUP_BREACHES, GROUP_CALLS
+from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS
 from clearledger.projections.calls.restated import restated_breaches
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, attributed, nothing_to_explain, who_decided
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, attributed, nothing_to_explain, who_decided
 
 
 def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Case]:
@@ -59,11 +60,12 @@ def _declined(moment: Moment, filters: Filters) -> Iterator[Row]:
             )
 
 
-def _explain_breach(moment: Moment, key: str) -> Step:
+def explain_breach(moment: Moment, key: str) -> Step:
     case = find_case(moment.log, key, moment.as_of)
     if not case:
         raise nothing_to_explain(moment, "breaches", key, (each.id for each in _cases(moment, {}, False)))
-    found = finding_behind(moment.facts_behind(case.breach), case, moment.restated)
+    finder = BREACH_METHODS.of(case.breach.event, moment.restated)
+    found = finder.finding(moment.facts_behind(case.breach), case.breach.event, moment.restated)
     working = found.working if found else step("No breach", Money.ZERO, clause=case.clause)
     working = attributed(working, case.breach, case.breach.event.amount, moment, "Found")
     later = [(case.approval, "Approved"), (case.decision, f"Decided ({case.status})"), (case.superseded, "Superseded")]
@@ -87,13 +89,14 @@ def _calls(moment: Moment, filters: Filters) -> Iterator[Row]:
             }
 
 
-def _explain_call(moment: Moment, key: str) -> Step:
+def explain_call(moment: Moment, key: str) -> Step:
     case = find_case(moment.log, breach_of(key), moment.as_of)
     if not case or not case.call:
         raise nothing_to_explain(moment, "calls", key, (row["id"] for row in _calls(moment, {})))
     # A call is an officer's act, and so is the same restated as of record.
     facts, call = moment.facts.at(case.call.event.basis), case.call
-    working = call_on(facts, find_case(facts.log, case.id) or case, call.envelope.effective).working
+    call_on = CALL_METHODS.of(call.event)
+    working = call_on(facts, find_case(facts.log, case.id) or case, call.envelope.effective, None).working
     working = attributed(working, call, case.called, replace(moment, restated=False))
     later = [
         *([who_decided(case.approval, "Approved")] if case.approval else []),
@@ -121,10 +124,11 @@ BREACHES = View(
     ),
     loose=("member",),
     brief=("id", "kind", "date", "account", "group", "amount", "status", "reason"),
-    explain=_explain_breach,
+    explain=explain_breach,
     key="a breach's id",
     identity=("id", "time", "account", "group"),
     about=(("breach", "id"), ("account", "account")),
+    access=GROUP_BREACHES,
 )
 DECLINED = View(
     "declined",
@@ -147,10 +151,11 @@ DECLINED = View(
     filters=("member", "account", "group"),
     loose=("member",),
     brief=("breach", "amount", "decision", "ground", "decided_by", "reason"),
-    explain=_explain_breach,
+    explain=explain_breach,
     key="a breach's id",
     identity=("breach",),
     about=(("breach", "breach"),),
+    access=STAFF_ONLY,
 )
 CALLS = View(
     "calls",
@@ -164,8 +169,9 @@ CALLS = View(
     statuses=("issued", "paid", "overdue", "locked-up", "released"),
     loose=("member",),
     brief=("id", "kind", "account", "group", "amount", "paid", "status", "due"),
-    explain=_explain_call,
+    explain=explain_call,
     key="a call's id",
     identity=("id",),
     about=(("breach", "breach"),),
+    access=GROUP_CALLS,
 )

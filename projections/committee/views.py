@@ -8,7 +8,7 @@ from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
 from clearledger.projections.committee.in_force import conflicts_on, policies_on, seats_on
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain, who_decided
+from clearledger.projections.view import PUBLIC, STAFF_ONLY, Filters, Row, View, nothing_to_explain, who_decided
 
 
 def _seats(moment: Moment, _: Filters) -> Iterator[Row]:
@@ -67,6 +67,7 @@ COMMITTEE = View(
     identity=("seat",),
     about=(("seat", "seat"),),
     key="a seat",
+    access=STAFF_ONLY,
 )
 POLICIES = View(
     "policies",
@@ -77,6 +78,7 @@ POLICIES = View(
     explain=_explain_policy,
     key="a statement",
     identity=("statement", "date", "vote"),
+    access=PUBLIC,
 )
 PANELS = View(
     "panels",
@@ -88,4 +90,5 @@ PANELS = View(
     key="a panel",
     identity=("panel",),
     about=(("panel", "panel"),),
+    access=STAFF_ONLY,
 )

@@ -16,7 +16,7 @@ from clearledger.projections.contracts.workings import determination_working
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
-from clearledger.projections.view import Filters, Row, View, who_decided
+from clearledger.projections.view import PUBLIC, Filters, Row, View, who_decided
 
 # The command that deals with each status that leaves work to do.
 NEXT = {
@@ -56,7 +56,9 @@ def action_tasks(moment: Moment) -> Iterator[Task]:
             due = start_of(row["ex_date"]) if status.endswith("determined") else None
             again = {"reason": "..."} if "since" in status else {}
             command = command_line(NEXT[status], action=action, **again)
-            yield Task(status, action, f"{row['terms']}: {status.replace('-', ' ')}", command, due)
+            yield Task(
+                status, action, f"{row['terms']}: {status.replace('-', ' ')}", command, due, explained_by=ACTIONS
+            )
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
@@ -95,4 +97,5 @@ ACTIONS = View(
     brief=("action", "ex_date", "terms", "status"),
     identity=("action",),
     about=(("action", "action"),),
+    access=PUBLIC,
 )

@@ -110,8 +110,16 @@ def chain_of(moment: Moment, family: Family) -> list[ContractsDetermined]:
     """Those of record; or, restated, each made again on the announcements and listings as now known."""
     if not moment.restated:
         return [entry.event for entry in family.standing.values()]
-    fresh = [first_ruling(family, key.action, 0) for key in family.standing if key.stage == "ex-date"]
-    return list(determinations(moment.facts, family, fresh, same_rules=True))
+    return restated_chain(moment.facts, family)
+
+
+def restated_chain(facts: Facts, family: Family) -> list[ContractsDetermined]:
+    return list(determinations(facts, family, first_rulings(family), same_rules=True))
+
+
+def first_rulings(family: Family) -> list[Ruling]:
+    """The first ruling on each action that has been determined, as the action is now announced."""
+    return [first_ruling(family, key.action, 0) for key in family.standing if key.stage == "ex-date"]
 
 
 def _with_later_stages(ruling: Ruling, held: dict[RulingKey, Ruling], facts: Facts) -> Iterator[Ruling]:

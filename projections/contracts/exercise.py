@@ -18,7 +18,7 @@ from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
+from clearledger.projections.view import PUBLIC, Filters, Row, View, nothing_to_explain
 
 
 def _valued(moment: Moment, filters: Filters) -> Iterator[tuple[Series, Figure]]:
@@ -81,4 +81,5 @@ EXERCISE = View(
     key="a symbol and prices, such as BX1@BX=31,PJT=22",
     brief=("symbol", "pricing", "underlying_value", "contract_amount", "exercise_value", "contracts", "per_original"),
     identity=("listed_as", "symbol"),
+    access=PUBLIC,
 )

@@ -8,7 +8,7 @@ from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.lineage import lineages
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View
+from clearledger.projections.view import PUBLIC, Filters, Row, View
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
@@ -56,4 +56,5 @@ LINEAGE = View(
     key="a symbol, old or new",
     brief=("date", "what", "clause", "symbol", "price", "multiplier", "contracts", "deliverable"),
     identity=("listed_as", "date", "what"),
+    access=PUBLIC,
 )

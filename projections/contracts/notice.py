@@ -18,7 +18,7 @@ from clearledger.projections.contracts.actions import explain_action
 from clearledger.projections.contracts.chain import chain_of, determinations, first_ruling
 from clearledger.projections.contracts.family import Family, announcement_of
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, ViewResult
+from clearledger.projections.view import PUBLIC, Filters, Row, View, ViewResult
 
 DISCLAIMER = "Prepared from this ledger. It is not an OCC information memo, and clearledger is not affiliated with OCC."
 
@@ -123,4 +123,5 @@ NOTICE = View(
     key="an action",
     identity=("old_symbol", "effective", "expiration"),
     key_columns=("action",),
+    access=PUBLIC,
 )

@@ -1,16 +1,19 @@
 """Each series' terms on a day."""
 
+from collections.abc import Iterable
 from functools import cache
 
+from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, SeriesListed
 from clearledger.domain.contracts.terms import Series, Terms, price_in_dollars
 from clearledger.domain.contracts.valuation import exercise_value, final_price, pricing_formula
+from clearledger.domain.events import Event, subject
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.chain import left_out
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, ViewResult
+from clearledger.projections.view import PUBLIC, Filters, Row, View, ViewResult
 
 
 def class_row(terms: Terms) -> Row:
@@ -58,6 +61,21 @@ def _rows(moment: Moment, filters: Filters) -> ViewResult:
     return ViewResult(rows, left_out(moment, book.family, moment.day) if rows else [])
 
 
+def series_tags(event: Event, read: Iterable[Event]) -> Iterable[str] | None:
+    """The series that an event lists or adjusts. An announcement bears on those that its action has adjusted."""
+    if isinstance(event, SeriesListed):
+        return (subject("series", series.id) for series in event.series())
+    if isinstance(event, ContractsDetermined):
+        determinations = [event]
+    elif isinstance(event, ActionAnnounced):
+        determinations = [e for e in read if isinstance(e, ContractsDetermined) and e.stream == event.stream]
+    else:
+        return None
+    identities = [identity for each in determinations for identity in each.columns.texts("series")]
+    # An event with no tag would bear on every row.
+    return [subject("series", identity) for identity in ("none", *identities)]
+
+
 TERMS = View(
     "terms",
     "The terms of each live series, after every adjustment so far.",
@@ -78,4 +96,8 @@ TERMS = View(
     identity=("series",),
     about=(("series", "series"),),
     key_columns=("listed_as",),
+    label_columns=("listed_as", "expiration"),
+    tags_of=series_tags,
+    is_of_one_day=True,
+    access=PUBLIC,
 )

@@ -28,7 +28,8 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.daily import daily_totals
-from clearledger.projections.fund.size import restated_size, size_of
+from clearledger.projections.fund.resizing import restated_size
+from clearledger.projections.fund.size import size_of
 from clearledger.projections.log import Log
 
 A = TypeVar("A", bound=Allocation)

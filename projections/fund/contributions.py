@@ -9,9 +9,10 @@ from clearledger.domain.members.events import MemberRecorded
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.working import Step
-from clearledger.projections.fund.allocation import Allocator, allocation_in_force
+from clearledger.projections.fund.allocation import allocation_in_force
+from clearledger.projections.fund.methods import allocator_for
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, attributed, nothing_to_explain
+from clearledger.projections.view import OWN_ROWS, Filters, Row, View, attributed, nothing_to_explain
 
 SHARE_PLACES = 12
 # One member's part is every other member's too.
@@ -23,7 +24,7 @@ def period_at(moment: Moment) -> tuple[Entry[Allocation], Period] | None:
     if not decision:
         return None
     if moment.restated:
-        return decision, Allocator.for_decision(moment.facts, decision.event, restated=True).period(moment.as_of)
+        return decision, allocator_for(moment.facts, decision.event, restated=True).period(moment.as_of)
     return decision, decision.event.period_at(moment.as_of)
 
 
@@ -51,7 +52,7 @@ def explain_contribution(moment: Moment, member: str) -> Step:
     if not decision:
         raise nothing_to_explain(moment, "contributions")
     recorded = decision.event.period_at(moment.as_of)
-    allocator = Allocator.for_decision(moment.facts, decision.event, moment.restated)
+    allocator = allocator_for(moment.facts, decision.event, moment.restated)
     result, shares = allocator.at(moment.as_of if moment.restated else recorded.since)
     if member not in result.allocated:
         raise nothing_to_explain(moment, "contributions", member, result.allocated)
@@ -69,4 +70,6 @@ CONTRIBUTIONS = View(
     explain=explain_contribution,
     key="a member",
     identity=("member",),
+    decision=lambda moment: allocation_in_force(moment.log, moment.as_of),
+    access=OWN_ROWS,
 )

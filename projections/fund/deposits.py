@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from clearledger.domain.fund.allocation_events import DepositsRecorded, FundAllocated, FundReallocated, Period
+from clearledger.domain.fund.allocation_events import FundAllocated, FundReallocated, Period
 from clearledger.domain.fund.deficits import Balance, deficit, deficit_due, short_since
 from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.values.money import Money
@@ -12,33 +12,11 @@ from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import allocation_in_force
+from clearledger.projections.fund.balances import deposit_histories
 from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain_contribution, period_at
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
-
-
-def deposit_histories(log: Log, until: datetime) -> dict[str, list[Balance]]:
-    histories: dict[str, list[Balance]] = {}
-    for entry in sorted(log.select(DepositsRecorded, until=until), key=lambda each: each.event.time):
-        for member, amount in entry.event.balances.items():
-            histories.setdefault(member, []).append(Balance(entry.event.time, amount, entry.position))
-    return histories
-
-
-def last_balance(log: Log, member: str, until: datetime) -> Balance | None:
-    newest = log.latest(DepositsRecorded, until=until)
-    if newest and member in newest.event.balances:
-        return Balance(newest.event.time, newest.event.balances[member], newest.position)
-    return next(reversed(deposit_histories(log, until).get(member, [])), None)
-
-
-def total_deficits(log: Log, time: datetime) -> Money:
-    """A member with no deposit ever recorded has no known deficit."""
-    allocation = allocation_in_force(log, time)
-    deposits = deposit_histories(log, time)
-    required = allocation.event.period_at(time).contributions if allocation else {}
-    return Money.total(deficit(amount, deposits[m][-1].amount) for m, amount in required.items() if m in deposits)
+from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
 def _notices(log: Log, until: datetime) -> list[tuple[datetime, Period, int]]:
@@ -143,4 +121,5 @@ DEPOSITS = View(
     bearing_on_all=MOVE_EVERY_SHARE,
     identity=("member",),
     about=(("member", "member"),),
+    access=OWN_ROWS,
 )

@@ -12,16 +12,12 @@ from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, end_of
 from clearledger.domain.working import step
-from clearledger.projections.calls.findings import standing_test, still_holds
 from clearledger.projections.fund.allocation import allocation_in_force, allocation_of, hold_on
-from clearledger.projections.fund.deposits import positions
-from clearledger.projections.fund.size import (
-    last_resize_test,
-    may_resize,
-    resizing_for,
-    size_in_force,
-    temporary_increases,
-)
+from clearledger.projections.fund.deposits import DEPOSITS, positions
+from clearledger.projections.fund.resizing import Resizer, last_resize_test, may_resize
+from clearledger.projections.fund.size import size_in_force, temporary_increases
+from clearledger.projections.fund.size_views import INCREASES
+from clearledger.projections.fund.sufficiency import standing_test, still_holds
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
 
@@ -37,7 +33,7 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
         if not increase.review:
             what = "A temporary increase awaits the Risk Committee"
             review = command_line("fund review", increase=name)
-            yield Task("pending-review", name, what, review, amount=increase.made.event.amount)
+            yield Task("pending-review", name, what, review, amount=increase.made.event.amount, explained_by=INCREASES)
     if allocation := allocation_in_force(moment.log, moment.as_of):
         for each in positions(moment.facts, allocation.event.period_at(moment.as_of), moment.as_of):
             if each.deficit:
@@ -50,6 +46,7 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
                     deposit,
                     each.due,
                     each.deficit,
+                    explained_by=DEPOSITS,
                 )
 
 
@@ -114,8 +111,11 @@ def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
         untested = not last or (not last.event.increase and last.event.basis < position)
         if untested and may_resize(moment.facts, day, size.month):
             before = size.before_test(day, moment.as_of, log.position)
-            found, _ = resizing_for(moment.facts, day, before, moment.as_of, log.position)
+            found = Resizer(moment.facts, day, moment.as_of, log.position).against(before)
             if found.increase:
                 what = "Net of the calls now standing, exposure passes the trigger of Rule 1001(c)"
+                # It nets the calls that the other tasks lead to.
                 resize = command_line("fund resize", date=day)
-                yield Task("resize", str(day), what, resize, amount=found.increase, working=found.working)
+                yield Task(
+                    "resize", str(day), what, resize, amount=found.increase, working=found.working, comes_last=True
+                )

@@ -17,8 +17,9 @@ from clearledger.domain.values.times import Month, end_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
 from clearledger.projections.fund.daily import daily_totals
+from clearledger.projections.fund.methods import allocator_for
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
+from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class _Month:
         if not decision:
             cause = f"{month} has no allocation as of {moment.day}."
             raise Refusal(Code.NOT_FOUND, cause, "See the months with `clearledger history --kind fund.allocated`.")
-        allocator = Allocator.for_decision(moment.facts, decision.event, moment.restated)
+        allocator = allocator_for(moment.facts, decision.event, moment.restated)
         return cls(decision, allocator, allocator.period(time) if moment.restated else decision.event.period_at(time))
 
     @cached_property
@@ -44,7 +45,7 @@ class _Month:
         """The month in which these shares were last calculated."""
         allocator = self.allocator
         while allocator.held:
-            allocator = Allocator.for_decision(allocator.measured, allocator.held[1].event)
+            allocator = allocator_for(allocator.measured, allocator.held[1].event)
         return allocator
 
     def side(self, members: tuple[str, ...]) -> MonthShares:
@@ -136,4 +137,5 @@ MOVEMENT = View(
     explain=_explain,
     key="a member",
     identity=("member", "cause"),
+    access=OWN_ROWS,
 )

@@ -9,17 +9,21 @@ from clearledger.domain.fund.size_events import FundSized, ResizeTested
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.working import Step, step
-from clearledger.projections.fund.size import (
-    resizing_for,
-    restated_size,
-    size_in_force,
-    size_of,
-    sizing_for,
-    temporary_increases,
-)
+from clearledger.projections.fund.methods import RESIZING_METHODS, SIZING_METHODS
+from clearledger.projections.fund.resizing import restated_size
+from clearledger.projections.fund.size import size_in_force, size_of, temporary_increases
 from clearledger.projections.log import Search
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, attributed, nothing_to_explain, who_decided
+from clearledger.projections.view import (
+    PUBLIC_TOTALS,
+    STAFF_ONLY,
+    Filters,
+    Row,
+    View,
+    attributed,
+    nothing_to_explain,
+    who_decided,
+)
 
 
 def _shown(moment: Moment, size: FundSize) -> FundSize:
@@ -47,11 +51,13 @@ def _explain_fund(moment: Moment, month: str) -> Step:
     if not recorded or month not in ("", str(recorded.month)):
         raise nothing_to_explain(moment, "fund", month)
     size, sized = _shown(moment, recorded), recorded.sized
-    sizing, _ = sizing_for(moment.facts_behind(sized), size.month, sized.event.given)
+    size_month = SIZING_METHODS.of(sized.event, moment.restated)
+    sizing = size_month(moment.facts_behind(sized), size.month, sized.event.given)
     steps = [attributed(sizing.working, sized, sized.event.size, moment)]
     for day, test in recorded.tests_by(time).items():
         before = size.tests_by(time)[day].event.size_before
-        resizing, _ = resizing_for(moment.facts_behind(test), day, before, test.event.tested_at, test.event.calls_at)
+        resizer = RESIZING_METHODS.of(test.event, moment.restated)
+        resizing = resizer.for_decision(moment.facts_behind(test), test.event).against(before)
         if resizing.increase or test.event.increase:
             steps.append(attributed(resizing.working, test, test.event.increase, moment))
     steps += map(_increase_working, size.temporary_at(time))
@@ -109,6 +115,7 @@ SIZES = View(
     identity=("since",),
     explain=_explain_size,
     key="a time, as the view shows it",
+    access=PUBLIC_TOTALS,
 )
 FUND = View(
     "fund",
@@ -116,6 +123,8 @@ FUND = View(
     ("month", "size", "monthly_size", "bound_by", "resized_by", "temporary"),
     _fund,
     explain=_explain_fund,
+    decision=lambda moment: moment.log.latest(FundSized, until=moment.as_of),
+    access=PUBLIC_TOTALS,
 )
 INCREASES = View(
     "increases",
@@ -126,4 +135,5 @@ INCREASES = View(
     identity=("id",),
     about=(("increase", "id"),),
     key="an increase's id",
+    access=STAFF_ONLY,
 )

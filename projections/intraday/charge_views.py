@@ -3,49 +3,66 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from clearledger.domain.events import Entry
+from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.overrides import ChargeRecommended
 from clearledger.domain.members.events import Account
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
-from clearledger.projections.intraday.charges import Charger
+from clearledger.projections.intraday.methods import charger_for
 from clearledger.projections.intraday.schedule import EffectiveCharges, Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags, chargeable_on
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, attributed, nothing_to_explain, who_decided
+from clearledger.projections.view import (
+    OWN_ROWS,
+    OWN_TOTALS,
+    Filters,
+    MemberAccess,
+    Row,
+    View,
+    attributed,
+    nothing_to_explain,
+    who_decided,
+)
 
 
-def _standing(moment: Moment) -> EffectiveCharges | None:
+def _effective(moment: Moment) -> EffectiveCharges | None:
     schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
     return schedule.at(moment.as_of) if schedule else None
 
 
-def _roster(moment: Moment, standing: EffectiveCharges) -> Facts:
+def _decision_in_force(moment: Moment) -> Entry[ChargesSet] | None:
+    effective = _effective(moment)
+    return effective.decision if effective else None
+
+
+def _roster(moment: Moment, effective: EffectiveCharges) -> Facts:
     """Of record, an opening, closing or election counts only from when the ledger heard of it."""
     if moment.restated:
         return moment.facts
-    return moment.facts.at(max(standing.decision.event.basis, moment.log.position_known_by(moment.as_of)))
+    return moment.facts.at(max(effective.decision.event.basis, moment.log.position_known_by(moment.as_of)))
 
 
 def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
-    if not (standing := _standing(moment)):
+    if not (effective := _effective(moment)):
         return
-    roster = _roster(moment, standing)
+    roster = _roster(moment, effective)
     flags = chargeable_flags(roster, moment.day)
     if "member" in filters:
         flags &= roster.accounts.flags_of(filters["member"])
     wanted = roster.accounts.flagged(flags)
     for account in sorted(wanted, key=lambda each: each.account):
         number = account.number
-        applied = standing.overrides.get(account.account)
+        applied = effective.overrides.get(account.account)
         yield {
             **vars(account),
-            "month": str(standing.decision.event.month),
-            **{name: unscaled(cents[number], 2) for name, cents in vars(standing.limits).items()},
-            "calculated": unscaled(standing.calculated[number], 2),
-            "days": int(standing.days[number]),
-            "note": f"override {applied[-1].id}" if applied else None if standing.days[number] else "no history",
+            "month": str(effective.decision.event.month),
+            **{name: unscaled(cents[number], 2) for name, cents in vars(effective.limits).items()},
+            "calculated": unscaled(effective.calculated[number], 2),
+            "days": int(effective.days[number]),
+            "note": f"override {applied[-1].id}" if applied else None if effective.days[number] else "no history",
         }
 
 
@@ -63,8 +80,8 @@ def _totals_by(column: str) -> Callable[[Moment, Filters], Iterator[Row]]:
 def _explain_total(column: str) -> Callable[[Moment, str], Step]:
     def explain(moment: Moment, key: str) -> Step:
         rows = list(charge_rows(moment, {}))
-        standing = _standing(replace(moment, restated=False))
-        if not standing or not (own := [row for row in rows if row[column] == key]):
+        effective = _effective(replace(moment, restated=False))
+        if not effective or not (own := [row for row in rows if row[column] == key]):
             raise nothing_to_explain(
                 moment, "charges", key, {row[name] for row in rows for name in (column, "account")}
             )
@@ -75,7 +92,7 @@ def _explain_total(column: str) -> Callable[[Moment, str], Step]:
                 step(f"Account {row['account']}" + (f", {row['note']}" if row["note"] else ""), row["charge"])
                 for row in own
             ),
-            who_decided(standing.decision),
+            who_decided(effective.decision),
             clause="601(i)(2)",
         )
 
@@ -83,7 +100,7 @@ def _explain_total(column: str) -> Callable[[Moment, str], Step]:
 
 
 def _explain(moment: Moment, key: str) -> Step:
-    if not (recorded := _standing(replace(moment, restated=False))):
+    if not (recorded := _effective(replace(moment, restated=False))):
         raise nothing_to_explain(moment, "charges")
     roster = _roster(moment, recorded)
     if election := roster.elections.on("cross-margin", moment.day).get(key):
@@ -96,7 +113,7 @@ def _explain(moment: Moment, key: str) -> Step:
     applied = recorded.overrides.get(key, [])
     if not applied:
         return calculated
-    charge = Money(int((_standing(moment) or recorded).limits.charge[account.number]))
+    charge = Money(int((_effective(moment) or recorded).limits.charge[account.number]))
     chains = (
         each.working(each.recommended.charges[key])
         for each in applied
@@ -112,7 +129,7 @@ def _explain_calculated(moment: Moment, recorded: EffectiveCharges, account: Acc
     if not moment.restated and not decision.event.covers(account.account, account.number):
         note = step("No history: the account was not on record when the month was set, so both figures are zero")
         return step(label, Money.ZERO, note, who_decided(decision), clause="601(i)(2)")
-    charger = Charger.for_decision(moment.facts, decision.event, moment.restated)
+    charger = charger_for(moment.facts, decision.event, moment.restated)
     account = charger.measured.accounts.by_id[account.account]
     charge, threshold = charger.charges_for(account.member).working(account)
     amendments = (each.working() for each, _ in charger.amendments_for(account.member))
@@ -135,9 +152,13 @@ CHARGES = View(
     key="an account or a member",
     identity=("account",),
     about=(("member", "member"), ("account", "account")),
+    decision=_decision_in_force,
+    access=OWN_ROWS,
 )
-CHARGES_BY_MEMBER, CHARGES_BY_TYPE = (
-    View(
+
+
+def _totals_view(column: str, what: str, key: str, access: MemberAccess) -> View:
+    return View(
         f"charges-by-{column}",
         f"Intraday Risk Charges summed by {what}.",
         (column, "accounts", "charge"),
@@ -148,6 +169,9 @@ CHARGES_BY_MEMBER, CHARGES_BY_TYPE = (
         totals=("charge",),
         explain=_explain_total(column),
         key=key,
+        access=access,
     )
-    for column, what, key in (("member", "member", "a member"), ("type", "account type", "an account type"))
-)
+
+
+CHARGES_BY_MEMBER = _totals_view("member", "member", "a member", OWN_ROWS)
+CHARGES_BY_TYPE = _totals_view("type", "account type", "an account type", OWN_TOTALS)

@@ -13,7 +13,7 @@ from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.domain.values.wording import count
 from clearledger.projections.facts import Facts
-from clearledger.projections.intraday.overrides import overrides
+from clearledger.projections.intraday.overrides import OVERRIDES, overrides
 from clearledger.projections.log import IndexEntry, Search
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
@@ -69,10 +69,12 @@ def intraday_tasks(moment: Moment) -> Iterator[Task]:
     for name, each in overrides(moment.log, moment.as_of).items():
         if step := {"recommended": "review", "escalated": "approve"}.get(each.status):
             what = f"An override is {each.status}: {each.recommended.change}"
-            yield Task(f"override-{each.status}", name, what, command_line(f"override {step}", override=name))
+            command = command_line(f"override {step}", override=name)
+            yield Task(f"override-{each.status}", name, what, command, explained_by=OVERRIDES)
         elif each.awaits_notice:
             what = "The Risk Committee has not been notified of a change"
-            yield Task("pending-notice", name, what, command_line("override notify", override=name))
+            command = command_line("override notify", override=name)
+            yield Task("pending-notice", name, what, command, explained_by=OVERRIDES)
 
 
 def _reviews(moment: Moment) -> Iterator[Task]:

@@ -20,7 +20,7 @@ from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
+from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
 def dollars_or_none(cents: int) -> Decimal | None:
@@ -114,6 +114,9 @@ OBSERVATIONS = View(
     explain=explain_value,
     key=VALUE_KEY,
     key_columns=("account", "time"),
+    in_report=False,
+    is_of_one_day=True,
+    access=OWN_ROWS,
 )
 MONITORING = View(
     "monitoring",
@@ -127,6 +130,7 @@ MONITORING = View(
     explain=explain_value,
     key=VALUE_KEY,
     key_columns=("account", "time"),
+    access=OWN_ROWS,
 )
 VERIFICATIONS = View(
     "verifications",
@@ -139,4 +143,5 @@ VERIFICATIONS = View(
     explain=explain_value,
     key=VALUE_KEY,
     key_columns=("account", "time"),
+    access=OWN_ROWS,
 )

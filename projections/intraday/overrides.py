@@ -17,16 +17,16 @@ from clearledger.domain.intraday.overrides import (
 from clearledger.domain.working import Step
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, nothing_to_explain
 
-_KINDS: tuple[type[OverrideEvent], ...] = (
+OVERRIDE_EVENTS: tuple[type[OverrideEvent], ...] = (
     *(ChargeRecommended, ParametersRecommended),
     *(OverrideReviewed, OverrideApproved, OverrideRejected, RiskCommitteeNotified),
 )
 
 
 def overrides(log: Log, until: datetime | None = None) -> dict[str, Override]:
-    return fold_overrides(log.select(*_KINDS, until=until))
+    return fold_overrides(log.select(*OVERRIDE_EVENTS, until=until))
 
 
 def _actor(override: Override, kind: type[OverrideEvent]) -> str | None:
@@ -71,4 +71,5 @@ OVERRIDES = View(
     key="an override's id",
     identity=("id",),
     about=(("override", "id"),),
+    access=STAFF_ONLY,
 )

@@ -25,7 +25,7 @@ from clearledger.projections.intraday.observation_views import (
 )
 from clearledger.projections.intraday.snapshots import chargeable_on, snapshots_on
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 PEAKS_LISTED = 25
 
@@ -92,4 +92,6 @@ PEAKS = View(
     explain=explain_value,
     key=VALUE_KEY,
     key_columns=("account", "time"),
+    in_report=False,
+    access=STAFF_ONLY,
 )

@@ -17,8 +17,8 @@ from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import Flags, Integers
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import CENTRAL, Month, end_of
-from clearledger.domain.working import Figure
+from clearledger.domain.values.times import CENTRAL, Month, clock_text, end_of
+from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags, snapshots_on
@@ -118,6 +118,22 @@ class Review:
             breaches=breaches,
             noon_breaches=sum(int((levels[time][flags] == BREACH).sum()) for time, flags in self.noon.items()),
         )
+
+    def working(self) -> Iterator[Step]:
+        """What each snapshot adds to the day's count of breaches."""
+        for snapshot in self.snapshots:
+            levels = self.levels(snapshot)
+            breaches = levels == BREACH
+            noon = self.noon.get(snapshot.time)
+            limits = self.schedule.at(snapshot.time).decision
+            yield step(
+                f"Accounts above their threshold at {clock_text(snapshot.time)}",
+                int(breaches.sum()),
+                None if noon is None else step("Of which at their noon value", int(breaches[noon].sum())),
+                step("Accounts above a warning level only", int(np.count_nonzero(levels) - breaches.sum())),
+                rule=self.rule,
+                positions=[limits.position, *(entry.position for entry in snapshot.entries)],
+            )
 
     def _observed(self, snapshot: Snapshot, number: int) -> Observed:
         limits = self.schedule.at(snapshot.time).limits

@@ -11,7 +11,7 @@ from clearledger.domain.members.roster import Member
 from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View
+from clearledger.projections.view import OWN_ROWS, Filters, Row, View
 
 
 def _members(moment: Moment, _: Filters) -> Iterator[Row]:
@@ -86,6 +86,7 @@ MEMBERS = View(
     about=(("member", "member"),),
     key="a member",
     workings=_add_on_working,
+    access=OWN_ROWS,
 )
 ACCOUNTS = View(
     "accounts",
@@ -97,6 +98,7 @@ ACCOUNTS = View(
     identity=("account",),
     about=(("member", "member"), ("account", "account")),
     key="an account",
+    access=OWN_ROWS,
 )
 ELECTIONS = View(
     "elections",
@@ -107,4 +109,5 @@ ELECTIONS = View(
     identity=("member", "election", "account"),
     about=(("member", "member"), ("account", "account")),
     key="a member",
+    access=OWN_ROWS,
 )

@@ -11,7 +11,7 @@ from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain
 from clearledger.projections.intraday.charge_views import charge_rows
 from clearledger.projections.members.views import add_on_of
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
+from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 PARTS = {
     "contribution": ("Clearing fund contribution", "1003"),
@@ -94,4 +94,5 @@ REQUIREMENTS = View(
     bearing_on_all=MOVE_EVERY_SHARE,
     identity=("member",),
     about=(("member", "member"),),
+    access=OWN_ROWS,
 )

@@ -8,7 +8,7 @@ from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, Pro
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
-from clearledger.projections.view import Filters, Row, View
+from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 
 def proposals(log: Log, until: datetime | None = None) -> dict[str, list[Entry[ProposalEvent]]]:
@@ -41,7 +41,8 @@ def _proposals(moment: Moment, _: Filters) -> Iterator[Row]:
 def proposal_tasks(moment: Moment) -> Iterator[Task]:
     for row in (row for row in _proposals(moment, {}) if row["status"] == "proposed"):
         command = command_line("rules adopt", proposal=row["id"], reason="...")
-        yield Task("pending-proposal", row["id"], f"A change of rules awaits a decision: {row['name']}", command)
+        what = f"A change of rules awaits a decision: {row['name']}"
+        yield Task("pending-proposal", row["id"], what, command, explained_by=PROPOSALS)
 
 
 PROPOSALS = View(
@@ -53,4 +54,5 @@ PROPOSALS = View(
     about=(("proposal", "id"),),
     statuses=("proposed", "adopted", "rejected"),
     key="a proposal's id",
+    access=STAFF_ONLY,
 )

@@ -9,7 +9,7 @@ from clearledger.domain.rules.proposal import parameters_of
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
 from clearledger.domain.working import Step, step
 from clearledger.projections.moment import Moment
-from clearledger.projections.view import Row, View, nothing_to_explain, who_decided
+from clearledger.projections.view import PUBLIC, Row, View, nothing_to_explain, who_decided
 
 
 def value_text(value: object) -> str:
@@ -74,4 +74,5 @@ RULES = View(
     brief=("key", "value", "clause", "effective", "reading"),
     explain=_explain,
     key="a parameter, such as allocation.weights",
+    access=PUBLIC,
 )

@@ -10,8 +10,8 @@ from worked import allocated_january
 
 from clearledger.adapters.cli.main import WORDS
 from clearledger.adapters.cli.run import ProgressLine
-from clearledger.commands.catalogue import COMMANDS
-from clearledger.projections.audit.views import VIEWS
+from clearledger.commands.catalogue import all_commands
+from clearledger.projections.audit.views import all_views
 
 AWKWARD = '=HYPERLINK("x") \x1b[2J \'); DROP TABLE events; --'
 
@@ -42,7 +42,7 @@ def test_a_table_lines_up_its_figures_and_adds_them(house):
     ]
 
 
-@pytest.mark.parametrize("view", [name for name, view in VIEWS.items() if not view.required])
+@pytest.mark.parametrize("view", [name for name, view in all_views().items() if not view.required])
 @pytest.mark.parametrize("known_at", [0, 1])
 def test_a_view_with_nothing_to_show_is_empty_and_not_an_error(house, view, known_at):
     result = cli(f"show {view} --known-at {known_at} --restated --format json")
@@ -97,7 +97,7 @@ def test_an_output_file_takes_its_format_from_its_name(house):
     assert json.loads(Path("working.json").read_text())["working"]["value"] == "4649802500.00"
 
 
-@pytest.mark.parametrize("words", [*COMMANDS, "init", "apply", "show", "explain", "history", "demo"])
+@pytest.mark.parametrize("words", [*all_commands(), "init", "apply", "show", "explain", "history", "demo"])
 def test_every_command_has_help_with_an_example(words):
     assert words.split()[0] in WORDS
     assert f"clearledger {words}" in cli(f"{words} --help").stdout.partition("For example:")[2]

@@ -12,7 +12,7 @@ from house import House, cli
 from tampering import sql
 
 from clearledger.adapters.cli.main import program
-from clearledger.commands.import_file import FILE_KINDS
+from clearledger.commands.subjects import file_kinds
 
 
 def typed(name):
@@ -44,7 +44,7 @@ def events(load):
     with House() as house:
         house.load([{"symbol": "XMPL1C", "underlying": "XMPL", "listed": "2025-12-01", "kind": "future"} | FUTURE])
         start = house.position
-        for kind in FILE_KINDS:
+        for kind in file_kinds():
             load(kind)
     return [state.split(b"\n", 1)[1] for (state,) in sql("SELECT state FROM events WHERE id > ?", start)]
 
@@ -56,7 +56,7 @@ FUTURE = {"expiration": "2026-03-20", "settlement_price": 50}
     "form", ["tsv", "xlsx", "parquet", "csv gzip", "xlsx gzip", "parquet gzip", "piped", "piped gzip"]
 )
 def test_each_template_imports_to_the_same_events_in_every_format(form):
-    for kind in FILE_KINDS:
+    for kind in file_kinds():
         Path(f"{kind}.csv").write_text(cli(f"template {kind}").stdout)
 
     def load(name):
@@ -66,7 +66,7 @@ def test_each_template_imports_to_the_same_events_in_every_format(form):
         assert json.loads(result.stdout)
 
     clean = events(lambda kind: load(f"{kind}.csv"))
-    assert len(clean) >= len(FILE_KINDS)
+    assert len(clean) >= len(file_kinds())
     assert events(lambda kind: load(saved_as(form, kind))) == clean
 
 

@@ -17,9 +17,9 @@ from clearledger.adapters.store.application import LedgerApplication
 from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.mapper import EntryMapper, StreamEvent
 from clearledger.adapters.store.sqlite import SqliteStore
-from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.members.events import MemberRecorded
 from clearledger.projections.fund import allocation
+from clearledger.projections.subjects import event_types
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_a_reader_sees_one_state_of_the_log_throughout(house):
 
 def test_type_names_are_stable_words_and_never_imported(entry):
     assert entry.envelope.kind == "member.recorded"
-    assert not any(":" in kind or "clearledger" in kind for kind in EVENTS)
+    assert not any(":" in kind or "clearledger" in kind for kind in event_types())
     with pytest.raises(Refusal, match="newer-ledger"):
         decode(stored(entry, {"kind": "clearledger.domain.members.events:MemberRecorded"}))
 

@@ -6,15 +6,15 @@ from house import walk, write_csv
 from intraday import DAY, MILLION, breach_at, charged
 from worked import QUARTER, allocated_january
 
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 
 MOMENT = "2026-02-05"
 ASKED = {"lineage": {"symbol": "BX"}, "notice": {"action": "bx-2015-pjt"}, "observations": {"account": "M05-F"}}
 
 
-@pytest.mark.parametrize("name", sorted(VIEWS.keys() - {"exercise", "panels", "tokens"}))
+@pytest.mark.parametrize("name", sorted(all_views().keys() - {"exercise", "panels", "tokens"}))
 def test_each_views_rows_are_told_apart_and_explained_down_to_events(demo, name):
-    view, as_of = VIEWS[name], "2015-10-01" if name == "terms" else MOMENT
+    view, as_of = all_views()[name], "2015-10-01" if name == "terms" else MOMENT
     rows = demo.show(name, as_of=as_of, **ASKED.get(name, {})).rows
     assert len({tuple(row[column] for column in view.identity) for row in rows}) == len(rows) > 0
     for row in rows[:1] + rows[-1:]:
@@ -149,6 +149,6 @@ def test_a_members_restatements_include_its_groups_calls(demo):
 
 
 def test_every_status_shown_is_one_that_its_view_lists(demo):
-    for view in (view for view in VIEWS.values() if "status" in view.columns):
+    for view in (view for view in all_views().values() if "status" in view.columns):
         for as_of in ("2015-10-02", "2026-01-23", "2026-02-05T12:30", "2026-03-02"):
             assert {row["status"] for row in demo.show(view.name, as_of=as_of).rows} <= set(view.statuses), view.name

@@ -3,7 +3,7 @@
 import pytest
 from house import cli
 
-from clearledger.commands.catalogue import COMMANDS
+from clearledger.commands.catalogue import all_commands
 
 
 def test_a_role_allows_a_command_from_its_grant_until_it_is_revoked(house):
@@ -19,15 +19,15 @@ def test_a_role_allows_a_command_from_its_grant_until_it_is_revoked(house):
 
 
 def test_every_command_needs_a_role_and_none_accepts_an_auditor():
-    assert all(command.roles and "auditor" not in command.roles for command in COMMANDS.values())
+    assert all(command.roles and "auditor" not in command.roles for command in all_commands().values())
 
 
-@pytest.mark.parametrize("name", [name for name, command in COMMANDS.items() if command.clause])
+@pytest.mark.parametrize("name", [name for name, command in all_commands().items() if command.clause])
 def test_an_auditor_is_refused_with_the_clause(house, name):
     house.do("user grant", user="examiner", role="auditor")
-    result = cli(f"{name} {COMMANDS[name].example} --actor examiner")
+    result = cli(f"{name} {all_commands()[name].example} --actor examiner")
     assert result.exit_code == 1
-    assert f"Refused (missing-role): Rule {COMMANDS[name].clause}:" in result.stderr
+    assert f"Refused (missing-role): Rule {all_commands()[name].clause}:" in result.stderr
 
 
 def test_the_last_administrator_cannot_be_removed(house):

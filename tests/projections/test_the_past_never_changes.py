@@ -11,7 +11,7 @@ from stress import breaches_of, call_on, sufficiency, with_january_measures
 from worked import QUARTER, three_members
 
 from clearledger import Refusal
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 
 DECEMBER = trading_days("2025-12")
 DAYS = ["2025-12-15", "2026-01-05", "2026-01-20", "2026-03-02", "2026-04-01"]
@@ -94,7 +94,7 @@ def test_no_later_event_changes_an_answer_given_at_an_earlier_position(past, run
     for day in trading_days("2026-01", "2026-03")[1:]:
         past.at = f"{day}T09:00"
         random_command(past, chance)
-        for view in chance.sample(sorted(VIEWS), 4):
+        for view in chance.sample(sorted(all_views()), 4):
             question = {"view": view, "restated": chance.random() < 0.4, **REQUIRED.get(view, {})}
             asked.append((question, past.show(**question, as_of=chance.choice([*DAYS, None]))))
 

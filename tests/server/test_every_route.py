@@ -7,7 +7,7 @@ from serving import csrf_in
 
 from clearledger.adapters.http import commands, proofs, queries
 from clearledger.adapters.http.console import audit_pages, overview, signing_in, subject_pages, view_pages
-from clearledger.commands.catalogue import COMMANDS
+from clearledger.commands.catalogue import all_commands
 from clearledger.domain.access.roles import STAFF
 
 PLACES = {"position": "5", "decision": "nothing", "view": "users"}
@@ -18,7 +18,7 @@ ROUTES = [
     for method in route.methods
     if route.path != "/sign-in"
 ] + [("GET", "/openapi.json")]
-NEEDS = {f"/commands/{name.replace(' ', '/')}": each.roles for name, each in COMMANDS.items()}
+NEEDS = {f"/commands/{name.replace(' ', '/')}": each.roles for name, each in all_commands().items()}
 NEEDS["/tokens"] = ("administrator",)
 OWN = "requirements|contributions|movement|deposits|charges|charges-by-member|observations|monitoring|verifications"
 OWN += "|breaches|calls|members|accounts|elections|terms|lineage|exercise|actions|notice|policies|rules"

@@ -6,7 +6,7 @@ import pytest
 from house import write_csv
 from serving import BUSY_DAY
 
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 
 OTHERS = re.compile(r"M0[124-8]|\bG[13-9]\b")
 
@@ -29,7 +29,7 @@ def figures_of(site, name):
 @pytest.mark.parametrize("restated", [False, True])
 def test_no_view_working_or_history_holds_another_members_name_or_figure(site, member, restated):
     times, texts = BUSY_DAY | {"restated": restated}, [member.get("/history", params={"format": "csv"}).text]
-    for name, view in VIEWS.items():
+    for name, view in all_views().items():
         answer = member.get(f"/views/{name}", params=times)
         texts.append(answer.text)
         if answer.is_success:

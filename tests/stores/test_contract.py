@@ -13,8 +13,8 @@ from worked import allocated_january
 from clearledger import Ledger, Refusal
 from clearledger.adapters.store import store
 from clearledger.adapters.store.location import store_at
-from clearledger.domain.catalogue import EVENTS
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
+from clearledger.projections.subjects import event_types
 
 
 def test_positions_have_no_gaps_after_refusals_and_dry_runs(house, location):
@@ -86,7 +86,7 @@ def test_an_event_of_an_unknown_kind_is_refused_and_never_left_out_of_an_answer(
         house.do("fund size", month="2026-01", amount=5)
         house.members("B")
         with monkeypatch.context() as earlier_release, Ledger(location) as opened_now:
-            earlier_release.delitem(EVENTS, "fund.sized")
+            earlier_release.delitem(event_types(), "fund.sized")
             for ledger in (already_open, opened_now):
                 with pytest.raises(Refusal, match=r"newer-ledger.*fund\.sized"):
                     ledger.show("members")
@@ -139,7 +139,7 @@ def test_the_demo_moves_here_and_back_with_the_same_root_and_the_same_answers(bu
         checked = [each.verify() for each in (first, moved, back)]
         assert [each.passed for each in checked] == [True] * 3
         assert len({each.about["root"] for each in checked}) == 1
-        for name in (name for name, view in VIEWS.items() if not view.required):
+        for name in (name for name, view in all_views().items() if not view.required):
             for question in ({}, {"as_of": "2026-02-05", "known_at": "2026-02-05T12:30", "restated": True}):
                 assert moved.show(name, **question).rows == first.show(name, **question).rows
         for question in ({}, {"member": "M03", "decisions": True}, {"backdated": True}, {"kind": "call", "last": 3}):

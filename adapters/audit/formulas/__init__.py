@@ -9,9 +9,10 @@ from clearledger.domain.fund.allocation_events import Allocation
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.members.events import Account
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.allocation import Allocator
-from clearledger.projections.intraday.charges import Charger
+from clearledger.projections.fund.methods import allocator_for
+from clearledger.projections.intraday.methods import charger_for
 from clearledger.projections.log import Log
+from clearledger.projections.subjects import decision_kinds
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,13 @@ def reperformance(log: Log, entry: Entry[Decision], scope: Scope) -> tuple[bytes
     """The workbook, if the decision has one; the accounts in it; and anything that it leaves out."""
     event = entry.event
     title = f"Position {entry.position}: {entry.event.describe()}"
+    if event.method != decision_kinds()[type(event)].methods.number:
+        title += f". It was made by method {event.method}, and these formulas follow the current one."
     if isinstance(event, Allocation):
-        data, notes = contributions_workbook(Allocator.for_decision(Facts(log), event), event.periods[0], title)
+        data, notes = contributions_workbook(allocator_for(Facts(log), event), event.periods[0], title)
         return data, [], notes
     if isinstance(event, ChargesSet):
-        charger = Charger.for_decision(Facts(log), event)
+        charger = charger_for(Facts(log), event)
         accounts, notes = accounts_for(charger, event, scope.members, scope.accounts)
         return charges_workbook(charger, event, accounts, [title, *notes]), accounts, notes
     return None, [], []

@@ -21,7 +21,7 @@ from clearledger.adapters.output.reports import document_report
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
 from clearledger.projections.audit import history
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 from clearledger.projections.document import Table
 from clearledger.projections.view import Row
 
@@ -78,7 +78,7 @@ def diff(request: Request) -> Response:
             )
 
         grids = screen.of_document(found, leads)
-    views = [name for name, each in VIEWS.items() if not each.required]
+    views = [name for name, each in all_views().items() if not each.required]
     return screen.respond("diff.html", "What changed", views=views, view=view, grids=grids)
 
 

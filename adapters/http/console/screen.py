@@ -19,8 +19,7 @@ from clearledger.adapters.output.page import Laid, templates, visible
 from clearledger.adapters.output.reports import document_report
 from clearledger.adapters.output.values import spans
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.audit.member_scope import OPEN_TO_MEMBERS, UNEXPLAINED
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 from clearledger.projections.document import Document, Table
 from clearledger.projections.view import Row
 
@@ -91,7 +90,7 @@ class Screen:
         return {name: value for name, value in self.query.items() if name not in (*TIMES, *OF_A_TABLE)}
 
     def may_see(self, view: str) -> bool:
-        return not self.visit.caller.member or view in OPEN_TO_MEMBERS
+        return not self.visit.caller.member or all_views()[view].access.rows != "none"
 
     def link(self, path: str, **values: object) -> str:
         return address(path, **{name: self.query.get(name) for name in TIMES} | values)
@@ -121,8 +120,8 @@ class Screen:
         return self.visit.ledger.show(view, **self.point, **filters)
 
     def of_view(self, name: str, title: str, found: Answer, *, whole: bool = False, empty: str = "") -> Grid:
-        view = VIEWS[name]
-        explained = not (self.visit.caller.member and name in UNEXPLAINED)
+        view = all_views()[name]
+        explained = not self.visit.caller.member or all_views()[name].access.workings
 
         def leads(row: Row, column: str) -> str | None:
             figure = isinstance(row[column], Decimal) or column in ("id", "deliverable", "value", "key")

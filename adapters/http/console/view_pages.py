@@ -7,13 +7,13 @@ from clearledger.adapters.http.console.screen import Screen
 from clearledger.adapters.http.exchange import only
 from clearledger.adapters.output.text import heading
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.audit.views import VIEWS
+from clearledger.projections.audit.views import all_views
 
 router = APIRouter()
 
 
 def _view_named(request: Request) -> str:
-    if (name := request.path_params["view"]) not in VIEWS:
+    if (name := request.path_params["view"]) not in all_views():
         raise Refusal(Code.NOT_FOUND, "There is no such view.", "Choose one under Views.")
     return str(name)
 
@@ -21,12 +21,14 @@ def _view_named(request: Request) -> str:
 @router.get("/console/views")
 def views(request: Request) -> Response:
     screen = Screen.of(request)
-    return screen.respond("views.html", "Views", views=[view for name, view in VIEWS.items() if screen.may_see(name)])
+    return screen.respond(
+        "views.html", "Views", views=[view for name, view in all_views().items() if screen.may_see(name)]
+    )
 
 
 @router.get("/console/views/{view}")
 def view(request: Request) -> Response:
-    screen, chosen = Screen.of(request), VIEWS[_view_named(request)]
+    screen, chosen = Screen.of(request), all_views()[_view_named(request)]
     filters = only(screen.given, ViewFilters)
     grids = []
     notes = [chosen.summary]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-from clearledger.commands.replay.aggregates import summed
-from clearledger.commands.replay.comparison import Amounts, Comparison
 from clearledger.projections.document import Chart, Table
+from clearledger.projections.study.aggregates import summed
+from clearledger.projections.study.comparison import Comparison
+from clearledger.projections.study.effects import Amounts
 
 
 def _monthly(caption: str, amounts: Amounts) -> Chart:
@@ -14,10 +15,10 @@ def _monthly(caption: str, amounts: Amounts) -> Chart:
 
 
 def study_charts(comparison: Comparison, tables: Mapping[str, Table], parameter: str) -> Iterator[Chart]:
-    if comparison.fund:
-        yield _monthly("Fund size", comparison.fund)
-    if comparison.charges:
-        yield _monthly("Intraday Risk Charges", comparison.charges)
+    if comparison.amounts("fund"):
+        yield _monthly("Fund size", comparison.amounts("fund"))
+    if comparison.amounts("charges"):
+        yield _monthly("Intraday Risk Charges", comparison.amounts("charges"))
     if rows := tables["most_affected"].rows:
         changes = {"Change": [row["change"] for row in rows]}
         yield Chart(
@@ -29,7 +30,7 @@ def study_charts(comparison: Comparison, tables: Mapping[str, Table], parameter:
             "bars",
         )
     if calls := tables["calls"].rows:
-        months = list(map(str, comparison.baseline.months))
+        months = list(map(str, comparison.months))
         counts = {
             side.capitalize(): [
                 sum(

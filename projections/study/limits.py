@@ -5,12 +5,13 @@ from fractions import Fraction
 from math import inf
 from typing import NamedTuple
 
-from clearledger.commands.replay.aggregates import coverage, made, summed
-from clearledger.commands.replay.comparison import Amounts, Comparison
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import parse_number, percent, shown
 from clearledger.domain.values.wording import listing
+from clearledger.projections.study.aggregates import made, summed
+from clearledger.projections.study.comparison import Comparison
+from clearledger.projections.study.effects import Amounts
 from clearledger.projections.view import Row
 
 # Each, with what must have been worked out to test it.
@@ -55,16 +56,18 @@ def parse_limits(given: Mapping[str, object]) -> list[Limit]:
 def _figures(comparison: Comparison, subject: str) -> Iterator[tuple[str, Fraction, Fraction]]:
     """Each place, with the baseline's figure and the proposal's."""
     if subject == "calls":
-        if comparison.fund or comparison.charges:
+        if comparison.amounts("fund") or comparison.amounts("charges"):
             baseline, proposed = comparison.calls
             yield "all months", Fraction(len(made(baseline))), Fraction(len(made(proposed)))
         return
     parts: list[Amounts] = {
-        "member": [comparison.contributions, comparison.charges],
-        "contribution": [comparison.contributions],
-        "charge": [comparison.charges],
-        "fund": [comparison.fund],
-        "total_charges": [{month: {"all": summed(own.values())} for month, own in comparison.charges.items()}],
+        "member": [comparison.amounts("contributions"), comparison.amounts("charges")],
+        "contribution": [comparison.amounts("contributions")],
+        "charge": [comparison.amounts("charges")],
+        "fund": [comparison.amounts("fund")],
+        "total_charges": [
+            {month: {"all": summed(own.values())} for month, own in comparison.amounts("charges").items()}
+        ],
     }[subject]
     for month, name in sorted({(month, name) for amounts in parts for month, own in amounts.items() for name in own}):
         old, new = summed(amounts[month][name] for amounts in parts if name in amounts.get(month, ()))
@@ -90,7 +93,7 @@ def limit_row(limit: Limit, comparison: Comparison) -> Row:
     if missing := sorted(SUBJECTS.get(subject, {"charges"}) & comparison.untested):
         return row | {"where": f"left out: {listing(missing)}"}
     if limit.name == "coverage":
-        covered = coverage(comparison, 1)
+        covered = comparison.coverage(1)
         return row if covered is None else row | {"found": text(covered), "held": covered >= limit.bound}
     moves: list[tuple[Fraction | float, str]] = []
     for place, old, new in (*_figures(comparison, subject), *_figures(comparison.at_close, subject)):

@@ -6,20 +6,13 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from clearledger.commands.replay.aggregates import (
-    average,
-    coverage,
-    in_percent,
-    largest_jump,
-    made,
-    mean,
-)
-from clearledger.commands.replay.comparison import Comparison
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.proposal import Amendment, Proposal, parameters_of, plain
 from clearledger.domain.rules.rulebook import SECTIONS
 from clearledger.domain.values.numbers import parse_number, shown
 from clearledger.projections.rules.views import value_text
+from clearledger.projections.study.aggregates import average, in_percent, largest_jump, made, mean
+from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.view import Row
 
 MOST_VALUES = 25
@@ -81,16 +74,20 @@ def _from_text(text: str) -> list[Any]:
 
 def sweep_row(value: str, comparison: Comparison, kind: str | None) -> Row:
     calls = made(comparison.calls[1], kind)
-    covered = coverage(comparison, 1)
-    lost = sorted(comparison.proposed.left_out.keys() - comparison.baseline.left_out.keys())
+    covered = comparison.coverage(1)
+    lost = comparison.lost
     return {
         "value": value,
-        "fund": average(comparison.fund)[1].dollars if comparison.fund else None,
-        "charges": average(comparison.charges)[1].dollars if comparison.charges else None,
-        "calls": shown(len(calls)) if comparison.fund or comparison.charges or calls else None,
+        "fund": average(comparison.amounts("fund"))[1].dollars if comparison.amounts("fund") else None,
+        "charges": average(comparison.amounts("charges"))[1].dollars if comparison.amounts("charges") else None,
+        "calls": shown(len(calls)) if comparison.amounts("fund") or comparison.amounts("charges") or calls else None,
         "mean_call": mean(calls).dollars,
         "percent_covered": None if covered is None else in_percent(covered, 1),
-        "charge_jump": largest_jump(comparison.charges, 1).dollars if comparison.charges else None,
-        "contribution_jump": largest_jump(comparison.contributions, 1).dollars if comparison.contributions else None,
+        "charge_jump": largest_jump(comparison.amounts("charges"), 1).dollars
+        if comparison.amounts("charges")
+        else None,
+        "contribution_jump": largest_jump(comparison.amounts("contributions"), 1).dollars
+        if comparison.amounts("contributions")
+        else None,
         "left_out": ", ".join(f"{subject} {month}" for subject, month in lost) or None,
     }

@@ -1,10 +1,9 @@
 """The fund's months run again: each recorded step in its turn, and the whole routine in a month that nobody ran."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
-from fractions import Fraction
 from functools import partial
 
 from clearledger.commands.command import Command
@@ -13,9 +12,11 @@ from clearledger.commands.fund.monthly import Allocate, Size
 from clearledger.commands.fund.reallocation import reallocate
 from clearledger.commands.fund.resize import Resize
 from clearledger.commands.fund.sufficiency import SufficiencyTest
+from clearledger.commands.replay.declaration import AddedRules, ReplayJob
 from clearledger.commands.replay.scratch import Scratch
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (
+    CASE_EVENTS,
     CallDeclined,
     CallIssued,
     CallPaid,
@@ -23,44 +24,39 @@ from clearledger.domain.calls.events import (
     CaseEvent,
     SufficiencyTested,
 )
-from clearledger.domain.catalogue import EVENTS
-from clearledger.domain.events import Entry, Event, subject
+from clearledger.domain.calls.top_up import paid_share
+from clearledger.domain.events import Decision, Entry, Event, subject
 from clearledger.domain.fund.allocation_events import (
-    ContributionAdjusted,
-    ContributionSet,
     FundAllocated,
     FundReallocated,
-    HoldLifted,
     SharesHeld,
 )
 from clearledger.domain.fund.size_events import (
     FundSized,
     ResizeTested,
-    TemporaryIncreaseEnded,
-    TemporaryIncreaseMade,
-    TemporaryIncreaseReviewed,
 )
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.refusal import Refusal
+from clearledger.domain.rule import Rule
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, central, day_of, end_of, start_of
 from clearledger.projections.calls.cases import cases, cases_at
 from clearledger.projections.calls.findings import call_on
+from clearledger.projections.fund.subject import OFFICERS_ENTRIES
 from clearledger.projections.log import Log, Search
+from clearledger.projections.study.effects import LeftOut
 
-_CALCULATED: tuple[type[Event], ...] = FundSized, FundAllocated, FundReallocated, SufficiencyTested, ResizeTested
-_JUDGED: tuple[type[Event], ...] = (
-    *(TemporaryIncreaseMade, TemporaryIncreaseEnded, TemporaryIncreaseReviewed),
-    *(SharesHeld, HoldLifted, ContributionSet, ContributionAdjusted),
-)
-OWNED = (*_CALCULATED, *_JUDGED, *(kind for kind in EVENTS.values() if issubclass(kind, CaseEvent)))
+FUND_DECISIONS: tuple[type[Decision], ...] = FundSized, FundAllocated, FundReallocated, SufficiencyTested, ResizeTested
+# These are judgments, so a replay keeps each as it was made.
+_OFFICERS_ENTRIES = OFFICERS_ENTRIES.events
+OWNED = (*FUND_DECISIONS, *_OFFICERS_ENTRIES, *CASE_EVENTS)
 # When the routine is taken to run, where nobody ran it.
 TESTING, SIZING = time(7), time(8)
 AGAIN = "Replayed"
 
 
 @dataclass(frozen=True)
-class Step:
+class ReplayStep:
     about: tuple[date, int]
     """Its business day, and its place within that day's work."""
     time: datetime
@@ -75,7 +71,7 @@ class FundRun:
     scratch: Scratch
     first: Month
     last: Month
-    left_out: dict[tuple[str, Month], str] = field(default_factory=dict)
+    left_out: LeftOut = field(default_factory=dict)
     unseen: set[str] = field(default_factory=set)
     """The breaches that were called here by the routine."""
 
@@ -99,10 +95,12 @@ class FundRun:
                     del self.left_out[step.failure]
         return self
 
-    def _steps(self) -> list[Step]:
+    def _steps(self) -> list[ReplayStep]:
         case_events = self.real.search(Search(subjects=([subject("breach", name) for name in self._recorded],)))
-        entries = sorted((*self.real.select(*_CALCULATED, *_JUDGED), *case_events), key=lambda entry: entry.position)
-        steps: list[Step] = []
+        entries = sorted(
+            (*self.real.select(*FUND_DECISIONS, *_OFFICERS_ENTRIES), *case_events), key=lambda entry: entry.position
+        )
+        steps: list[ReplayStep] = []
         for entry in entries:
             about = self._about(entry.event)
             if (about and about[0] < self.first.first_day) or not (about or steps):
@@ -128,7 +126,7 @@ class FundRun:
                 return event.month.first_day, {FundSized: 0, FundAllocated: 1}.get(type(event), 3)
         return None
 
-    def _recorded_steps(self, entry: Entry[Event], about: tuple[date, int]) -> Iterator[Step]:
+    def _recorded_steps(self, entry: Entry[Event], about: tuple[date, int]) -> Iterator[ReplayStep]:
         event, when = entry.event, entry.envelope.known
         match event:
             case FundSized():
@@ -140,11 +138,11 @@ class FundRun:
             case ResizeTested():
                 yield replace(self._resize(event.date, when, entry.envelope.reason), about=about)
             case CallIssued() | CallDeclined() | CallPaid() | CallReleased():
-                yield Step(about, when, partial(self._decide, event))
-            case _ if isinstance(event, _JUDGED):
-                yield Step(about, when, partial(_judge, event, entry.envelope.reason))
+                yield ReplayStep(about, when, partial(self._decide, event))
+            case _ if isinstance(event, _OFFICERS_ENTRIES):
+                yield ReplayStep(about, when, partial(_judge, event, entry.envelope.reason))
 
-    def _routine(self) -> Iterator[Step]:
+    def _routine(self) -> Iterator[ReplayStep]:
         trading, month = self.scratch.facts.trading, self.first
         while month <= self.last:
             when = central(trading.first_of(month), SIZING)
@@ -163,17 +161,17 @@ class FundRun:
                     yield self._resize(day, when, None)
             month += 1
 
-    def _size(self, month: Month, given: Money | None, when: datetime) -> Step:
+    def _size(self, month: Month, given: Money | None, when: datetime) -> ReplayStep:
         command: Command = Size(month=month, amount=given, reason=AGAIN)
-        return Step((month.first_day, 0), when, command.run, ("fund", month))
+        return ReplayStep((month.first_day, 0), when, command.run, ("fund", month))
 
-    def _allocate(self, month: Month, when: datetime) -> Step:
-        return Step((month.first_day, 1), when, Allocate(month=month, reason=AGAIN).run, ("contributions", month))
+    def _allocate(self, month: Month, when: datetime) -> ReplayStep:
+        return ReplayStep((month.first_day, 1), when, Allocate(month=month, reason=AGAIN).run, ("contributions", month))
 
-    def _resize(self, day: date, when: datetime, reason: str | None) -> Step:
-        return Step((day, 4), when, Resize(date=day, reason=reason).run)
+    def _resize(self, day: date, when: datetime, reason: str | None) -> ReplayStep:
+        return ReplayStep((day, 4), when, Resize(date=day, reason=reason).run)
 
-    def _test(self, day: date, when: datetime) -> Step:
+    def _test(self, day: date, when: datetime) -> ReplayStep:
         def test(context: Context) -> None:
             for row in SufficiencyTest(date=day, reason=AGAIN).run(context).rows:
                 routine = row["status"] == "open" and Month.of(day) not in self._sized_by_people
@@ -181,14 +179,14 @@ class FundRun:
                     self._call(context, case, CallIssued)
                     self.unseen.add(case.id)
 
-        return Step((day, 2), when, test, ("sufficiency calls", Month.of(day)))
+        return ReplayStep((day, 2), when, test, ("sufficiency calls", Month.of(day)))
 
     def _open(self, context: Context, day: date, group: str | None) -> Case | None:
         found = [case for case in cases(context.log) if _party_day(case) == (day, group) and case.status == "open"]
         return found[-1] if found else None
 
     def _call(self, context: Context, case: Case, kind: type[CallIssued]) -> None:
-        if (call := call_on(context.facts, case, context.now).event).amount > Money.ZERO:
+        if (call := call_on(context.facts, case, context.now).decision).amount > Money.ZERO:
             context.record(kind(**vars(call)))
 
     def _decide(self, event: CaseEvent, context: Context) -> None:
@@ -210,7 +208,7 @@ class FundRun:
                 paid = Money.total(
                     each.event.amount for each in recorded.payments if each.envelope.known <= context.now
                 )
-                owed = (case.called * Fraction(paid.cents, recorded.called.cents)).rounded() - case.paid
+                owed = paid_share(case.called, paid, recorded.called).rounded() - case.paid
                 if owed:
                     context.record(event.model_copy(update={"breach": case.id, "amount": owed}))
             elif isinstance(event, CallReleased) and event.cancelled:
@@ -232,3 +230,24 @@ def _judge(event: Event, reason: str | None, context: Context) -> None:
     if not isinstance(event, SharesHeld):
         with suppress(Refusal):
             reallocate(context, AGAIN)
+
+
+def run_fund(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[FundRun]:
+    log = job.moment.log
+    first = _first_month(log, job.months[0], [rule for rules in rulebooks for rule in rules])
+    runs = []
+    for done, rules in enumerate(rulebooks):
+        job.progress("Running the fund under each rule", done, len(rulebooks))
+        runs.append(FundRun(log, job.scratch(rules, OWNED), first, job.months[-1]).run())
+    return runs
+
+
+def _first_month(log: Log, asked: Month, rules: Sequence[Rule]) -> Month:
+    """A change from before the study reaches into it through each month's floor."""
+    decided = log.index_entries(Search([FundSized.kind, FundAllocated.kind]))
+    history = decided or log.index_entries(Search([StressRecorded.kind]))
+    if not rules or not history:
+        return asked
+    first_changed = Month.of(min(rule.effective for rule in rules))
+    first_held = Month.of(day_of(min(each.effective for each in history)))
+    return min(asked, max(first_changed, first_held))

@@ -1,5 +1,6 @@
 """Charges and intraday calls under several rulebooks at once, so that each day's snapshots are read only once."""
 
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -7,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from clearledger.commands.context import Progress
+from clearledger.commands.calls.replay import key_of, status_in_replay
 from clearledger.commands.intraday.charge import set_charges
+from clearledger.commands.replay.declaration import AddedRules, ReplayJob
 from clearledger.commands.replay.scratch import Scratch
 from clearledger.domain.calls.amounts import loss_breach
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.rules import CallsRule
+from clearledger.domain.calls.top_up import amount_to_call, is_below_minimum
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ParametersRecommended, amended
 from clearledger.domain.intraday.rules import IntradayRule
@@ -30,11 +33,11 @@ from clearledger.projections.intraday.overrides import overrides
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
+from clearledger.projections.study.effects import CallKey, Calls, LeftOut
 
 OWNED = (ChargesSet, ChargesChanged)
-# Kind, time and party: what makes a call the same one under two rules.
-CallKey = tuple[str, datetime, str]
-Calls = dict[CallKey, tuple[Money, str]]
+# The amounts of the calls that stand, by pool.
+_Standing = dict[Hashable, list[Money]]
 
 
 @dataclass(frozen=True)
@@ -53,9 +56,11 @@ class IntradayRun:
     charges: dict[Month, Charged | None] = field(default_factory=dict)
     """None where the rule is not in force, and so there is no charge."""
     calls: Calls = field(default_factory=dict)
-    covered: dict[Month, list[int]] = field(default_factory=dict)
-    """Of the days on which an account's risk rose: on how many its charge covered the peak, and how many there were."""
-    left_out: dict[tuple[str, Month], str] = field(default_factory=dict)
+    days_risen: Counter[Month] = field(default_factory=Counter)
+    """Summed over the accounts: the days on which an account's risk rose."""
+    days_covered: Counter[Month] = field(default_factory=Counter)
+    """Of those, the days on which its charge covered the peak."""
+    left_out: LeftOut = field(default_factory=dict)
 
     def open_month(self, month: Month) -> Schedule | None:
         try:
@@ -78,55 +83,51 @@ class IntradayRun:
         return schedule
 
     def review(self, review: Review, peaks: Integers, decided: dict[datetime, dict[str, Case]]) -> None:
-        held: dict[str, Money] = {}
+        standing: _Standing = defaultdict(list)
         for snapshot in review.snapshots:
             # A call that an officer made at another snapshot stands too, if that is still a breach.
-            own = decided.get(snapshot.time, {})
-            for account, amount in review.to_call(snapshot, [name for name, case in own.items() if case.call]):
-                self._call(("intraday-risk", snapshot.time, account), amount, review.calls_rule, held, own.get(account))
+            cases = decided.get(snapshot.time, {})
+            called = [account for account, case in cases.items() if case.call]
+            for account, breach in review.to_call(snapshot, called):
+                key = CallKey("intraday-risk", snapshot.time, account)
+                self._call(key, breach, review.calls_rule, standing[account], cases.get(account))
         rose = review.monitored & (peaks > 0)
         charge = review.schedule.at(review.snapshots[-1].time).limits.charge
-        tally = self.covered.setdefault(Month.of(review.day), [0, 0])
-        tally[:] = tally[0] + int((rose & (charge >= peaks)).sum()), tally[1] + int(rose.sum())
+        month = Month.of(review.day)
+        self.days_covered[month] += int((rose & (charge >= peaks)).sum())
+        self.days_risen[month] += int(rose.sum())
 
     def review_losses(self, recorded: list[Case]) -> None:
         """Only losses that were breaches are on record, so a lower trigger finds no more of them."""
-        pools: dict[str | None, dict[str, Money]] = {}
-        for case, loss in ((case, case.breach.event.loss) for case in recorded if not case.superseded):
-            if loss:
-                rule = self.scratch.facts.rules.on(CallsRule, day_of(case.breach.event.time))
-                held = pools.setdefault(case.breach.event.pool, {})
-                self._call(key_of(case), loss_breach(loss, rule).amount, rule, held, case)
+        standing: _Standing = defaultdict(list)
+        for case in recorded:
+            breach = case.breach.event
+            if breach.loss and not case.superseded:
+                rule = self.scratch.facts.rules.on(CallsRule, day_of(breach.time))
+                pool = standing[breach.pool, breach.party.account]
+                self._call(key_of(case), loss_breach(breach.loss, rule).amount, rule, pool, case)
 
-    def _call(self, key: CallKey, breach: Money, rule: CallsRule, held: dict[str, Money], case: Case | None) -> None:
-        amount = breach - held.get(key[2], Money.ZERO)
-        if amount > Money.ZERO and (amount >= rule.minimum_call or (case and case.is_lock_up)):
-            self.calls[key] = amount, status_in_replay(case)
-            if not (case and case.declined):
-                held[key[2]] = breach
-
-
-def key_of(case: Case) -> CallKey:
-    breach = case.breach.event
-    return breach.breach_kind, breach.time, breach.party.account or breach.party.group or ""
+    def _call(self, key: CallKey, breach: Money, rule: CallsRule, standing: list[Money], case: Case | None) -> None:
+        """`standing` are the calls in the breach's pool. This one joins them, unless an officer declined it."""
+        amount = amount_to_call(breach, standing)
+        if amount <= Money.ZERO or is_below_minimum(amount, rule.minimum_call, bool(case and case.is_lock_up)):
+            return
+        self.calls[key] = amount, status_in_replay(case)
+        if not (case and case.declined):
+            standing.append(amount)
 
 
-def status_in_replay(case: Case | None) -> str:
-    return "potential" if not (case and case.decision) else "called" if case.call else "declined"
-
-
-def run_intraday(
-    runs: Sequence[IntradayRun], real: Facts, months: list[Month], now: datetime, progress: Progress
-) -> None:
-    """The first run is the baseline, whose threshold window gives the day's peak for all."""
+def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[IntradayRun]:
+    """The baseline's threshold window gives the day's peak for every run."""
+    runs = [IntradayRun(job.scratch(rules, OWNED)) for rules in rulebooks]
+    real = job.moment.facts
+    months = job.months
     recorded = [c for c in cases(real.log, monitored=False) if Month.of(day_of(c.breach.event.time)) in months]
     decided: dict[datetime, dict[str, Case]] = {}
     for case in (case for case in recorded if case.decision and case.breach.event.observed):
-        decided.setdefault(case.breach.event.time, {})[key_of(case)[2]] = case
+        decided.setdefault(case.breach.event.time, {})[key_of(case).party] = case
     rules = list(_rules(runs, real, months))
-    days = _Days(
-        real, runs[0].scratch.log.shared, {w for _, _, r in rules for w in (r.charge_window, r.threshold_window)}
-    )
+    days = _Days(real, job.shared, {w for _, _, r in rules for w in (r.charge_window, r.threshold_window)})
     earlier = {day for facts, month, rule in rules if rule.in_force for day in lookback_for(facts, month, rule).days}
     earlier = {day for day in earlier if day < months[0].first_day}
     own = {
@@ -135,18 +136,18 @@ def run_intraday(
     }
     done, total = 0, len(earlier) + sum(map(len, own.values()))
     for day in sorted(earlier):
-        progress("Reading days of snapshots", done := done + 1, total)
+        job.progress("Reading days of snapshots", done := done + 1, total)
         days.read(day)
     for month in months:
         schedules, observed = [run.open_month(month) for run in runs], 0
         window = real.rules.on(IntradayRule, month.first_day).threshold_window if any(schedules) else None
         for day in own[month]:
-            progress("Reading days of snapshots", done := done + 1, total)
+            job.progress("Reading days of snapshots", done := done + 1, total)
             snapshots = days.read(day)
             observed += bool(snapshots)
             for run, schedule in zip(runs, schedules, strict=True):
                 if schedule and snapshots and window:
-                    review = Review(schedule.facts, day, schedule, min(now, end_of(day)))
+                    review = Review(schedule.facts, day, schedule, min(job.moment.known_at, end_of(day)))
                     review.snapshots = snapshots
                     run.review(review, days.shared[peaks_key(day, window)], decided)
         if any(schedules) and (missing := len(own[month]) - observed):
@@ -154,6 +155,7 @@ def run_intraday(
             runs[0].left_out["days of intraday calls", month] = why
     for run in runs:
         run.review_losses(recorded)
+    return runs
 
 
 def _rules(

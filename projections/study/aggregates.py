@@ -5,10 +5,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
-from clearledger.commands.replay.comparison import Amounts, Comparison
-from clearledger.commands.replay.intraday import Calls
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import Exact, shown
+from clearledger.projections.study.effects import Amounts, Calls
 
 Pair = tuple[Money, Money]
 
@@ -38,16 +37,6 @@ def made(calls: Calls, kind: str | None = None) -> list[Money]:
 
 def mean(amounts: list[Money]) -> Money:
     return Money.total(amounts) / max(1, len(amounts))
-
-
-def coverage(comparison: Comparison, side: int) -> Fraction | None:
-    """A side with no charge covers none of the days on which the other saw risk rise."""
-    runs = comparison.baseline.intraday, comparison.proposed.intraday
-    tallies = [
-        runs[side].covered.get(month) or [0, runs[1 - side].covered.get(month, [0, 0])[1]]
-        for month in comparison.charged
-    ]
-    return Fraction(sum(each[0] for each in tallies), days) if (days := sum(each[1] for each in tallies)) else None
 
 
 def largest_jump(amounts: Amounts, side: int) -> Money:

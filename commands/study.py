@@ -6,12 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from clearledger.commands.context import Progress
-from clearledger.commands.replay import contracts, limits, record
-from clearledger.commands.replay.charts import study_charts
-from clearledger.commands.replay.comparison import Comparison
-from clearledger.commands.replay.sides import Scenario, months_from, run_sides
-from clearledger.commands.replay.summary import summary_tables
-from clearledger.commands.replay.sweep import Sweep, sweep_row
+from clearledger.commands.replay.declaration import ReplayJob
+from clearledger.commands.scenarios import compare_with_baseline
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rules.proposal import Proposal
@@ -20,6 +16,13 @@ from clearledger.domain.values.wording import count, listing
 from clearledger.projections.document import Document, Table
 from clearledger.projections.moment import Moment
 from clearledger.projections.rules.preview import proposed_changes
+from clearledger.projections.study import limits
+from clearledger.projections.study.charts import study_charts
+from clearledger.projections.study.comparison import Comparison
+from clearledger.projections.study.effects import LeftOut
+from clearledger.projections.study.record import record_table
+from clearledger.projections.study.summary import summary_tables
+from clearledger.projections.study.sweep import Sweep, sweep_row
 
 MOST_MONTHS = 240
 METHOD = (
@@ -49,16 +52,12 @@ class Study:
         bounds = limits.parse_limits(self._table("limits"))
         sweep = Sweep.parse(self._table("sweep"))
         swept = sweep.proposals(proposal, self.first.first_day) if sweep else {}
-        versions = [[], *(each.versions(rulebook) for each in (proposal, *swept.values()))]
-        baseline, proposed, *others = run_sides(moment, versions, months, progress)
-        comparison = Comparison(moment.facts, baseline, proposed)
+        versions = [each.versions(rulebook) for each in (proposal, *swept.values())]
+        comparison, *others = compare_with_baseline(ReplayJob(moment, months, progress), versions)
 
         tables = {"changes": proposed_changes(proposal, rulebook), **summary_tables(comparison)}
         if sweep:
-            rows = [
-                sweep_row(v, Comparison(moment.facts, baseline, side), sweep.calls)
-                for v, side in zip(swept, others, strict=True)
-            ]
+            rows = [sweep_row(value, other, sweep.calls) for value, other in zip(swept, others, strict=True)]
             tables["sweep"] = Table(
                 tuple(rows[0]),
                 rows,
@@ -66,29 +65,13 @@ class Study:
             )
         if bounds:
             tables["limits"] = Table(limits.COLUMNS, [limits.limit_row(bound, comparison) for bound in bounds])
-        series, left_out = contracts.contract_rows(moment.facts, baseline, proposed)
-        left_out |= _left_out(baseline, proposed)
-        tables |= comparison.tables() | {
-            "contracts": Table(contracts.COLUMNS, series, "Series whose terms differ at the end.", detail=not series),
-            "record": Table(
-                record.COLUMNS,
-                list(record.record_rows(moment.facts, baseline)),
-                "Where the baseline is not the record: a fact was corrected since, or a step was never taken.",
-                detail=True,
-            ),
-            "left_out": Table(
-                ("month", "subject", "why"),
-                [
-                    {"month": str(m), "subject": s, "why": left_out[s, m]}
-                    for s, m in sorted(left_out, key=lambda k: k[::-1])
-                ],
-                "What could not be worked out.",
-                detail=True,
-            ),
-        }
+        left_out = _left_out(comparison)
+        tables |= comparison.tables()
+        tables["record"] = record_table(comparison)
+        tables["left_out"] = _left_out_table(left_out)
         held = all(row["held"] for row in tables["limits"].rows) if bounds else None
         where = {"name": proposal.name, "from": str(self.first), "to": str(self.last), **about, "limits_held": held}
-        notes = tuple(_notes(tables, left_out, proposal, proposed))
+        notes = tuple(_notes(tables, left_out, proposal, comparison))
         charts = tuple(study_charts(comparison, tables, sweep.parameter if sweep else ""))
         return Document(f"Impact study: {proposal.name}", where, tables, notes, held is not False, charts)
 
@@ -98,13 +81,23 @@ class Study:
         return table
 
 
-def _left_out(baseline: Scenario, proposed: Scenario) -> dict[tuple[str, Month], str]:
-    only_proposed = {key: f"Under the proposal: {why}" for key, why in proposed.left_out.items()}
-    return only_proposed | baseline.left_out
+def months_from(first: Month, last: Month) -> list[Month]:
+    return [first + step for step in range((last.year - first.year) * 12 + last.number - first.number + 1)]
+
+
+def _left_out(comparison: Comparison) -> LeftOut:
+    baseline, proposed = comparison.left_out
+    return {key: f"Under the proposal: {why}" for key, why in proposed.items()} | baseline
+
+
+def _left_out_table(left_out: LeftOut) -> Table:
+    in_order = sorted(left_out, key=lambda key: (key[1], key[0]))
+    rows = [{"month": str(month), "subject": name, "why": left_out[name, month]} for name, month in in_order]
+    return Table(("month", "subject", "why"), rows, "What could not be worked out.", detail=True)
 
 
 def _notes(
-    tables: Mapping[str, Table], left_out: Mapping[tuple[str, Month], str], proposal: Proposal, side: Scenario
+    tables: Mapping[str, Table], left_out: Mapping[tuple[str, Month], str], proposal: Proposal, comparison: Comparison
 ) -> Iterator[str]:
     yield METHOD
     for subject in dict.fromkeys(subject for subject, _ in sorted(left_out)):
@@ -120,7 +113,7 @@ def _notes(
         yield f"The baseline differs from the record in {figures}, in {when}. See the table `record`."
     if not tables["changes"].rows and "sweep" not in tables:
         yield "The proposal changes no rule."
-    elif all(each.effective > side.months[-1].last_day for each in proposal.amendments) and proposal.amendments:
+    elif all(each.effective > comparison.months[-1].last_day for each in proposal.amendments) and proposal.amendments:
         yield "The proposal takes effect only after these months."
     for each in proposal.amendments:
         if each.effective.day > 1 and each.section in ("sizing", "allocation", IntradayRule.section):
@@ -128,7 +121,6 @@ def _notes(
                 f"A month's figures are set under the rules of its 1st day, so those of {Month.of(each.effective)} "
                 f"do not feel the change to [{each.section}] on {each.effective}."
             )
-    idle = [month for month, charged in side.intraday.charges.items() if not charged]
-    intraday = [row["key"] for row in tables["changes"].rows if row["key"].startswith(IntradayRule.section)]
-    if idle and intraday and "intraday.in_force" not in intraday:
-        yield f"There was no Intraday Risk Charge in {listing(idle, most=4)}. To study one, propose in_force = true."
+    changed = [row["key"] for row in tables["changes"].rows]
+    for effects in comparison.subjects:
+        yield from effects.notes(changed)

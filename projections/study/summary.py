@@ -4,24 +4,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from clearledger.commands.replay.aggregates import (
-    average,
-    coverage,
-    in_percent,
-    largest_jump,
-    made,
-    mean,
-    summed,
-    total,
-)
-from clearledger.commands.replay.comparison import Amounts, Comparison, pair
-from clearledger.domain.calls.amounts import extended_hours_add_on
-from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.values.times import Month
 from clearledger.projections.document import Table
-from clearledger.projections.fund.daily import totals_on
+from clearledger.projections.study.aggregates import average, in_percent, largest_jump, made, mean, summed, total
+from clearledger.projections.study.comparison import Comparison
+from clearledger.projections.study.effects import pair
 from clearledger.projections.view import Row
 
 MOST_AFFECTED = 10
@@ -36,45 +25,19 @@ def _number(old: Decimal | None, new: Decimal | None) -> Row:
     return {"baseline": old, "proposed": new, "change": change, "percent": None}
 
 
-def _margins(comparison: Comparison) -> dict[str, Money]:
-    """Each member's mean daily margin over the months of the study, where that is on record."""
-    log = comparison.baseline.fund.scratch.log
-    trading = comparison.facts.trading
-    days = (totals_on(log, day) for m in comparison.baseline.months for day in trading.between(m.first_day, m.last_day))
-    margins = [each.column("margin") for each in days if each and each.column("margin")]
-    members = {member for day in margins for member in day}
-    return {member: Money(Fraction(sum(day.get(member, 0) for day in margins), len(margins))) for member in members}
-
-
-def _add_ons(comparison: Comparison) -> Amounts:
-    facts, found = comparison.facts, {}
-    for month in comparison.baseline.months:
-        day = month.last_day
-        if members := [m for m in facts.members.on(day) if m.member in facts.elections.on("extended-hours", day)]:
-            old, new = (s.rulebook.on(CallsRule, day) for s in (comparison.baseline, comparison.proposed))
-            found[month] = {
-                m.member: (
-                    extended_hours_add_on(m.net_capital, old).amount,
-                    extended_hours_add_on(m.net_capital, new).amount,
-                )
-                for m in members
-            }
-    return found
-
-
 def _measures(comparison: Comparison, margin: Money) -> Iterator[tuple[str, str, Row]]:
-    if fund := comparison.fund:
+    if fund := comparison.amounts("fund"):
         yield "fund_average", "Fund size as set each month, average", _money(*average(fund))
-        if (closing := comparison.at_close.fund) != fund:
+        if (closing := comparison.at_close.amounts("fund")) != fund:
             yield "fund_closing_average", "Fund size at month end, with increases, average", _money(*average(closing))
-    if contributions := comparison.contributions:
+    if contributions := comparison.amounts("contributions"):
         yield "contributions_total", "Contributions, sum over the months", _money(*total(contributions))
         yield "contributions_average", "Contributions, monthly average", _money(*average(contributions))
-        if (closing := comparison.at_close.contributions) != contributions:
+        if (closing := comparison.at_close.amounts("contributions")) != contributions:
             yield "contributions_closing_average", "Contributions at month end, average", _money(*average(closing))
         jumps = (largest_jump(contributions, side) for side in (0, 1))
         yield "contributions_jump", "Largest monthly move in a member's contribution", _money(*jumps)
-    if charges := comparison.charges:
+    if charges := comparison.amounts("charges"):
         yield "charges_total", "Intraday Risk Charges, sum over the months", _money(*total(charges))
         yield "charges_average", "Intraday Risk Charges, monthly average", _money(*average(charges))
         if margin:
@@ -82,9 +45,9 @@ def _measures(comparison: Comparison, margin: Money) -> Iterator[tuple[str, str,
             yield "charges_of_margin", "Charges as a percentage of daily margin", _number(*shares)
         jumps = (largest_jump(charges, side) for side in (0, 1))
         yield "charges_jump", "Largest monthly move in a member's charges", _money(*jumps)
-        covered = (None if (share := coverage(comparison, side)) is None else in_percent(share, 1) for side in (0, 1))
+        covered = (None if (share := comparison.coverage(side)) is None else in_percent(share, 1) for side in (0, 1))
         yield "coverage", "Percentage of days on which the charge covered the peak", _number(*covered)
-    if (add_ons := average(_add_ons(comparison)))[0] != add_ons[1]:
+    if (add_ons := average(comparison.amounts("add-ons")))[0] != add_ons[1]:
         yield "add_ons_average", "Extended-hours add-ons, monthly average", _money(*add_ons)
     kinds = sorted({key[0] for side in comparison.calls for key in side})
     for kind in (None, *(kinds if len(kinds) > 1 else ())):
@@ -96,14 +59,14 @@ def _measures(comparison: Comparison, margin: Money) -> Iterator[tuple[str, str,
 
 
 def _by_type(comparison: Comparison) -> Iterator[Row]:
-    if not (by_type := comparison.charges_by("type")):
+    if not (by_type := comparison.amounts("charges by type")):
         return
     for name in ("market-maker", "firm", "customer"):
         yield {"accounts": name, **_money(*average(by_type, name))}
     yield {"accounts": "all", **_money(*average(by_type))}
     apart = {
         month: {m: own for m, own in members.items() if m in _execution_only(comparison, month)}
-        for month, members in comparison.charges.items()
+        for month, members in comparison.amounts("charges").items()
     }
     yield {"accounts": "of which execution-only members'", **_money(*average(apart))}
 
@@ -114,12 +77,12 @@ def _execution_only(comparison: Comparison, month: Month) -> set[str]:
 
 
 def _members(comparison: Comparison, margins: dict[str, Money]) -> list[Row]:
-    subjects = comparison.contributions, comparison.charges
+    subjects = comparison.amounts("contributions"), comparison.amounts("charges")
     names = sorted({name for amounts in subjects for month in amounts.values() for name in month})
     parts = {name: [average(amounts, name) for amounts in subjects] for name in names}
     changes = {name: Fraction((summed(own)[1] - summed(own)[0]).cents) for name, own in parts.items()}
     moved = sum(map(abs, changes.values()))
-    apart = _execution_only(comparison, comparison.baseline.months[-1])
+    apart = _execution_only(comparison, comparison.months[-1])
     return [
         {
             "member": name,
@@ -135,7 +98,7 @@ def _members(comparison: Comparison, margins: dict[str, Money]) -> list[Row]:
 
 
 def summary_tables(comparison: Comparison) -> dict[str, Table]:
-    margins = _margins(comparison)
+    margins = comparison.margins()
     figures = ("baseline", "proposed", "change", "percent")
     rows = [
         {"measure": name, "what": what, **row}

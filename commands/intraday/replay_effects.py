@@ -1,0 +1,144 @@
+"""What a proposal does to the Intraday Risk Charges, and to calls on accounts."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from clearledger.commands.intraday.replay import Charged, IntradayRun, run_intraday
+from clearledger.commands.replay.declaration import Replay, ReplayJob
+from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed, charges_stream
+from clearledger.domain.intraday.monitoring import Limits
+from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.values.columns import integers, sums_by
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import unscaled
+from clearledger.domain.values.times import Month
+from clearledger.domain.values.wording import listing
+from clearledger.projections.document import Table
+from clearledger.projections.facts import Facts
+from clearledger.projections.intraday.schedule import Schedule
+from clearledger.projections.study.effects import CLOSING, PAIR, Amounts, CallKey, Calls, Effects, LeftOut, RecordFigure
+from clearledger.projections.view import Row
+
+_FIGURES = (*PAIR, "baseline_threshold", "proposed_threshold", *CLOSING)
+COLUMNS = ("month", "account", "member", "type", *_FIGURES)
+
+
+@dataclass
+class IntradayEffects(Effects):
+    job: ReplayJob
+    baseline: IntradayRun
+    proposed: IntradayRun
+
+    @cached_property
+    def _charged(self) -> dict[Month, tuple[Charged, Charged]]:
+        """Where the rule is not in force on one side, its charges there are zero."""
+        found = {}
+        for month, old in self.baseline.charges.items():
+            new = self.proposed.charges.get(month)
+            either = old or new
+            if either and month in self.proposed.charges:
+                zeros = np.zeros_like(either.opening)
+                nothing = Charged(either.accounts, zeros, zeros, zeros)
+                found[month] = old or nothing, new or nothing
+        return found
+
+    def amounts(self, closing: bool) -> dict[str, Amounts]:
+        accounts = self.job.moment.facts.accounts.by_number
+        return {
+            "charges": self._summed([account.member for account in accounts], closing),
+            "charges by type": self._summed([account.type for account in accounts], closing),
+        }
+
+    def _summed(self, labels: Sequence[str], closing: bool) -> Amounts:
+        """Sums the charges of accounts that have the same label."""
+        codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
+        groups = integers([codes[label] for label in labels])
+
+        def sums(side: Charged) -> list[int]:
+            charges = side.closing if closing else side.opening
+            return sums_by(groups, charges * side.accounts, len(codes))
+
+        found: Amounts = {}
+        for month, sides in self._charged.items():
+            old, new = map(sums, sides)
+            found[month] = {label: (Money(old[code]), Money(new[code])) for label, code in codes.items()}
+        return found
+
+    def calls(self) -> tuple[Calls, Calls]:
+        return self.baseline.calls, self.proposed.calls
+
+    def can_compare(self, call: CallKey) -> bool:
+        if call.kind != "intraday-risk":
+            return True
+        return not any(("charges", call.month) in left_out for left_out in self.left_out())
+
+    def coverage(self, side: int) -> Fraction | None:
+        """A side with no charge covers none of the days on which the other saw risk rise."""
+        runs = self.baseline, self.proposed
+        own = runs[side]
+        other = runs[1 - side]
+        covered = sum(own.days_covered[month] for month in self._charged)
+        risen = sum(own.days_risen.get(month, other.days_risen[month]) for month in self._charged)
+        return Fraction(covered, risen) if risen else None
+
+    def left_out(self) -> tuple[LeftOut, LeftOut]:
+        return self.baseline.left_out, self.proposed.left_out
+
+    def measures_moved_by(self, section: str) -> Collection[str]:
+        return ["charges"] if section == IntradayRule.section else []
+
+    def tables(self, calls: tuple[Calls, Calls]) -> dict[str, Table]:
+        return {"charges": Table(COLUMNS, list(self._rows()), "As each month opened, and as it closed.", detail=True)}
+
+    def _rows(self) -> Iterator[Row]:
+        accounts = sorted(self.job.moment.facts.accounts.by_number, key=lambda each: each.account)
+        for month, (old, new) in self._charged.items():
+            charged = [each for each in accounts if old.accounts[each.number] or new.accounts[each.number]]
+            numbers = [each.number for each in charged]
+            change = new.opening - old.opening
+            figures = old.opening, new.opening, change, old.threshold, new.threshold, old.closing, new.closing
+            dollars = [[unscaled(cents, 2) for cents in column[numbers].tolist()] for column in figures]
+            name = str(month)
+            for account, *values in zip(charged, *dollars, strict=True):
+                yield dict(zip(COLUMNS, (name, account.account, account.member, account.type, *values), strict=True))
+
+    def beside_record(self, month: Month, calls: Calls) -> Iterator[RecordFigure]:
+        facts = self.job.moment.facts
+        recorded = _limits_of_record(facts, month)
+        replayed = self.baseline.charges.get(month)
+        if recorded is None or replayed is None:
+            old = Money(sum(recorded.charge.tolist())) if recorded else None
+            new = Money(sum(replayed.opening[replayed.accounts].tolist())) if replayed else None
+            yield RecordFigure("charges", "all accounts", old, new)
+            return
+        both = {"charge": (recorded.charge, replayed.opening), "threshold": (recorded.threshold, replayed.threshold)}
+        for figure, (before, after) in both.items():
+            for number in np.flatnonzero((before != after) & replayed.accounts).tolist():
+                account = facts.accounts.by_number[number].account
+                yield RecordFigure(figure, account, Money(int(before[number])), Money(int(after[number])))
+
+    def notes(self, changed: Collection[str]) -> Iterator[str]:
+        idle = [month for month, charged in self.proposed.charges.items() if not charged]
+        own = [key for key in changed if key.startswith(IntradayRule.section)]
+        if idle and own and "intraday.in_force" not in own:
+            months = listing(idle, most=4)
+            yield f"There was no Intraday Risk Charge in {months}. To study one, propose in_force = true."
+
+
+def _limits_of_record(facts: Facts, month: Month) -> Limits | None:
+    if not facts.log.latest(ChargesSet, stream=charges_stream(month)):
+        return None
+    schedule = Schedule.in_force(facts, month.start)
+    return schedule.at(month.start).limits if schedule else None
+
+
+INTRADAY_REPLAY = Replay(
+    sections=("calendar", "intraday", "calls"),
+    decisions=(ChargesSet, ChargesChanged, DayReviewed),
+    run=run_intraday,
+    compare=IntradayEffects,
+)

@@ -1,0 +1,62 @@
+"""How a subject says that its history is run again."""
+
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Protocol, TypeVar
+
+from clearledger.commands.context import Progress
+from clearledger.commands.replay.scratch import Scratch
+from clearledger.domain.events import Decision, Event
+from clearledger.domain.rule import Rule
+from clearledger.domain.values.times import Month
+from clearledger.projections.moment import Moment
+from clearledger.projections.study.effects import Effects
+
+# The rule versions that a proposal adds to the ledger's own. The baseline adds none.
+AddedRules = Sequence[Rule]
+
+
+@dataclass(frozen=True)
+class ReplayJob:
+    """What every run of one study shares."""
+
+    moment: Moment
+    months: list[Month]
+    progress: Progress
+    shared: dict[Hashable, Any] = field(default_factory=dict)
+
+    def scratch(self, rules: AddedRules, owned: Collection[type[Event]] = ()) -> Scratch:
+        return Scratch.over(self.moment.log, owned, rules, self.shared)
+
+
+class Run(Protocol):
+    """One subject's months, run under one rulebook."""
+
+    @property
+    def scratch(self) -> Scratch: ...
+
+
+R = TypeVar("R", bound=Run)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Replay(Generic[R]):
+    sections: tuple[str, ...]
+    """The sections of the rulebook that can move it. Rulebooks that agree on these share one run."""
+    decisions: tuple[type[Decision], ...]
+    """The decisions that it accounts for. Any other of the subject's is restated on what each run leaves."""
+    run: Callable[[ReplayJob, Sequence[AddedRules]], list[R]]
+    """Runs every rulebook at once, so that the facts need be read only once. The baseline is the first."""
+    compare: Callable[[ReplayJob, R, R], Effects]
+
+
+@dataclass(frozen=True)
+class RulesOnly:
+    """The run of a subject that needs only the rulebook, and does its work as two are compared."""
+
+    scratch: Scratch
+    added: AddedRules
+
+
+def rules_only(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[RulesOnly]:
+    return [RulesOnly(job.scratch(rules), rules) for rules in rulebooks]

@@ -1,0 +1,27 @@
+"""The events and views of the ledger itself, its users and their tokens."""
+
+from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked, TokenIssued, TokenRevoked
+from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.projections.access.tokens import TOKENS
+from clearledger.projections.access.users import USERS
+from clearledger.projections.subject import EventKind, InMembersHistory, Subject, no_tasks
+
+SUBJECT = Subject(
+    events=(
+        EventKind(
+            events=(LedgerOpened, ReleaseRecorded),
+            is_fact=True,
+            moves=(),
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        EventKind(
+            events=(RoleGranted, RoleRevoked, TokenIssued, TokenRevoked),
+            is_fact=False,
+            moves=("users", "tokens"),
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+    ),
+    decisions=(),
+    views=(USERS, TOKENS),
+    tasks=no_tasks,
+)

@@ -1,0 +1,1 @@
+"""Holidays, and days left out of look-backs."""

@@ -1,0 +1,15 @@
+"""The methods of the calculations under Rule 609. A superseded one is kept here, away from today's rule."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from clearledger.domain.calls.case import Case
+from clearledger.domain.calls.events import CallIssued
+from clearledger.projections.calls.findings import BreachFinder, call_on
+from clearledger.projections.facts import Facts
+from clearledger.projections.methods import Methods, Worked
+
+CallOn = Callable[[Facts, Case, datetime, datetime | None], Worked[CallIssued]]
+
+BREACH_METHODS = Methods("breach", BreachFinder())
+CALL_METHODS = Methods[CallOn]("call", call_on)

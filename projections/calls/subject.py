@@ -1,0 +1,34 @@
+"""The events, decisions, views and tasks of breaches and margin calls."""
+
+from clearledger.domain.calls.events import (
+    BreachSuperseded,
+    CallApproved,
+    CallDeclined,
+    CallPaid,
+    CallReleased,
+    ProtectionRecommended,
+)
+from clearledger.projections.calls.decisions import BREACH, CALL, CASE_VIEWS, MONITORED_BREACH
+from clearledger.projections.calls.due import call_tasks
+from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
+from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+
+SUBJECT = Subject(
+    events=(
+        EventKind(
+            events=(CallPaid,),
+            is_fact=True,
+            moves=CASE_VIEWS,
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        EventKind(
+            events=(BreachSuperseded, CallDeclined, ProtectionRecommended, CallApproved, CallReleased),
+            is_fact=False,
+            moves=CASE_VIEWS,
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+    ),
+    decisions=(BREACH, MONITORED_BREACH, CALL),
+    views=(BREACHES, CALLS, DECLINED),
+    tasks=call_tasks,
+)

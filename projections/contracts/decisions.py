@@ -1,0 +1,86 @@
+"""The determination of what an action does to contracts."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from clearledger.domain.calendar.holidays import HolidayChanged
+from clearledger.domain.contracts.actions import CorporateAction
+from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, PricesRecorded, SeriesListed
+from clearledger.domain.contracts.ruling import Ruling, RulingKey
+from clearledger.domain.contracts.terms import price_in_dollars
+from clearledger.domain.events import Entry, subject
+from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.numbers import shown
+from clearledger.domain.working import Step
+from clearledger.projections.contracts.actions import explain_action
+from clearledger.projections.contracts.chain import restated_chain
+from clearledger.projections.contracts.family import Family
+from clearledger.projections.contracts.methods import DETERMINATION_METHODS, Determine
+from clearledger.projections.facts import Facts
+from clearledger.projections.log import Log
+from clearledger.projections.moment import just_after
+from clearledger.projections.subject import DecisionKind, Figures, FigureValue, InMembersHistory, Inputs, always_stands
+from clearledger.projections.view import Filters
+
+
+def action_filters(action: CorporateAction) -> Filters:
+    return {"symbol": action.underlying, "action": action.action}
+
+
+def _series_figures(determined: ContractsDetermined) -> Figures:
+    terms = [str(outcome.after) for outcome in determined.outcomes]
+    figures: dict[tuple[str, str], FigureValue] = {}
+    for identity, outcome, _, price, expiration, contracts in determined.changes():
+        series = "{} (to {}, listed {})".format(*identity.split("|"))
+        figures[series, "price"] = None if price == ABSENT else price_in_dollars(price)
+        figures[series, "contracts"] = shown(contracts)
+        figures[series, "terms"] = f"{terms[outcome]}, to {date.fromordinal(expiration)}"
+    return figures
+
+
+def _family_of(facts: Facts, determined: ContractsDetermined) -> Family:
+    return Family.of(facts.log, [subject("action", determined.ruling.key.action)])
+
+
+def _rulings_made_together(log: Log, family: Family, basis: int) -> list[Ruling]:
+    """A command that changes one determination records those after it too, all on one basis."""
+    related = {subject("action", action) for action in family.announcements}
+    together = [entry.event for entry in log.select(ContractsDetermined, subjects=related)]
+    announced = [entry.event.announcement for entry in family.announcements.values()]
+    announced += [entry.event.ruling.announcement for entry in family.standing.values()]
+    return [each.ruling for each in together if each.basis == basis and each.ruling.announcement in announced]
+
+
+def _recompute(determine: Determine, inputs: Inputs, entry: Entry[ContractsDetermined]) -> ContractsDetermined | None:
+    def all_on_this_basis(facts: Facts) -> dict[RulingKey, ContractsDetermined]:
+        family = _family_of(facts, entry.event)
+        rulings = _rulings_made_together(inputs.whole_log, family, entry.event.basis)
+        return {each.ruling.key: each for each in determine(facts, family, rulings)}
+
+    return inputs.once(determine, all_on_this_basis).get(entry.event.ruling.key)
+
+
+def _restate(inputs: Inputs, entry: Entry[ContractsDetermined]) -> ContractsDetermined | None:
+    chain = restated_chain(inputs.facts, _family_of(inputs.facts, entry.event))
+    return next((each for each in chain if each.ruling.key == entry.event.ruling.key), None)
+
+
+def _working(_: Determine, log: Log, entry: Entry[ContractsDetermined], accounts: Sequence[str]) -> list[Step]:
+    return [explain_action(just_after(log, entry), entry.event.ruling.key.action)]
+
+
+DETERMINATION = DecisionKind[ContractsDetermined, Determine](
+    events=(ContractsDetermined,),
+    is_fact=False,
+    moves=("actions", "terms"),
+    for_members=InMembersHistory.MENTIONED,
+    view_filters=lambda determined: action_filters(determined.ruling.announcement),
+    methods=DETERMINATION_METHODS,
+    rests_on=(SeriesListed, PricesRecorded, ActionAnnounced, HolidayChanged, ContractsDetermined),
+    slot=lambda entry: entry.event.ruling.key,
+    stands=always_stands,
+    figures=_series_figures,
+    recompute=_recompute,
+    restate=_restate,
+    working=_working,
+)

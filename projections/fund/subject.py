@@ -1,0 +1,66 @@
+"""The clearing fund's events, decisions, views and tasks."""
+
+from clearledger.domain.fund.allocation_events import (
+    ContributionAdjusted,
+    ContributionSet,
+    DepositsRecorded,
+    HoldLifted,
+    SharesHeld,
+)
+from clearledger.domain.fund.measures import DailyRecorded
+from clearledger.domain.fund.size_events import (
+    LiquidityRecorded,
+    TemporaryIncreaseEnded,
+    TemporaryIncreaseMade,
+    TemporaryIncreaseReviewed,
+)
+from clearledger.domain.fund.stress import StressRecorded
+from clearledger.projections.fund.contributions import CONTRIBUTIONS
+from clearledger.projections.fund.decisions import ALLOCATION, FUND_VIEWS, REALLOCATION, RESIZING, SIZING, SUFFICIENCY
+from clearledger.projections.fund.deposits import DEPOSITS
+from clearledger.projections.fund.due import fund_tasks
+from clearledger.projections.fund.movement import MOVEMENT
+from clearledger.projections.fund.size_views import FUND, INCREASES, SIZES
+from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+
+OFFICERS_ENTRIES = EventKind(
+    events=(
+        TemporaryIncreaseMade,
+        TemporaryIncreaseEnded,
+        TemporaryIncreaseReviewed,
+        SharesHeld,
+        HoldLifted,
+        ContributionSet,
+        ContributionAdjusted,
+    ),
+    is_fact=False,
+    moves=FUND_VIEWS,
+    for_members=InMembersHistory.DESCRIBED,
+)
+
+SUBJECT = Subject(
+    events=(
+        EventKind(
+            events=(DailyRecorded,),
+            is_fact=True,
+            moves=("contributions",),
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        EventKind(
+            events=(StressRecorded,),
+            is_fact=True,
+            moves=("fund", "contributions", "breaches"),
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        EventKind(
+            events=(LiquidityRecorded, DepositsRecorded),
+            is_fact=True,
+            moves=FUND_VIEWS,
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        OFFICERS_ENTRIES,
+    ),
+    decisions=(SIZING, RESIZING, ALLOCATION, REALLOCATION, SUFFICIENCY),
+    views=(FUND, SIZES, CONTRIBUTIONS, MOVEMENT, DEPOSITS, INCREASES),
+    tasks=fund_tasks,
+)

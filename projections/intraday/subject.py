@@ -1,0 +1,69 @@
+"""The events, decisions, views and tasks of the Intraday Risk Charge."""
+
+from collections.abc import Collection
+
+from clearledger.domain.events import Event
+from clearledger.domain.intraday.overrides import (
+    ChargeRecommended,
+    OverrideApproved,
+    OverrideEvent,
+    OverrideRejected,
+    OverrideReviewed,
+    ParametersRecommended,
+    ThresholdsReviewed,
+)
+from clearledger.domain.intraday.snapshots import SnapshotObserved
+from clearledger.domain.intraday.verification import ValueVerified
+from clearledger.projections.intraday.charge_views import CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE
+from clearledger.projections.intraday.decisions import CHARGING, INTRADAY_VIEWS, RECHARGING, REVIEWING
+from clearledger.projections.intraday.due import intraday_tasks
+from clearledger.projections.intraday.observation_views import MONITORING, OBSERVATIONS, VERIFICATIONS
+from clearledger.projections.intraday.overrides import OVERRIDE_EVENTS, OVERRIDES
+from clearledger.projections.intraday.peaks import PEAKS
+from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+
+_OVERRIDE_STEPS: dict[type[Event], str] = {
+    ChargeRecommended: "recommended",
+    ParametersRecommended: "recommended",
+    OverrideReviewed: "reviewed",
+    OverrideApproved: "approved",
+    OverrideRejected: "rejected",
+}
+
+
+def _own_part_of_override(event: OverrideEvent, member: str, accounts: Collection[str]) -> OverrideEvent:
+    if member in event.members:
+        event = event.model_copy(update={"members": (member,)})
+    if isinstance(event, ChargeRecommended):
+        own = {account: charge for account, charge in event.charges.items() if account in accounts}
+        event = event.model_copy(update={"charges": own})
+    return event
+
+
+SUBJECT = Subject(
+    events=(
+        EventKind(
+            events=(SnapshotObserved,),
+            is_fact=True,
+            moves=("observations", "charges"),
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        EventKind(
+            events=(ValueVerified, ThresholdsReviewed),
+            is_fact=False,
+            moves=INTRADAY_VIEWS,
+            for_members=InMembersHistory.DESCRIBED,
+        ),
+        EventKind(
+            events=OVERRIDE_EVENTS,
+            is_fact=False,
+            moves=("overrides", "charges"),
+            for_members=InMembersHistory.HIDDEN,
+            redact=_own_part_of_override,
+            approval_steps=_OVERRIDE_STEPS,
+        ),
+    ),
+    decisions=(CHARGING, RECHARGING, REVIEWING),
+    views=(CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE, OBSERVATIONS, MONITORING, PEAKS, VERIFICATIONS, OVERRIDES),
+    tasks=intraday_tasks,
+)

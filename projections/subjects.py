@@ -1,0 +1,65 @@
+"""The list of subjects, and look-ups over their declarations. A subject is loaded only when it is first needed.
+
+This is also the fixed registry of event types: a stored name is looked up here, and is never imported.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from clearledger.domain.events import Decision, Event
+from clearledger.projections.subject import DecisionKind, EventKind, Subject
+from clearledger.projections.view import View
+
+# Each is a folder with a `subject.py`. Views and tasks are shown in this order.
+NAMES = (
+    "requirements",
+    "fund",
+    "intraday",
+    "calls",
+    "contracts",
+    "committee",
+    "members",
+    "access",
+    "rules",
+    "calendar",
+)
+
+
+def subject_named(name: str) -> Subject:
+    declared: Subject = import_module(f"clearledger.projections.{name}.subject").SUBJECT
+    return declared
+
+
+def all_subjects() -> list[Subject]:
+    return [subject_named(name) for name in NAMES]
+
+
+@cache
+def subject_views() -> Mapping[str, View]:
+    return {view.name: view for subject in all_subjects() for view in subject.views}
+
+
+@cache
+def event_kinds() -> Mapping[type[Event], EventKind]:
+    kinds = [kind for subject in all_subjects() for kind in (*subject.events, *subject.decisions)]
+    return {event: kind for kind in kinds for event in kind.events}
+
+
+@cache
+def event_types() -> Mapping[str, type[Event]]:
+    """Every type of event, by its stored name."""
+    return {event.kind: event for event in event_kinds()}
+
+
+@cache
+def decision_kinds() -> Mapping[type[Decision], DecisionKind[Any, Any]]:
+    kinds = [kind for subject in all_subjects() for kind in subject.decisions]
+    return {event: kind for kind in kinds for event in kind.events}
+
+
+@cache
+def current_methods() -> Mapping[str, int]:
+    """The number of each calculation's current method, by the calculation's name."""
+    return {kind.methods.name: kind.methods.number for kind in decision_kinds().values()}
