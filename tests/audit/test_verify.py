@@ -179,3 +179,29 @@ def test_a_key_is_private_and_is_never_overwritten(house):
 def test_a_release_that_words_a_determination_otherwise_still_verifies_it(demo, monkeypatch):
     monkeypatch.setattr("clearledger.domain.contracts.distributions.per_share", lambda amount: f"USD {amount}")
     assert demo.verify().passed
+
+
+def test_the_term_that_bound_a_size_cannot_be_changed_unnoticed(house):
+    for old, new in (("the officer's amount", "the liquidity floor"), ("the liquidity floor", "the weather")):
+        edit(house.last - 1, old, new, rehash=True)
+        assert found(house) == {(house.last - 1, "decision")}
+
+
+def test_a_method_newer_than_this_release_is_refused(house):
+    ((state,),) = sql("SELECT state FROM events WHERE id = ?", house.last)
+    method = json.loads(state.split(b"\n")[1])["method"]
+    edit(house.last, f'"method":{method}', '"method":99')
+    assert (house.last, "tree") in found(house)
+    edit(house.last, '"method":99', '"method":99', rehash=True)
+    for refused in (house.verify, house.contributions):
+        with pytest.raises(Refusal, match=r"newer-ledger.*method 99 of allocation"):
+            refused()
+
+
+def test_a_forged_record_of_a_release_lends_nobody_a_role(house):
+    house.do("user grant", user="reader", role="auditor")
+    (deposit,) = house.do("fund deposit", member="A", amount=5).positions
+    ((release,),) = sql("SELECT id FROM events WHERE topic = 'ledger.release-recorded'")
+    edit(release, '"fund deposit":["', '"fund deposit":["auditor","', rehash=True)
+    edit(deposit, '"actor":"founder"', '"actor":"reader"', rehash=True)
+    assert (deposit, "authority") in found(house)
