@@ -23,15 +23,20 @@ TOTAL = re.compile(r"\b(?:sub-?)?totals?\b", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Cells:
+    """One column of a block: its distinct texts, and for each row the index of its text among them."""
+
     texts: list[str]
     codes: NDArray[np.int32]
-    plain: Integers | None = None
-    """For bulk figures: hundredths already read. `codes` then covers only the rows in `odd`."""
-    odd: Integers | None = None
+    hundredths: Integers | None = None
+    """The figures that the fast path has already parsed."""
+    unparsed: Integers | None = None
+    """The indexes of the rows that the fast path could not parse. If it is given, `codes` covers only these rows."""
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A block of a file: the number of each row, and the cells of each column that is read."""
+
     rows: NDArray[np.uint32]
     columns: dict[Column, Cells]
 
@@ -47,7 +52,7 @@ class Reading:
     file: str
     header: Header
     decimal: DecimalMark | None
-    """None until the user or the file shows it."""
+    """The decimal mark. It is None until an option gives it or a number in the file shows it."""
     remarks: "dict[str, array[int]]" = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -58,27 +63,32 @@ class Reading:
 
     @property
     def notes(self) -> list[str]:
-        rows = (
-            f"{what}: {'rows' if each[1:] else 'row'} {listing(each, most=5)}." for what, each in self.remarks.items()
-        )
-        return [*self.header.notes, *rows]
+        notes = list(self.header.notes)
+        for remark, rows in self.remarks.items():
+            noun = "row" if len(rows) == 1 else "rows"
+            notes.append(f"{remark}: {noun} {listing(rows, most=5)}.")
+        return notes
 
 
 def names_column(column: Column, text: str) -> bool:
     return len(text) < 40 and not text[-1:].isdigit() and plain_name(text) == column.name
 
 
-def _is_total(cells: Sequence[str], worded: list[int]) -> bool:
-    """Its label is its only date, time or id, so that no row of data can be taken for one."""
-    labels = [cells[at] for at in worded if cells[at].strip()]
+def _is_total(cells: Sequence[str], label_places: list[int]) -> bool:
+    """A row is a total only if its label is its only date, time or id, so a row of data is never taken for one."""
+    labels = [cells[at] for at in label_places if cells[at].strip()]
     return len(labels) < 2 and any(TOTAL.search(cell) for cell in labels or cells)
 
 
 def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragged: bool = False) -> Grid:
-    """The careful path, a row at a time. `ragged` rows leave out their empty cells at the end, as a workbook's do."""
-    header, numbers = reading.header, array("I")
+    """The slow path: reads a block a row at a time, and numbers the rows from `first`.
+
+    `ragged` says that rows leave out their trailing empty cells, as a workbook's rows do.
+    """
+    header = reading.header
+    row_numbers = array("I")
     columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.places.values()]
-    worded = [at for column, at in header.places.items() if column.type not in NUMBERS]
+    label_places = [at for column, at in header.places.items() if column.type not in NUMBERS]
     last = max(header.places.values())
     for row, cells in enumerate(rows, first):
         if not "".join(cells).strip():
@@ -87,24 +97,26 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
             problem = f"has {len(cells)} cells, and the header {header.width}. Quote a value that holds the separator"
             reading.problems.add(row, None, problem)
             continue
-        padded = [*cells, *[""] * (header.width - len(cells))]
+        padded = list(cells) + [""] * (header.width - len(cells))
         if all(names_column(column, padded[at]) for column, at in header.places.items()):
             # Files joined end to end repeat their header.
             continue
-        if _is_total(padded, worded):
+        if _is_total(padded, label_places):
             reading.remark("passed over as totals", row)
             continue
         if len(cells) <= last and not ragged:
             reading.remark("the last cells are missing, and are read as empty", row)
-        numbers.append(row)
+        row_numbers.append(row)
         for at, texts, codes in columns:
             codes.append(texts.setdefault(padded[at], len(texts)))
     cells_by_column = (Cells(list(texts), np.array(codes, np.int32)) for _, texts, codes in columns)
-    return Grid(np.array(numbers, np.uint32), dict(zip(header.places, cells_by_column, strict=True)))
+    return Grid(np.array(row_numbers, np.uint32), dict(zip(header.places, cells_by_column, strict=True)))
 
 
 def ragged_grids(rows: Iterator[Sequence[str]], reading: Reading) -> Iterator[Grid]:
+    """Reads the rows below the header in blocks of `BLOCK_ROWS`."""
     below = islice(rows, reading.header.row, None)
     first = reading.header.row + 1
-    for block, opening in enumerate(below):
-        yield collect(chain([opening], islice(below, BLOCK_ROWS - 1)), first + block * BLOCK_ROWS, reading, ragged=True)
+    for block, first_row in enumerate(below):
+        block_rows = chain([first_row], islice(below, BLOCK_ROWS - 1))
+        yield collect(block_rows, first + block * BLOCK_ROWS, reading, ragged=True)

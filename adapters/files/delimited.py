@@ -1,4 +1,4 @@
-"""Text files: their separator and their rows."""
+"""Reading CSV and other delimited text: finding the separator, and splitting the rows."""
 
 import csv
 from collections import deque
@@ -20,12 +20,14 @@ from clearledger.domain.refusal import Code, Refusal
 
 # Below this, loading Polars would take longer than reading the file without it.
 BULK_BYTES = 500_000
-BLOCK_CHARACTERS, AHEAD = 8 * 2**20, 2
+BLOCK_CHARACTERS = 8 * 2**20
+THREADS = 2
 SEPARATORS = ",;\t|"
 
 
-def _line(file: TextIO, name: str) -> str:
-    if len(line := file.readline(limits.LONGEST_LINE + 1)) > limits.LONGEST_LINE:
+def _read_line(file: TextIO, name: str) -> str:
+    line = file.readline(limits.LONGEST_LINE + 1)
+    if len(line) > limits.LONGEST_LINE:
         raise limits.too_large(name, f"has a line of over {limits.LONGEST_LINE:,} characters")
     return line
 
@@ -33,19 +35,23 @@ def _line(file: TextIO, name: str) -> str:
 def _first_rows(file: TextIO, name: str, separator: str, count: int) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(csv.Error):
-        lines = iter(partial(_line, file, name), "")
+        lines = iter(partial(_read_line, file, name), "")
         rows.extend(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), count))
     return rows
 
 
-def _block(file: TextIO, name: str, size: int) -> str:
-    """It ends with a row, and so not inside quotation marks, unless one is never closed."""
-    pieces = [file.read(size), _line(file, name)]
-    marks = sum(piece.count('"') for piece in pieces if '"' in piece)
+def _read_block(file: TextIO, name: str, size: int) -> str:
+    """Reads about `size` characters, and then on to the end of a row, which may span lines inside quotation marks."""
+    pieces = [file.read(size), _read_line(file, name)]
+    quotes = sum(piece.count('"') for piece in pieces if '"' in piece)
     extra = 0
-    while marks % 2 and extra < limits.LONGEST_LINE and (line := _line(file, name)):
+    while quotes % 2 and extra < limits.LONGEST_LINE:
+        line = _read_line(file, name)
+        if not line:
+            break
         pieces.append(line)
-        marks, extra = marks + line.count('"'), extra + len(line)
+        quotes += line.count('"')
+        extra += len(line)
     return "".join(pieces)
 
 
@@ -60,37 +66,57 @@ def _split(block: str, first: int, separator: str, name: str) -> list[list[str]]
 
 
 def text_grids(path: Path, encoding: str, separator: str, reading: Reading) -> Generator[Grid, None, None]:
-    """Raises UnicodeError if the encoding is wrong."""
-    large, first = path.stat().st_size > BULK_BYTES, reading.header.row + 1
-    with path.open(encoding=encoding, newline="") as file, ThreadPoolExecutor(AHEAD) as pool:
+    """Yields the file's blocks in order. Raises UnicodeError if the encoding is wrong."""
+    large = path.stat().st_size > BULK_BYTES
+    first = reading.header.row + 1
+    with path.open(encoding=encoding, newline="") as file, ThreadPoolExecutor(THREADS) as pool:
         _first_rows(file, path.name, separator, reading.header.row)
         waiting: deque[tuple[str, Future[tuple[Grid, int] | None] | None]] = deque()
         while True:
-            # Until the decimal mark is known, figures are read slowly, and so one small block at a time.
-            ahead, size = (AHEAD + 1, BLOCK_CHARACTERS) if reading.decimal else (1, BULK_BYTES)
-            while len(waiting) < ahead and (block := _block(file, path.name, size)):
-                waiting.append((block, pool.submit(_in_bulk, block, separator, reading) if large else None))
+            most_waiting, size = _read_ahead(reading)
+            while len(waiting) < most_waiting:
+                block = _read_block(file, path.name, size)
+                if not block:
+                    break
+                work = pool.submit(_parse_in_bulk, block, separator, reading) if large else None
+                waiting.append((block, work))
             if not waiting:
                 return
             block, work = waiting.popleft()
-            if done := work and work.result():
-                yield replace(done[0], rows=done[0].rows + first)
-                first += done[1]
+            parsed = work.result() if work else None
+            if parsed:
+                grid, row_count = parsed
+                yield replace(grid, rows=grid.rows + first)
+                first += row_count
             else:
-                yield collect(rows := _split(block, first, separator, path.name), first, reading)
+                rows = _split(block, first, separator, path.name)
+                yield collect(rows, first, reading)
                 first += len(rows)
 
 
-def _in_bulk(block: str, separator: str, reading: Reading) -> tuple[Grid, int] | None:
-    """With its rows numbered from 0, and how many there are with the blank ones."""
+def _read_ahead(reading: Reading) -> tuple[int, int]:
+    """Returns how many blocks to hold at once, and the size of each in characters."""
+    if reading.decimal:
+        return THREADS + 1, BLOCK_CHARACTERS
+    # Until the decimal mark is known, figures are parsed slowly, so one small block is read at a time.
+    return 1, BULK_BYTES
+
+
+def _parse_in_bulk(block: str, separator: str, reading: Reading) -> tuple[Grid, int] | None:
+    """Tries the fast path. Returns the grid, numbered from 0, and the count of rows including blank ones."""
     from clearledger.adapters.files.bulk import frame_of, grid_of
 
     frame = frame_of(block, separator, reading)
-    return (grid, len(frame)) if frame is not None and (grid := grid_of(frame, 0, reading)) else None
+    if frame is None:
+        return None
+    grid = grid_of(frame, 0, reading)
+    if grid is None:
+        return None
+    return grid, len(frame)
 
 
 def text_header(path: Path, encoding: str, kinds: Sequence[Layout]) -> tuple[Header, str]:
-    """The separator is the one under which a header appears."""
+    """Returns the header and the separator, which is the first one that makes a header appear."""
     seen = []
     for separator in SEPARATORS:
         with path.open(encoding=encoding, errors="replace", newline="") as file:
@@ -98,7 +124,9 @@ def text_header(path: Path, encoding: str, kinds: Sequence[Layout]) -> tuple[Hea
                 rows = _first_rows(file, path.name, separator, ROWS_SEARCHED)
             except UnicodeError:
                 rows = []
-        if header := find_header(rows, path.name, kinds):
+        header = find_header(rows, path.name, kinds)
+        if header:
             return header, separator
         seen.append(rows)
-    raise no_header(max(seen, key=lambda rows: sum(map(len, rows))), path.name, kinds)
+    with_most_cells = max(seen, key=lambda rows: sum(map(len, rows)))
+    raise no_header(with_most_cells, path.name, kinds)

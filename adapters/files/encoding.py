@@ -9,7 +9,7 @@ from clearledger.adapters.files import limits
 from clearledger.domain.refusal import Code, Refusal
 
 WINDOWS = "cp1252"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -21,24 +21,30 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x83\x8d
 
 
 def encoding_of(start: bytes, declared: str | None) -> str:
+    """Returns the declared encoding, or else the one that the file's first bytes show. The default is UTF-8."""
     if declared:
         try:
             "".encode(declared)
         except LookupError:
             raise Refusal(Code.BAD_VALUE, f"{declared} is not an encoding.", "Give one such as cp1252.") from None
-        return UTF8 if codecs.lookup(declared).name == "utf-8" else declared
-    for mark, name in _MARKS:
+        if codecs.lookup(declared).name == "utf-8":
+            return UTF8
+        return declared
+    for mark, name in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return name
-    if b"\0" in start[:2]:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    if start[:1] == b"\0":
+        return "utf-16-be"
+    if start[1:2] == b"\0":
+        return "utf-16-le"
     return UTF8
 
 
 def require_western(path: Path) -> None:
     """A file that is not UTF-8 is taken for Windows-1252 only if its accents stand alone, as Western ones do."""
     with path.open("rb") as file:
-        for number, line in enumerate(iter(partial(file.readline, limits.LONGEST_LINE), b""), 1):
+        lines = iter(partial(file.readline, limits.LONGEST_LINE), b"")
+        for number, line in enumerate(lines, 1):
             if not line.isascii() and _NOT_WESTERN.search(line):
                 cause = f"{path.name}, line {number}: the text is not UTF-8, and does not look like {WINDOWS}."
                 raise Refusal(Code.BAD_FILE, cause, "Save it as CSV UTF-8, or name its code page with --encoding.")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
 from clearledger.commands.contracts.positions_file import POSITIONS
@@ -20,10 +21,12 @@ class Header:
     row: int
     width: int
     places: dict[Column, int]
+    """The index in a row of each column that is read."""
     notes: list[str]
 
 
 def plain_name(cell: str) -> str:
+    """Turns a heading such as `Net Capital` or `netCapital` into `net_capital`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", cell.strip())
     return re.sub(r"[^a-z0-9]+", "_", spaced.lower()).strip("_")
 
@@ -31,37 +34,58 @@ def plain_name(cell: str) -> str:
 def find_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout]) -> Header | None:
     for row, cells in enumerate(rows, 1):
         names = [plain_name(cell) for cell in cells]
-        fitting = [kind for kind in kinds if not _lacking(kind, names)]
+        fitting = [kind for kind in kinds if not _missing_columns(kind, names)]
         if fitting:
             # Some kinds' columns are a subset of another's, so the fuller match wins.
-            kind = max(fitting, key=lambda each: sum(column.name in names for column in each.columns))
+            kind = max(fitting, key=lambda each: _count_matched(each, names))
             return _header(kind, row, cells, names, file)
     return None
 
 
+class _Candidate(NamedTuple):
+    """A row that may have been meant as the header of a kind of file."""
+
+    kind: Layout
+    row: int
+    names: list[str]
+
+    def likeness(self) -> tuple[int, int, int, str]:
+        """The best candidate matches the most columns, then lacks the fewest, then comes first in the file."""
+        return (
+            _count_matched(self.kind, self.names),
+            -len(_missing_columns(self.kind, self.names)),
+            -self.row,
+            self.kind.name,
+        )
+
+
 def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout]) -> Refusal:
-    candidates = [
-        (sum(column.name in names for column in kind.columns), -len(_lacking(kind, names)), -row, kind.name, names)
-        for row, cells in enumerate(rows, 1)
-        if any(names := [plain_name(cell) for cell in cells])
-        for kind in kinds
-    ]
+    """Builds the refusal for a file with no header, and names the row that comes nearest to being one."""
+    candidates = []
+    for row, cells in enumerate(rows, 1):
+        names = [plain_name(cell) for cell in cells]
+        if any(names):
+            candidates += [_Candidate(kind, row, names) for kind in kinds]
     if not candidates:
         return Refusal(Code.BAD_FILE, f"{file} is empty.", "Give it a header row, and rows below that.")
-    matched, _, row, nearest, names = max(candidates)
-    if "underlying" not in names and not _lacking(POSITIONS, names):
+    nearest, row, names = max(candidates, key=_Candidate.likeness)
+    if "underlying" not in names and not _missing_columns(POSITIONS, names):
         cause = f"{file} looks like a positions file, which is never stored."
         return Refusal(Code.BAD_FILE, cause, "Restate it with `clearledger convert`.")
-    if matched:
-        lacking = listing(_lacking(next(kind for kind in kinds if kind.name == nearest), names))
-        cause = f"{file}, row {-row}: this is most like the header of a {nearest} file, but lacks {lacking}."
+    if _count_matched(nearest, names):
+        lacking = listing(_missing_columns(nearest, names))
+        cause = f"{file}, row {row}: this is most like the header of a {nearest.name} file, but lacks {lacking}."
     else:
         cause = f"{file} has no header that names a kind of file."
-    needs = [f"{kind.name}: {', '.join(_lacking(kind, []))}" for kind in kinds]
+    needs = [f"{kind.name}: {', '.join(_missing_columns(kind, []))}" for kind in kinds]
     return Refusal(Code.BAD_FILE, cause, "Give the file the columns of one of these kinds.", needs)
 
 
-def _lacking(kind: Layout, names: Sequence[str]) -> list[str]:
+def _count_matched(kind: Layout, names: Sequence[str]) -> int:
+    return sum(column.name in names for column in kind.columns)
+
+
+def _missing_columns(kind: Layout, names: Sequence[str]) -> list[str]:
     return [column.name for column in kind.columns if column.required and column.name not in names]
 
 
@@ -72,7 +96,8 @@ def _header(kind: Layout, row: int, cells: Sequence[str], names: list[str], file
     if kind.carries_others:
         others = {name: place for place, name in enumerate(names) if name and place not in places.values()}
         places |= {Column(name, "", required=False): place for name, place in others.items()}
-    if twice := [column.name for column in places if names.count(column.name) > 1]:
+    twice = [column.name for column in places if names.count(column.name) > 1]
+    if twice:
         cause = f"{file}, row {row}: more than one column is called {listing(twice)}."
         raise Refusal(Code.BAD_FILE, cause, "Keep one, and rename or remove the other.")
     unused = [column.name for column in kind.columns if column not in places]

@@ -5,14 +5,17 @@ from clearledger.domain.refusal import Code, Refusal
 
 LARGEST_FILE = 16 * 2**30
 LARGEST_WORKBOOK = 2**30
-"""Unpacked."""
-LARGEST_DOCUMENT, LARGEST_JOURNAL = 2**20, 64 * 2**20
+"""This is the size once unpacked."""
+LARGEST_DOCUMENT = 2**20
+LARGEST_JOURNAL = 64 * 2**20
 LONGEST_LINE = 2**20
 MOST_COLUMNS = 1000
-MOST_ROWS, MOST_STREAMED_ROWS = 5_000_000, 500_000_000
+MOST_ROWS = 5_000_000
+MOST_STREAMED_ROWS = 500_000_000
 MOST_DISTINCT = 1_000_000
-"""Times, or accounts, in a file that is streamed."""
-_ALWAYS_UNPACKED, _TIGHTEST_PACKING = 64 * 2**20, 200
+"""How many different times, or different accounts, a streamed file may hold."""
+_ALWAYS_UNPACKED = 64 * 2**20
+_MOST_COMPRESSION = 200
 
 
 def too_large(file: str, what: str) -> Refusal:
@@ -20,8 +23,8 @@ def too_large(file: str, what: str) -> Refusal:
 
 
 def most_unpacked(packed: int, largest: int) -> int:
-    """Real data packs some tens of times, so a small file that claims to hold far more is not unpacked to see."""
-    return min(largest, max(_ALWAYS_UNPACKED, _TIGHTEST_PACKING * packed))
+    """Limits the bytes that a compressed file may unpack to. Real data compresses only some tens of times."""
+    return min(largest, max(_ALWAYS_UNPACKED, _MOST_COMPRESSION * packed))
 
 
 def most_rows(kind: Layout) -> int:

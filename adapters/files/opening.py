@@ -1,4 +1,4 @@
-"""From a name to a plain file on disk, whether it was one, was gzipped, or came down a pipe."""
+"""Opening an input as a plain file on disk, even if it is gzipped or comes from a pipe."""
 
 import gzip
 import hashlib
@@ -15,15 +15,19 @@ from typing import BinaryIO
 from clearledger.adapters.files import limits
 from clearledger.domain.refusal import Code, Refusal
 
-WORKBOOK, PARQUET = b"PK\x03\x04", b"PAR1"
-_GZIP, _OLD_WORKBOOK = b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
-# A file this large takes longer to write than one tick of its change time.
-_WORTH_REMEMBERING = 32 * 2**20
+# The bytes that each format starts with.
+WORKBOOK = b"PK\x03\x04"
+PARQUET = b"PAR1"
+_GZIP = b"\x1f\x8b"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+# A file this large cannot be rewritten within one tick of its change time, so its digest is safe to cache.
+_WORTH_CACHING = 32 * 2**20
 _HEAD_BYTES = 4 * limits.LONGEST_LINE
 
 
 @contextmanager
 def readable(path: Path) -> Iterator[None]:
+    """Turns an OSError into a refusal that names the file."""
     try:
         yield
     except OSError as error:
@@ -34,9 +38,9 @@ def readable(path: Path) -> Iterator[None]:
 def digest_of(path: Path) -> str:
     with readable(path):
         status = path.stat()
-        if status.st_size < _WORTH_REMEMBERING:
+        if status.st_size < _WORTH_CACHING:
             return _digest(path)
-        return _remembered(path.absolute(), status.st_ino, status.st_size, status.st_ctime_ns)
+        return _cached_digest(path.absolute(), status.st_ino, status.st_size, status.st_ctime_ns)
 
 
 def _digest(path: Path) -> str:
@@ -45,12 +49,12 @@ def _digest(path: Path) -> str:
 
 
 @lru_cache(maxsize=64)
-def _remembered(path: Path, *_identity: int) -> str:
-    """A journal or an idempotency key hashes a file before its import does."""
+def _cached_digest(path: Path, *_identity: int) -> str:
+    """A journal or an idempotency key hashes a file before its import does, and the cache saves the second pass."""
     return _digest(path)
 
 
-def _start_of(path: Path) -> bytes:
+def _magic_bytes(path: Path) -> bytes:
     if path.exists() and not path.is_file():
         raise Refusal(Code.BAD_FILE, f"{path} is not a file.", "Name a CSV file, a workbook or a Parquet file.")
     if path.stat().st_size > limits.LARGEST_FILE:
@@ -73,8 +77,12 @@ def _copy(source: BinaryIO | BufferedIOBase, target: Path, most: int) -> None:
 
 @contextmanager
 def unpacked(path: Path, head_only: bool = False) -> Iterator[tuple[Path, bytes]]:
-    """A file of the same name, and its first bytes. With `head_only`, text is cut short somewhere past its header."""
-    if not (start := _start_of(path)).startswith(_GZIP):
+    """Yields the path of the file, unpacked if it was gzipped, and its first bytes.
+
+    With `head_only`, gzipped text is unpacked only far enough to hold its header.
+    """
+    start = _magic_bytes(path)
+    if not start.startswith(_GZIP):
         yield path, start
         return
     with TemporaryDirectory(prefix="clearledger-") as folder:
@@ -89,24 +97,31 @@ def unpacked(path: Path, head_only: bool = False) -> Iterator[tuple[Path, bytes]
         except (gzip.BadGzipFile, EOFError, zlib.error):
             cause = f"{path.name} is gzipped, but is damaged or cut short."
             raise Refusal(Code.BAD_FILE, cause, "Fetch it again.") from None
-        yield plain, _start_of(plain)
+        yield plain, _magic_bytes(plain)
 
 
 @contextmanager
 def without_pipes(files: Sequence[str]) -> Iterator[list[str]]:
-    """`-` is standard input. It is read to its end first, so that a slow sender never holds the ledger's lock."""
+    """Yields the names, with each pipe and `-` (standard input) replaced by a temporary copy.
+
+    A pipe is read to its end first, so that a slow sender never holds the ledger's lock.
+    """
     if files.count("-") > 1:
         raise Refusal(Code.BAD_VALUE, "Standard input can be read only once.", "Give `-` once.")
     with TemporaryDirectory(prefix="clearledger-") as folder:
-        names = list(files)
-        for place, path in enumerate(map(Path, files)):
-            if files[place] == "-" or path.is_fifo():
-                copy = Path(folder, "standard-input" if files[place] == "-" else f"pipe-{place + 1}")
+        names = []
+        for number, name in enumerate(files, 1):
+            path = Path(name)
+            if name == "-":
+                copy = Path(folder, "standard-input")
                 with readable(path):
-                    if files[place] == "-":
-                        _copy(sys.stdin.buffer, copy, limits.LARGEST_FILE)
-                    else:
-                        with path.open("rb") as pipe:
-                            _copy(pipe, copy, limits.LARGEST_FILE)
-                names[place] = str(copy)
+                    _copy(sys.stdin.buffer, copy, limits.LARGEST_FILE)
+                names.append(str(copy))
+            elif path.is_fifo():
+                copy = Path(folder, f"pipe-{number}")
+                with readable(path), path.open("rb") as pipe:
+                    _copy(pipe, copy, limits.LARGEST_FILE)
+                names.append(str(copy))
+            else:
+                names.append(name)
         yield names

@@ -27,9 +27,11 @@ def parquet_header(path: Path, kinds: Sequence[Layout]) -> Header:
     with _scanning(path) as table:
         names = table.collect_schema().names()
         rows = table.select(pl.len()).collect().item()
-    if not (header := find_header([names], path.name, kinds)):
+    header = find_header([names], path.name, kinds)
+    if not header:
         raise no_header([names], path.name, kinds)
-    if rows > (most := limits.most_rows(header.kind)):
+    most = limits.most_rows(header.kind)
+    if rows > most:
         raise limits.too_large(path.name, f"has over {most:,} rows")
     return header
 
@@ -43,22 +45,32 @@ def _as_text(place: int, kind: pl.DataType, column: Column | None, reading: Read
             cause = f"{reading.file}, column {column.name}: floats of under 64 bits cannot hold cents."
             raise Refusal(Code.BAD_FILE, cause, "Write it as decimals, or as 64-bit floats.")
         # A column of text with nothing in it is often written as NaN.
-        cell = cell if column.type in NUMBERS else cell.fill_nan(None)
+        if column.type not in NUMBERS:
+            cell = cell.fill_nan(None)
         # As in a workbook, digits past the 15th are binary noise. A whole number may be an id.
         cell = pl.when(cell.abs() < 10**12).then(cell.round_sig_figs(15)).otherwise(cell)
-    text = cell.cast(pl.String).str.strip_suffix(".0") if kind.is_float() else cell.cast(pl.String)
-    return text.str.replace(".", ",", literal=True) if kind.is_numeric() and reading.decimal == "comma" else text
+    text = cell.cast(pl.String)
+    if kind.is_float():
+        text = text.str.strip_suffix(".0")
+    if kind.is_numeric() and reading.decimal == "comma":
+        text = text.str.replace(".", ",", literal=True)
+    return text
 
 
 def parquet_grids(path: Path, reading: Reading) -> Iterator[Grid]:
     with _scanning(path) as table:
-        read = {place: column for column, place in reading.header.places.items()}
+        columns = {place: column for column, place in reading.header.places.items()}
         first = reading.header.row + 1
         kinds = table.collect_schema().dtypes()
         end = first + table.select(pl.len()).collect().item()
-        texts = table.select(_as_text(at, kind, read.get(at), reading).alias(f"c{at}") for at, kind in enumerate(kinds))
+        texts = table.select(
+            _as_text(at, kind, columns.get(at), reading).alias(f"c{at}") for at, kind in enumerate(kinds)
+        )
         for frame in texts.collect_batches(chunk_size=BLOCK_ROWS):
-            yield grid_of(frame, first, reading) or collect(frame.fill_null("").iter_rows(), first, reading)
+            grid = grid_of(frame, first, reading)
+            if grid is None:
+                grid = collect(frame.fill_null("").iter_rows(), first, reading)
+            yield grid
             first += len(frame)
     # When Polars fails inside a batch, its batches may simply end.
     if first != end:

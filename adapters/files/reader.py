@@ -37,10 +37,11 @@ class LocalFiles:
         return self.folder / file
 
     def kind_of(self, file: str, options: ReadOptions) -> str:
+        path = self.path(file)
         with (
-            readable(path := self.path(file)),
-            unpacked(path, head_only=True) as plain,
-            self._opened(*plain, options) as (reading, _),
+            readable(path),
+            unpacked(path, head_only=True) as (plain, start),
+            self._opened(plain, start, options) as (reading, _),
         ):
             return reading.header.kind.name
 
@@ -52,38 +53,44 @@ class LocalFiles:
             if len(data) > LARGEST_DOCUMENT:
                 raise ValueError(f"it is over {LARGEST_DOCUMENT:,} bytes")
             text = data.decode(encoding_of(data[:4], None))
-            return tomllib.loads(text, parse_float=Decimal), Source(_name(path), hashlib.sha256(data).hexdigest(), text)
+            source = Source(_name(path), hashlib.sha256(data).hexdigest(), text)
+            return tomllib.loads(text, parse_float=Decimal), source
         except (ValueError, RecursionError) as error:
             raise Refusal(Code.BAD_RULEBOOK, f"{path.name} is not TOML in UTF-8: {error}.", "Mend that line.") from None
 
     def read(self, file: str, options: ReadOptions, progress: Progress) -> Iterator[Sheet]:
-        with readable(path := self.path(file)):
-            with unpacked(path) as plain, ThreadPoolExecutor(1) as pool:
+        path = self.path(file)
+        with readable(path):
+            with unpacked(path) as (plain, start), ThreadPoolExecutor(1) as pool:
                 digest = pool.submit(digest_of, path)
-                gathered = self._gathered(*plain, options, progress)
-            with closing(gathered):
-                yield from gathered.sheets(digest.result())
+                spool = self._spooled(plain, start, options, progress)
+            with closing(spool):
+                yield from spool.sheets(digest.result())
 
-    def _gathered(self, path: Path, start: bytes, options: ReadOptions, progress: Progress) -> BlockSpool:
+    def _spooled(self, path: Path, start: bytes, options: ReadOptions, progress: Progress) -> BlockSpool:
+        """Reads the whole file into a spool. Text that turns out not to be UTF-8 is read again as Windows-1252."""
         with self._opened(path, start, options) as (reading, grids):
-            gathering = BlockSpool(reading, progress)
+            spool = BlockSpool(reading, progress)
             try:
-                # An empty block first, so that a file of no rows has one.
-                gathering.take(chain([collect((), 0, reading)], grids), options)
+                # An empty block goes first, so that even a file with no rows has a block.
+                empty = collect((), 0, reading)
+                spool.fill(chain([empty], grids), options)
             except BaseException as error:
-                gathering.close()
+                spool.close()
                 if not isinstance(error, UnicodeError):
                     raise
             else:
-                return gathering
-        if options.encoding or (encoding := encoding_of(start, None)) != UTF8:
-            cause = f"{path.name} is not text in {options.encoding or 'UTF-8 or ' + encoding}."
+                return spool
+        detected = encoding_of(start, None)
+        if options.encoding or detected != UTF8:
+            expected = options.encoding or f"UTF-8 or {detected}"
+            cause = f"{path.name} is not text in {expected}."
             raise Refusal(Code.BAD_FILE, cause, "Save it as CSV UTF-8, or name its code page with --encoding.")
         require_western(path)
-        gathering = self._gathered(path, start, replace(options, encoding=WINDOWS), progress)
+        spool = self._spooled(path, start, replace(options, encoding=WINDOWS), progress)
         note = f"it is not UTF-8, and was read as {WINDOWS}. If names look wrong, give --encoding."
-        gathering.reading.header.notes.append(note)
-        return gathering
+        spool.reading.header.notes.append(note)
+        return spool
 
     @contextmanager
     def _opened(self, path: Path, start: bytes, options: ReadOptions) -> Iterator[tuple[Reading, Iterator[Grid]]]:
@@ -92,14 +99,17 @@ class LocalFiles:
             from clearledger.adapters.files.workbook import workbook_rows
 
             with workbook_rows(path, options, self.kinds) as (header, rows):
-                yield (reading := Reading(_name(path), header, mark)), ragged_grids(rows, reading)
+                reading = Reading(_name(path), header, mark)
+                yield reading, ragged_grids(rows, reading)
         elif start == PARQUET:
             from clearledger.adapters.files.parquet import parquet_grids, parquet_header
 
             reading = Reading(_name(path), parquet_header(path, self.kinds), mark)
             yield reading, parquet_grids(path, reading)
         else:
-            header, separator = text_header(path, encoding := encoding_of(start, options.encoding), self.kinds)
+            encoding = encoding_of(start, options.encoding)
+            header, separator = text_header(path, encoding, self.kinds)
+            # Only a comma as the separator suggests a decimal point. Otherwise the numbers must show the mark.
             reading = Reading(_name(path), header, mark if separator == "," else options.decimal)
             with closing(text_grids(path, encoding, separator, reading)) as grids:
                 yield reading, grids

@@ -16,5 +16,6 @@ def shipped_rulebook() -> str:
 
 def read_rulebook(path: Path | None) -> list[Rule]:
     if path:
-        return parse_rulebook(LocalFiles().document(str(path))[0], path.name)
+        document, _ = LocalFiles().document(str(path))
+        return parse_rulebook(document, path.name)
     return parse_rulebook(tomllib.loads(shipped_rulebook(), parse_float=Decimal), "The shipped rulebook")

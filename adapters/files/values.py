@@ -19,7 +19,8 @@ from clearledger.domain.values.numbers import parse_number, scaled, shown
 from clearledger.domain.values.time_text import DateOrder, RepeatedHour, parse_day, parse_instant
 from clearledger.domain.values.wording import quoted
 
-_EITHER_WAY = re.compile(r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}\D*")
+# A number such as 1,234, whose one mark could be for thousands or for decimals.
+_AMBIGUOUS_NUMBER = re.compile(r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}\D*")
 _ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|###+")
 # A spreadsheet's count of days, from 1954 to 2091.
 _SERIAL = re.compile(r"([2-6][0-9]{4})(?:[.,]([0-9]{1,20}))?")
@@ -34,28 +35,31 @@ def _from_serial(serial: re.Match[str], timed: bool) -> str:
     return (_DAY_ZERO + timedelta(days=int(serial[1]), seconds=round(seconds))).isoformat()
 
 
-def _plain(column: Column, text: str) -> str:
-    """Without what only a spreadsheet would write."""
+def _without_spreadsheet_forms(column: Column, text: str) -> str:
+    """Refuses a spreadsheet's error, unwraps `="007"`, and turns a serial date into ISO text."""
     if text.startswith("#") and _ERROR.fullmatch(text):
         raise ValueError(f"{quoted(text)} is a spreadsheet's error, and not a value")
-    # How a CSV file tells Excel to keep an id's leading zeros.
-    if text.startswith('="') and (formula := re.fullmatch(r'="([^"]*)"', text)):
-        text = formula[1].strip()
-    if column.type in ("date", "time") and (serial := _SERIAL.fullmatch(text)):
-        return _from_serial(serial, column.type == "time")
+    # This is how a CSV file tells Excel to keep an id's leading zeros.
+    if text.startswith('="') and re.fullmatch(r'="[^"]*"', text):
+        text = text[2:-1].strip()
+    if column.type in ("date", "time"):
+        serial = _SERIAL.fullmatch(text)
+        if serial:
+            return _from_serial(serial, column.type == "time")
     return text
 
 
 @dataclass(frozen=True)
 class Conventions:
-    """None where neither the file nor the user has said."""
+    """How a file writes dates and numbers. A field is None if neither the file nor the user has settled it."""
 
     dates: DateOrder | None
     decimal: DecimalMark | None
     repeated_hour: RepeatedHour | None = None
 
     def parse(self, column: Column, text: str) -> Any:
-        if not (text := _plain(column, text.strip())):
+        text = _without_spreadsheet_forms(column, text.strip())
+        if not text:
             if column.required:
                 raise ValueError("is empty")
             return None
@@ -64,39 +68,61 @@ class Conventions:
         if column.type == "time":
             return parse_instant(text, self.dates, self.repeated_hour)
         if column.type == "ratio":
-            if text.endswith("%"):
-                return Fraction(self._number(column, text[:-1])) / 100
-            above, slash, below = text.partition("/")
-            if not (divisor := self._number(column, below) if slash else 1):
-                raise ValueError(f"{quoted(text)} divides by zero")
-            return Fraction(self._number(column, above)) / Fraction(divisor)
+            return self._ratio(column, text)
         value = text if column.type == "text" else self._number(column, text)
-        return column.parse(value) if column.parse else value
+        if column.parse:
+            return column.parse(value)
+        return value
+
+    def _ratio(self, column: Column, text: str) -> Fraction:
+        if text.endswith("%"):
+            return Fraction(self._number(column, text[:-1])) / 100
+        above, slash, below = text.partition("/")
+        if not slash:
+            return Fraction(self._number(column, text))
+        divisor = self._number(column, below)
+        if not divisor:
+            raise ValueError(f"{quoted(text)} divides by zero")
+        return Fraction(self._number(column, above)) / Fraction(divisor)
 
     def _number(self, column: Column, text: str) -> Any:
-        if self.decimal is None and _EITHER_WAY.fullmatch(text):
+        if self.decimal is None and _AMBIGUOUS_NUMBER.fullmatch(text):
             raise ValueError(f"{quoted(text)} could be thousands or decimals: give --decimal point or --decimal comma")
         try:
             number = parse_number(text, decimal_comma=self.decimal == "comma")
         except ValueError as error:
-            hint = self.decimal != "comma" and re.search(r",\d\d?\D*$", text)
-            raise ValueError(f"{error}. For decimal commas, give --decimal comma" if hint else error) from None
+            if self.decimal != "comma" and re.search(r",\d\d?\D*$", text):
+                raise ValueError(f"{error}. For decimal commas, give --decimal comma") from None
+            raise
         if number < 0 and not column.signed:
             raise ValueError(f"{shown(Fraction(number), 18):f} is negative")
-        return scaled(number, 2) if column.type == "hundredths" else number
+        if column.type == "hundredths":
+            return scaled(number, 2)
+        return number
 
 
 def mark_shown_by(texts: Iterable[str]) -> DecimalMark | None:
+    """Returns the decimal mark that the numbers use, or None if they show neither mark or both."""
     marks: set[DecimalMark] = set()
     for text in texts:
-        if (signs := re.findall(r"[.,]", text)) and not _EITHER_WAY.fullmatch(text):
-            # The last sign is the decimal mark, unless it repeats.
-            marks.add("point" if (signs[-1] == ".") == (signs.count(signs[-1]) == 1) else "comma")
-    return marks.pop() if len(marks) == 1 else None
+        signs = re.findall(r"[.,]", text)
+        if not signs or _AMBIGUOUS_NUMBER.fullmatch(text):
+            continue
+        last = signs[-1]
+        # The last sign is the decimal mark, unless it repeats: then it groups thousands.
+        if signs.count(last) == 1:
+            marks.add("point" if last == "." else "comma")
+        else:
+            marks.add("comma" if last == "." else "point")
+    if len(marks) != 1:
+        return None
+    return marks.pop()
 
 
 def parse_texts(texts: list[str], column: Column, conventions: Conventions) -> tuple[list[Any], dict[int, str]]:
-    values, errors = [], {}
+    """Returns each text's value, and the error of each bad text by its index."""
+    values = []
+    errors = {}
     for code, text in enumerate(texts):
         try:
             values.append(conventions.parse(column, text))
@@ -106,26 +132,37 @@ def parse_texts(texts: list[str], column: Column, conventions: Conventions) -> t
     return values, errors
 
 
-def report(errors: dict[int, str], column: Column, codes: NDArray[Any], rows: NDArray[Any], problems: Problems) -> None:
+def report_errors(
+    errors: dict[int, str], column: Column, codes: NDArray[Any], rows: NDArray[Any], problems: Problems
+) -> None:
+    """Adds a problem for each row that holds one of the bad texts."""
     at = np.flatnonzero(np.isin(codes, list(errors)))
     problems.add_each(rows[at], column.name, lambda n: errors[int(codes[at[n]])])
 
 
 def figures_of(column: Column, cells: Cells, rows: NDArray[np.uint32], reading: Reading) -> Integers:
+    """Returns a column in hundredths. It parses what the fast path left, and checks what the fast path parsed."""
+    problems = reading.problems
     values, errors = parse_texts(cells.texts, column, Conventions(None, reading.decimal))
     if errors:
-        report(errors, column, cells.codes, rows if cells.odd is None else rows[cells.odd], reading.problems)
+        rows_parsed = rows if cells.unparsed is None else rows[cells.unparsed]
+        report_errors(errors, column, cells.codes, rows_parsed, problems)
     figures = Coded(cells.codes, values).mapped(lambda value: ABSENT if value is None else value)
-    if (plain := cells.plain) is None or cells.odd is None:
+    hundredths = cells.hundredths
+    if hundredths is None or cells.unparsed is None:
         return figures
-    plain[cells.odd] = 0
+    # The cells just parsed have been checked, so they count as zero in the two checks below.
+    hundredths[cells.unparsed] = 0
     if column.required:
-        empty = np.flatnonzero(plain == ABSENT)
-        reading.problems.add_each(rows[empty], column.name, lambda _: "is empty")
+        empty = np.flatnonzero(hundredths == ABSENT)
+        problems.add_each(rows[empty], column.name, lambda _: "is empty")
     if not column.signed:
-        at = np.flatnonzero((plain < 0) & (plain != ABSENT))
-        reading.problems.add_each(
-            rows[at], column.name, lambda n: f"{shown(Fraction(int(plain[at[n]]), 100)):f} is negative"
-        )
-    plain[cells.odd] = figures
-    return plain
+        negative = np.flatnonzero((hundredths < 0) & (hundredths != ABSENT))
+
+        def describe(index: int) -> str:
+            amount = Fraction(int(hundredths[negative[index]]), 100)
+            return f"{shown(amount):f} is negative"
+
+        problems.add_each(rows[negative], column.name, describe)
+    hundredths[cells.unparsed] = figures
+    return hundredths

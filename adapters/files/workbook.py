@@ -42,7 +42,8 @@ def workbook_rows(
             if sum(part.file_size for part in ZipFile(file).infolist()) > most:
                 raise limits.too_large(path.name, f"unpacks to over {most:,} bytes")
             book = load_workbook(file, read_only=True, data_only=True)
-            header, sheet = _choose({sheet.title: sheet for sheet in book.worksheets}, options.sheet, path.name, kinds)
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            header, sheet = _choose_sheet(sheets, options.sheet, path.name, kinds)
 
             def rows() -> Iterator[list[str]]:
                 with ZipFile(file).open(sheet._worksheet_path) as source:
@@ -55,34 +56,47 @@ def workbook_rows(
         raise Refusal(Code.BAD_FILE, cause, "Save it again as .xlsx, or as CSV.") from None
 
 
-def _choose(sheets: dict[str, Any], wanted: str | None, file: str, kinds: Sequence[Layout]) -> tuple[Header, Any]:
+def _choose_sheet(sheets: dict[str, Any], wanted: str | None, file: str, kinds: Sequence[Layout]) -> tuple[Header, Any]:
     if wanted and wanted not in sheets:
         raise Refusal(Code.BAD_FILE, f"{file} has no sheet {wanted}.", f"Name {listing(sheets, 'or')}.")
-    starts = {name: list(islice(_rows(sheets[name]), ROWS_SEARCHED)) for name in ([wanted] if wanted else sheets)}
-    headers = {name: header for name, rows in starts.items() if (header := find_header(rows, file, kinds))}
+    if wanted:
+        sheets = {wanted: sheets[wanted]}
+    first_rows = {name: list(islice(_rows(sheet), ROWS_SEARCHED)) for name, sheet in sheets.items()}
+    filled = {name: rows for name, rows in first_rows.items() if rows}
+    headers = {}
+    for name, rows in filled.items():
+        header = find_header(rows, file, kinds)
+        if header:
+            headers[name] = header
     if not headers:
-        raise no_header(next(filter(None, starts.values()), []), file, kinds)
+        raise no_header(next(iter(filled.values()), []), file, kinds)
     if len(headers) > 1:
         cause = f"{file} has more than one sheet that could be imported: {listing(headers)}."
         raise Refusal(Code.BAD_FILE, cause, "Import each in turn with --sheet.")
-    ((name, header),) = headers.items()
-    if others := [other for other, rows in starts.items() if other != name and rows]:
+    name, header = headers.popitem()
+    others = [other for other in filled if other != name]
+    if others:
         header.notes.append(f"only the sheet {name} is read, and not {listing(others, 'or')}.")
     return header, sheets[name]
 
 
 def _refuse_hidden_gaps(source: IO[bytes], header: Header, file: str) -> None:
-    """Cells that look filled, and that openpyxl gives as empty. It tells of neither unless it loads the whole sheet."""
-    read = {get_column_letter(place + 1).encode(): column.name for column, place in header.places.items()}
-    found, tail = set(), b""
+    """Refuses merged cells and uncalculated formulas, which look filled but which openpyxl reads as empty.
+
+    It searches the sheet's XML, because openpyxl reports neither unless it loads the whole sheet.
+    """
+    names = {get_column_letter(place + 1).encode(): column.name for column, place in header.places.items()}
+    found = set()
+    tail = b""
     while block := source.read(2**22):
         for pattern, problem in _HIDDEN_GAPS.items():
-            cells = pattern.findall(tail + block)
-            found |= {(int(row), read[at], problem) for at, row in cells if at in read and int(row) > header.row}
+            for letters, row in pattern.findall(tail + block):
+                if letters in names and int(row) > header.row:
+                    found.add((int(row), names[letters], problem))
         tail = block[-_LONGEST_CELL:]
     problems = bad_cells(file)
-    for each in found:
-        problems.add(*each)
+    for row, column, problem in found:
+        problems.add(row, column, problem)
     problems.refuse_if_any()
 
 
@@ -92,16 +106,19 @@ def _rows(sheet: Any, mark: str = ".") -> Iterator[list[str]]:
     for number, row in enumerate(sheet.iter_rows()):
         if number >= limits.MOST_ROWS:
             raise limits.too_large("A sheet of the workbook", f"has over {limits.MOST_ROWS:,} rows")
-        yield [_text(cell, mark) for cell in row]
+        yield [_cell_text(cell, mark) for cell in row]
 
 
-def _text(cell: Any, mark: str) -> str:
+def _cell_text(cell: Any, mark: str) -> str:
+    value = cell.value
+    if value is None:
+        return ""
     # An id that is stored as a number may be shown with its leading zeros.
-    if type(value := cell.value) is int and value >= 0 and set(cell.number_format) == {"0"}:
+    if type(value) is int and value >= 0 and set(cell.number_format) == {"0"}:
         return str(value).zfill(len(cell.number_format))
     if isinstance(value, float):
         # A spreadsheet shows 15 digits; any beyond them are binary noise.
         return f"{value:.15g}".replace(".", mark)
     if isinstance(value, datetime):
         return (value + timedelta(milliseconds=500)).isoformat(timespec="seconds")
-    return "" if value is None else str(value)
+    return str(value)

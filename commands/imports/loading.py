@@ -1,4 +1,4 @@
-"""Setting a file against what the ledger holds: what is new, what is held, and what contradicts."""
+"""Comparing a file with what the ledger holds, to find the rows that are new, already held or contradictory."""
 
 from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
@@ -23,10 +23,16 @@ Record = dict[str, Any]
 
 
 class Loading:
+    """The import of one sheet. It records events, counts rows, and collects problems to refuse together."""
+
     def __init__(self, context: Context, sheet: Sheet, correction: str | None) -> None:
-        self.context, self.sheet, self.correction = context, sheet, correction
+        self.context = context
+        self.sheet = sheet
+        self.correction = correction
         self.facts = context.facts
-        self.rows = self.new = self.corrected = 0
+        self.rows = 0
+        self.new = 0
+        self.corrected = 0
         self.faults = Problems(sheet.name, Code.BAD_FILE, "Mend those rows, and import the file again.")
         self.contradictions = Problems(
             sheet.name,
@@ -36,13 +42,14 @@ class Loading:
 
     def record(self, *events: Event, reason: str | None = None) -> None:
         # After a problem the import will be undone, and goes on only to find the rest.
-        if not (self.faults.total or self.contradictions.total):
-            source = str(Source(self.sheet.name, self.sheet.digest))
-            self.context.record(
-                *events, reason="; ".join(filter(None, [reason, self.correction])) or None, source=source
-            )
+        if self.faults.total or self.contradictions.total:
+            return
+        source = str(Source(self.sheet.name, self.sheet.digest))
+        reasons = [text for text in (reason, self.correction) if text]
+        self.context.record(*events, reason="; ".join(reasons) or None, source=source)
 
     def finish(self) -> str:
+        """Refuses the file if it had any problem. Otherwise returns the sentence that sums up the import."""
         self.faults.refuse_if_any()
         self.contradictions.refuse_if_any()
         held = self.rows - self.new - self.corrected
@@ -51,20 +58,23 @@ class Loading:
         return f"{self.sheet.name}: {count(self.rows, 'row')} of {self.sheet.kind} ({tally or 'none'})."
 
     def require_known(self, column: str, known: Iterable[str], code: Code, fix: str) -> None:
-        cells, names = self.sheet.coded.get(column), set(known)
+        cells = self.sheet.coded.get(column)
+        names = set(known)
         if cells is None or names.issuperset(filter(None, cells.values)):
             return
         problems = Problems(self.sheet.name, code, fix)
         unknown = [place for place, name in enumerate(cells.values) if name and name not in names]
-        # Each unknown id once, at its first row.
+        # Each unknown id is reported once, at its first row.
         first_rows: dict[str, int] = {}
         counts: Counter[str] = Counter()
         for rows, codes in self.sheet.in_file(column):
             at = np.flatnonzero(np.isin(codes, unknown))
-            found, firsts, times = np.unique(codes[at], return_index=True, return_counts=True)
-            for first, each, number in sorted(zip(rows[at[firsts]].tolist(), found, times.tolist(), strict=True)):
-                first_rows.setdefault(cells.values[each], first)
-                counts[cells.values[each]] += number
+            found, firsts, repeats = np.unique(codes[at], return_index=True, return_counts=True)
+            found_rows = rows[at[firsts]].tolist()
+            for row, found_code, number in sorted(zip(found_rows, found, repeats.tolist(), strict=True)):
+                name = cells.values[found_code]
+                first_rows.setdefault(name, row)
+                counts[name] += number
         ids = list(first_rows)
 
         def problem(index: int) -> str:
@@ -92,31 +102,43 @@ class Loading:
             first_row, first = seen.setdefault(key(record), (row, record))
             if first_row == row:
                 yield row, record
-            for name in (name for name in record if record[name] != first[name]):
-                self.faults.add(row, name, f"{_text(record[name])} here, but {_text(first[name])} in row {first_row}")
+            for name, value in record.items():
+                if value != first[name]:
+                    self.faults.add(row, name, f"{_text(value)} here, but {_text(first[name])} in row {first_row}")
 
     def merged(
         self, row: int, what: str, held: Mapping[str, Any] | None, record: Record, fillable: Container[str] = ()
     ) -> Record | None:
-        """What to record for a row, or None. A `fillable` column may be given later with no correction."""
+        """Returns the held record with this row's changes, or None if the row changes nothing.
+
+        A `fillable` column that was empty may be given a value later with no correction.
+        """
         if held is None:
             self.new += 1
             return record
-        changes = {
-            name: value
-            for name, value in record.items()
-            if value != held[name] and (value is not None or name not in fillable or self.correction)
-        }
+        changes = {}
+        for name, value in record.items():
+            # An empty cell in a fillable column clears the held value only in a correction.
+            left_empty = value is None and name in fillable and not self.correction
+            if value != held[name] and not left_empty:
+                changes[name] = value
+        if not changes:
+            return None
         clashes = [name for name in changes if held[name] is not None or name not in fillable]
         if clashes and not self.correction:
             for name in clashes:
                 self.contradictions.add(row, name, _clash(what, _text(record[name]), _text(held[name])))
-        self.corrected += bool(clashes)
-        self.new += bool(changes and not clashes)
-        return {**held, **changes} if changes else None
+        if clashes:
+            self.corrected += 1
+        else:
+            self.new += 1
+        return {**held, **changes}
 
     def distinct_cells(self, keys: Integers, indexes: Integers, column: str) -> tuple[Integers, Integers, Integers]:
-        """One bulk column's given cells, in key order and each key once: keys, row indexes and values."""
+        """Returns the keys, row indexes and values of a figure column's filled cells, sorted by key.
+
+        A repeated key is kept once, and is a fault if its values disagree.
+        """
         values = self.sheet.hundredths[column][indexes]
         given = is_given(values)
         keys, indexes, values = keys[given], indexes[given], values[given]
@@ -127,26 +149,31 @@ class Loading:
         repeat = np.concatenate([[False], keys[1:] == keys[:-1]])
         at = np.flatnonzero(repeat & (values != np.roll(values, 1)))
         rows = self.sheet.rows[indexes]
-        self.faults.add_each(
-            rows[at],
-            column,
-            lambda n: f"{_cell(values[at[n]])} here, but {_cell(values[at[n] - 1])} in row {rows[at[n] - 1]}",
-        )
+
+        def disagreement(number: int) -> str:
+            here = at[number]
+            return f"{_cell(values[here])} here, but {_cell(values[here - 1])} in row {rows[here - 1]}"
+
+        self.faults.add_each(rows[at], column, disagreement)
         return keys[~repeat], indexes[~repeat], values[~repeat]
 
     def changed_cells(
         self, column: str, indexes: Integers, values: Integers, held: Integers, what: Callable[[int], str]
     ) -> tuple[Flags, Flags]:
-        """Which cells are to be recorded, and which of those replace a value. `what` names a row index."""
+        """Returns two masks: the cells to record, and those of them that replace a held value.
+
+        `what` describes the row at an index, for the message about a contradiction.
+        """
         changed = values != held
         replaces = changed & (held != ABSENT)
         if not self.correction:
             at = np.flatnonzero(replaces)
-            self.contradictions.add_each(
-                self.sheet.rows[indexes[at]],
-                column,
-                lambda n: _clash(what(indexes[at[n]]), _cell(values[at[n]]), _cell(held[at[n]])),
-            )
+
+            def contradiction(number: int) -> str:
+                here = at[number]
+                return _clash(what(indexes[here]), _cell(values[here]), _cell(held[here]))
+
+            self.contradictions.add_each(self.sheet.rows[indexes[at]], column, contradiction)
         return changed, replaces
 
     def tally(self, changed: int, corrected: int) -> None:
@@ -176,4 +203,6 @@ def _text(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, Fraction):
         return f"{shown(value, 18):f}"
-    return "nothing" if value is None else str(value)
+    if value is None:
+        return "nothing"
+    return str(value)

@@ -14,7 +14,7 @@ MOST_REPORTED = 20
 
 @dataclass
 class Problems:
-    """All that is wrong with a file, so that one round of mending is enough."""
+    """Collects everything that is wrong with a file, so that the user can mend it all at once."""
 
     file: str
     code: Code
@@ -24,7 +24,10 @@ class Problems:
 
     def add(self, row: int, column: str | None, problem: str) -> None:
         self.total += 1
-        self.found.append((row, f"row {row}, column {column}: {problem}" if column else f"row {row}: {problem}"))
+        place = f"row {row}"
+        if column:
+            place += f", column {column}"
+        self.found.append((row, f"{place}: {problem}"))
         if len(self.found) > 4 * MOST_REPORTED:
             self.found = sorted(self.found)[:MOST_REPORTED]
 
@@ -37,6 +40,7 @@ class Problems:
     def refuse_if_any(self) -> None:
         if self.total:
             details = [text for _, text in sorted(self.found)[:MOST_REPORTED]]
-            if more := self.total - len(details):
+            more = self.total - len(details)
+            if more:
                 details.append(f"and {more:,} more")
             raise Refusal(self.code, f"{self.file} has {count(self.total, 'problem')}.", self.fix, details)

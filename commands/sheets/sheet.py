@@ -24,18 +24,20 @@ class Coded:
         return [self.values[code] for code in self.codes.tolist()]
 
     def ranks(self) -> Integers:
-        """Each row's place among the distinct values in order."""
+        """Returns the rank of each row's value among the sorted distinct values."""
         rank = {value: place for place, value in enumerate(sorted(set(self.values)))}
         return self.mapped(rank.__getitem__)
 
     def groups(self) -> Iterator[tuple[Any, Integers]]:
-        """Each value in order, with the indexes of its rows."""
+        """Yields each distinct value in sorted order, with the indexes of its rows."""
         ranked = sorted(set(self.values))
         rank = {value: place for place, value in enumerate(ranked)}
-        # The narrowest type that fits, as NumPy then sorts by radix.
+        # NumPy uses its quick radix sort on narrow integers, so the keys take the narrowest type that fits.
         keys = np.array([rank[value] for value in self.values], np.min_scalar_type(len(ranked)))[self.codes]
-        order, start = np.argsort(keys, kind="stable"), 0
-        for value, size in zip(ranked, np.bincount(keys, minlength=len(ranked)).tolist(), strict=True):
+        order = np.argsort(keys, kind="stable")
+        sizes = np.bincount(keys, minlength=len(ranked)).tolist()
+        start = 0
+        for value, size in zip(ranked, sizes, strict=True):
             if size:
                 yield value, order[start : start + size]
             start += size
@@ -52,7 +54,7 @@ class Sheet:
     hundredths: Mapping[str, Integers]
     notes: list[str]
     in_file: Callable[[str], Iterator[tuple[NDArray[np.uint32], NDArray[np.int32]]]]
-    """A coded column's rows and codes in the whole file, of which this may be a part, a block at a time."""
+    """Yields a column's row numbers and codes, a block at a time, for the whole file and not only this sheet."""
 
     def __len__(self) -> int:
         return len(self.rows)
