@@ -17,6 +17,7 @@ from clearledger.domain.audit.notes import Checkpoint, PublicKey, origin_of
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.document import Document
 
+# Files that may be given by mistake, by their first bytes: what each is, and what to do instead.
 _MISTAKEN = {
     b"SQLite format 3": ("a database", "To verify a ledger, name it with --ledger."),
     origin_of("").encode(): ("a checkpoint", "To verify the ledger against it, name it with --checkpoint."),
@@ -41,7 +42,10 @@ def verify_file(path: Path, checkpoints: Mapping[str, str], key: PublicKey | Non
     if not key:
         cause = f"{path.name} can be trusted only through the public key of whoever signed it."
         raise Refusal(Code.BAD_KEY, cause, "Give --key FILE.pub, taken from the clearing house itself.")
-    result, rests_on = verify_pack(path, key) if zipped else verify_proof(path, key)
+    if zipped:
+        result, rests_on = verify_pack(path, key)
+    else:
+        result, rests_on = verify_proof(path, key)
     others = [name for name, note in checkpoints.items() if not _is_among(note, key, rests_on)]
     if result.passed and others:
         text = "is not the checkpoint that this file rests on. `prove --since` can link the two."

@@ -17,27 +17,32 @@ T = TypeVar("T")
 
 
 def generate_key(path: Path, name: str, dry_run: bool) -> PublicKey:
-    """Nothing is ever overwritten: a lost key cannot be made again."""
+    """Writes a new key pair. It never overwrites a file, because a lost key cannot be made again."""
     if not re.fullmatch(r"[^\s+]+", name):
         raise Refusal(Code.BAD_VALUE, "A key's name holds no space and no plus sign.", "Give another --name.")
-    key, made = PrivateKey(name, token_bytes(32)), []
+    key = PrivateKey(name, token_bytes(32))
     files = {path: (key.text, 0o600), Path(f"{path}.pub"): (str(key.public), 0o644)}
-    if taken := next((file for file in files if os.path.lexists(file)), None):
-        raise Refusal(Code.CANNOT_WRITE, f"{taken} exists, and a key is never overwritten.", "Name another file.")
+    for file in files:
+        if os.path.lexists(file):
+            raise Refusal(Code.CANNOT_WRITE, f"{file} exists, and a key is never overwritten.", "Name another file.")
+    if dry_run:
+        return key.public
+    created = []
     try:
-        for file, (text, mode) in () if dry_run else files.items():
-            with os.fdopen(os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as opened:
-                made.append(file)
+        for file, (text, mode) in files.items():
+            descriptor = os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+            with os.fdopen(descriptor, "wb") as opened:
+                created.append(file)
                 opened.write(f"{text}\n".encode())
     except OSError as error:
-        for file in made:
+        for file in created:
             file.unlink()
         raise Refusal(Code.CANNOT_WRITE, f"{path} cannot be written: {error.strerror}.", "Name another file.") from None
     return key.public
 
 
 def note_in(path: Path) -> str:
-    """Mail and Windows may change how the text is stored, which is no change to what was signed."""
+    """Reads a key or a checkpoint, and undoes any change that mail or Windows made to its encoding or line ends."""
     with readable(path), path.open("rb") as file:
         data = file.read(LARGEST_NOTE)
     return data.decode(encoding_of(data[:4], None), errors="replace").replace("\r\n", "\n")

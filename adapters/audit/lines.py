@@ -23,8 +23,11 @@ MOST_MEMBERS = 20
 def to_record(position: int, state: bytes, proof: Sequence[bytes] | None = None) -> dict[str, Any]:
     envelope, body, *packed = state.split(b"\n", 2)
     record: dict[str, Any] = {"position": position, "envelope": envelope.decode(), "body": body.decode()}
-    record |= {"columns": to_base64(packed[0])} if packed else {}
-    return record if proof is None else record | {"proof": [to_base64(each) for each in proof]}
+    if packed:
+        record["columns"] = to_base64(packed[0])
+    if proof is not None:
+        record["proof"] = [to_base64(each) for each in proof]
+    return record
 
 
 def to_line(position: int, state: bytes, proof: Sequence[bytes] | None = None) -> bytes:
@@ -35,10 +38,12 @@ def from_record(record: Any) -> tuple[int, bytes, list[bytes]]:
     """The position, the stored bytes and any proof. Raises ValueError."""
     try:
         parts = [record["envelope"].encode(), record["body"].encode()]
-        parts += [from_base64(record["columns"])] if "columns" in record else []
+        if "columns" in record:
+            parts.append(from_base64(record["columns"]))
         if type(record["position"]) is not int or not 0 < record["position"] < 2**62:
             raise TypeError
-        return record["position"], b"\n".join(parts), [from_base64(each) for each in record.get("proof", ())]
+        proof = [from_base64(each) for each in record.get("proof", ())]
+        return record["position"], b"\n".join(parts), proof
     except (TypeError, KeyError, AttributeError):
         raise ValueError("it is not an event") from None
 
@@ -60,25 +65,26 @@ def small_member(archive: ZipFile, name: str) -> str:
 
 
 def member(name: str) -> ZipInfo:
-    """With no time in it, so that one log always gives one file."""
+    """Makes a zip entry with no timestamp, so that the same log always gives the same file."""
     info = ZipInfo(name)
-    info.compress_type, info.external_attr = ZIP_DEFLATED, 0o644 << 16
+    info.compress_type = ZIP_DEFLATED
+    info.external_attr = 0o644 << 16
     return info
 
 
 @contextmanager
 def opened(path: Path, most_bytes: int = MOST_UNPACKED) -> Iterator[ZipFile]:
-    """Nothing in it is ever unpacked to disk."""
+    """Opens a zip file for reading, and refuses one that is damaged or too large. Nothing is unpacked to disk."""
     try:
         with readable(path), ZipFile(path) as archive:
-            members, packed = archive.infolist(), path.stat().st_size
+            members = archive.infolist()
             if len(members) > MOST_MEMBERS or len(set(archive.namelist())) < len(members):
                 raise _bad(path, "it holds too many files, or one name twice")
             if any(each.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for each in members):
                 raise _bad(path, "it is packed by a method other than deflate")
-            if (size := sum(each.file_size for each in members)) > (
-                most := min(most_bytes, GREATEST_RATIO * packed + 2**24)
-            ):
+            size = sum(each.file_size for each in members)
+            most = min(most_bytes, GREATEST_RATIO * path.stat().st_size + 2**24)
+            if size > most:
                 raise _bad(path, f"it would unpack to {size:,} bytes, and the limit for it is {most:,}")
             yield archive
     except (BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:

@@ -26,28 +26,37 @@ CONSISTENCY = "clearledger consistency proof 1"
 
 
 def _origin(log: SqlLog) -> str:
-    if not (opened := log.latest(LedgerOpened)):
+    opened = log.latest(LedgerOpened)
+    if not opened:
         raise Refusal(Code.NOT_FOUND, "The ledger had not been opened by then.", "Give a later --known-at.")
     return origin_of(opened.event.ledger_id)
 
 
 def sound_tree(log: SqlLog, progress: Progress) -> tuple[str, Tree]:
-    """Hashed afresh, so that nothing is signed or exported that has changed since it was written."""
-    held, leaves, findings = SideTableCursor(log.connection, merkle_leaves), [], []
+    """Returns the log's origin and its Merkle tree, and refuses if any event has changed since it was written.
+
+    Every event is hashed afresh, so that nothing altered is ever signed or exported.
+    """
+    leaf_table = SideTableCursor(log.connection, merkle_leaves)
+    leaves = []
+    findings = []
     for stored in stored_events(log.connection, log.position):
         progress("Hashing events", stored.position, log.position)
-        leaves.append(leaf_hash(stored.state))
-        if [row["leaf"] for row in held.rows_of(stored.position)] != leaves[-1:] or stored.position != len(leaves):
+        leaf = leaf_hash(stored.state)
+        leaves.append(leaf)
+        on_record = [row["leaf"] for row in leaf_table.rows_of(stored.position)]
+        if on_record != [leaf] or stored.position != len(leaves):
             findings.append(Finding(stored.position, "tree", "It is not as it was written."))
     require_sound(findings, "The log", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     return _origin(log), Tree(leaves)
 
 
 def held_tree(log: SqlLog, *checkpoints: Checkpoint) -> Tree:
-    """From the leaves on record, which each checkpoint must confirm."""
+    """Builds the Merkle tree from the stored leaf hashes, and refuses unless every checkpoint agrees with it."""
     tree = Tree(log.leaves())
     for checkpoint in checkpoints:
-        if fault := checkpoint_fault(checkpoint, _origin(log), tree):
+        fault = checkpoint_fault(checkpoint, _origin(log), tree)
+        if fault:
             raise Refusal(Code.DAMAGED_LEDGER, f"The checkpoint {fault}.", "See `clearledger verify --checkpoint`.")
     return tree
 
@@ -90,43 +99,49 @@ def inclusion_proof(log: SqlLog, position: int, checkpoint: Checkpoint, note: st
 
 
 def consistency_proof(log: SqlLog, earlier: tuple[Checkpoint, str], later: tuple[Checkpoint, str]) -> dict[str, Any]:
-    require_covered(earlier[0].size, later[0])
-    path = held_tree(log, earlier[0], later[0]).consistency(earlier[0].size, later[0].size)
-    return {"format": CONSISTENCY, "checkpoint": later[1], "earlier": earlier[1], "proof": [to_base64(p) for p in path]}
+    old, old_note = earlier
+    new, new_note = later
+    require_covered(old.size, new)
+    path = held_tree(log, old, new).consistency(old.size, new.size)
+    return {"format": CONSISTENCY, "checkpoint": new_note, "earlier": old_note, "proof": [to_base64(p) for p in path]}
 
 
 def verify_proof(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]:
-    """Also gives the checkpoints that it rests on."""
+    """Returns the verdict on a proof file, and the checkpoints that the proof rests on."""
     with readable(path), path.open("rb") as file:
         data = file.read(lines.LONGEST_LINE)
     try:
         proof = json.loads(data)
-        check = {INCLUSION: _included, CONSISTENCY: _consistent}[proof["format"]]
+        check = {INCLUSION: _check_inclusion, CONSISTENCY: _check_consistency}[proof["format"]]
     except UNSOUND:
         cause = f"{path} is not a proof, an evidence pack or an archive."
         raise Refusal(Code.BAD_ARCHIVE, cause, "To verify a ledger, name it with --ledger.") from None
     findings: list[Finding] = []
     try:
-        held, checkpoints = check(proof, key, findings)
+        summary, checkpoints = check(proof, key, findings)
     except UNSOUND as error:
-        held, checkpoints = "", []
+        summary = ""
+        checkpoints = []
         findings.append(Finding(None, "proof", f"It cannot be trusted: {error}."))
-    return verdict(path.name, findings, {}, held, []), checkpoints
+    return verdict(path.name, findings, {}, summary, []), checkpoints
 
 
-def _included(proof: Any, key: PublicKey, findings: list[Finding]) -> tuple[str, list[Checkpoint]]:
+def _check_inclusion(proof: Any, key: PublicKey, findings: list[Finding]) -> tuple[str, list[Checkpoint]]:
     checkpoint = Checkpoint.read(proof["checkpoint"], key)
     position, state, path = lines.from_record(proof["event"])
     if not is_included(leaf_hash(state), position - 1, checkpoint.size, path, checkpoint.root):
         findings.append(Finding(position, "proof", "That event is not in the log that the checkpoint signs."))
-    elif entry := read_event(position, state, findings):
-        who = f"{entry.envelope.actor}, {clock_text(entry.envelope.known)}"
-        return f"{key.label} signed position {position}: {entry.event.describe()} ({who}).", [checkpoint]
-    return "", []
+        return "", []
+    entry = read_event(position, state, findings)
+    if entry is None:
+        return "", []
+    who = f"{entry.envelope.actor}, {clock_text(entry.envelope.known)}"
+    return f"{key.label} signed position {position}: {entry.event.describe()} ({who}).", [checkpoint]
 
 
-def _consistent(proof: Any, key: PublicKey, findings: list[Finding]) -> tuple[str, list[Checkpoint]]:
-    old, new = (Checkpoint.read(proof[name], key) for name in ("earlier", "checkpoint"))
+def _check_consistency(proof: Any, key: PublicKey, findings: list[Finding]) -> tuple[str, list[Checkpoint]]:
+    old = Checkpoint.read(proof["earlier"], key)
+    new = Checkpoint.read(proof["checkpoint"], key)
     path = [from_base64(each) for each in proof["proof"]]
     if old.origin != new.origin or not is_consistent(old.size, old.root, new.size, new.root, path):
         findings.append(Finding(old.size, "proof", "The later checkpoint does not continue the earlier one."))

@@ -33,7 +33,7 @@ from clearledger.projections.moment import Moment
 
 
 def export_tables(moment: Moment, folder: Path, progress: Progress) -> Outcome:
-    """The folder appears whole, or not at all."""
+    """Writes to a temporary folder and then renames it, so that the export appears whole or not at all."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise Refusal(Code.CANNOT_WRITE, f"{folder} exists, and is not an empty folder.", "Name a new folder.")
     draft = folder.absolute().with_name(f".{uuid4().hex}.tmp")
@@ -52,12 +52,13 @@ def export_tables(moment: Moment, folder: Path, progress: Progress) -> Outcome:
 
 def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
     for name, (kind, frames) in _OBSERVATIONS.items():
-        marks = moment.log.index_entries(Search([kind.kind], effective_until=moment.as_of))
-        days = sorted({day_of(mark.effective) for mark in marks})
+        entries = moment.log.index_entries(Search([kind.kind], effective_until=moment.as_of))
+        days = sorted({day_of(entry.effective) for entry in entries})
         for done, day in enumerate(days):
             progress(f"Writing days of {name}", done, len(days))
-            (part := folder / name / f"date={day}").mkdir(parents=True)
-            pl.concat(frames(moment, day)).write_parquet(part / "0.parquet")
+            partition = folder / name / f"date={day}"
+            partition.mkdir(parents=True)
+            pl.concat(frames(moment, day)).write_parquet(partition / "0.parquet")
     tables, notes = state_at(moment, None)
     (folder / "views").mkdir()
     for name, table in tables.items():
@@ -71,7 +72,7 @@ def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
 
 def _snapshots(moment: Moment, day: date) -> Iterator[pl.DataFrame]:
     accounts = moment.facts.accounts.by_number
-    names = pl.DataFrame({name: [vars(each)[name] for each in accounts] for name in ("account", "member")})
+    names = pl.DataFrame({"account": [each.account for each in accounts], "member": [each.member for each in accounts]})
     for snapshot in snapshots_on(moment.facts, day, until=moment.as_of):
         numbers = np.flatnonzero(snapshot.raw != ABSENT)
         yield names[numbers].select(
@@ -85,8 +86,9 @@ def _snapshots(moment: Moment, day: date) -> Iterator[pl.DataFrame]:
 def _daily(moment: Moment, day: date) -> Iterator[pl.DataFrame]:
     held = measures_on(moment.log, day)
     keys = {"member": [member for member, _ in held.rows], "account": [account or None for _, account in held.rows]}
-    cells = (hundredths(name, held.cells.get(name, np.full(len(held.rows), ABSENT))) for name in DAILY_COLUMNS)
-    yield pl.DataFrame(keys, schema=dict.fromkeys(keys, pl.String)).with_columns(*cells)
+    empty = np.full(len(held.rows), ABSENT)
+    cells = [hundredths(name, held.cells.get(name, empty)) for name in DAILY_COLUMNS]
+    yield pl.DataFrame(keys, schema=dict.fromkeys(keys, pl.String)).with_columns(cells)
 
 
 def _stress(moment: Moment, day: date) -> Iterator[pl.DataFrame]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, Formula, Grid, add_notes, workbook
 from clearledger.domain.intraday.events import ChargesSet
@@ -26,28 +25,40 @@ WINDOWS = ("charge", "threshold")
 def accounts_for(
     charger: Charger, decision: ChargesSet, members: Sequence[str], names: Sequence[str]
 ) -> tuple[list[Account], list[str]]:
-    """Those asked for, or all; and of them, as many of the largest as a workbook holds with ease."""
+    """Chooses the accounts for the workbook: those asked for, or else all.
+
+    If they are too many, it keeps those with the largest charges, and returns a note that says so.
+    """
     by_id = charger.measured.accounts.by_id
     charged = [by_id[name] for name, _, _ in sorted(decision.charged(), key=lambda each: -each[1])]
-    if unknown := sorted({*members, *names} - {name for each in charged for name in (each.account, each.member)}):
+    known = {each.account for each in charged} | {each.member for each in charged}
+    unknown = sorted({*members, *names} - known)
+    if unknown:
         cause = f"That decision sets no charge for {listing(unknown)}."
         raise Refusal(Code.NOT_FOUND, cause, "See the accounts with `clearledger show charges`.")
-    wanted = [each for each in charged if not (members or names) or each.member in members or each.account in names]
+    wanted = charged
+    if members or names:
+        wanted = [each for each in charged if each.member in members or each.account in names]
     lookback = lookback_for(charger.measured, decision.month, charger.rule)
     search = Search(
         [SnapshotObserved.kind], effective_since=start_of(lookback.first), effective_until=end_of(lookback.last)
     )
-    most = max(1, MOST_VALUES // max(1, len({mark.effective for mark in charger.measured.log.index_entries(search)})))
+    snapshot_times = {entry.effective for entry in charger.measured.log.index_entries(search)}
+    most = max(1, MOST_VALUES // max(1, len(snapshot_times)))
+    chosen = sorted(wanted[:most], key=lambda each: each.account)
+    if len(wanted) <= most:
+        return chosen, []
     note = (
         f"The working and the workbook cover the {most:,} largest of {count(len(wanted), 'charge')}. "
         "Choose others with --member or --account. `verify` works out all of them."
     )
-    return sorted(wanted[:most], key=lambda each: each.account), [note] if len(wanted) > most else []
+    return chosen, [note]
 
 
 def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Account], notes: list[str]) -> bytes:
     recorded = {name: amounts for name, *amounts in decision.charged()}
-    facts, data = charger.measured, io.BytesIO()
+    facts = charger.measured
+    data = io.BytesIO()
     snapshots = cache(lambda day: snapshots_on(facts, day))
     was_open = cache(lambda day: facts.accounts.open_flags(day, facts.members))
     with workbook(data) as book:
@@ -59,17 +70,22 @@ def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Acco
         inside = {f"in {window} window": MONEY for window in WINDOWS}
         values = Grid(book, "values", {"account": PLAIN, "date": PLAIN, "time": PLAIN, **judged, **inside})
         for account in accounts:
-            charges, first = charger.charges_for(account.member), peaks.row + 1
+            charges = charger.charges_for(account.member)
+            first = peaks.row + 1
             rule = charges.rule
             bounds = [sheet.cells(name, sheet.row + 1) for name in limits]
-            for day in (day for day in charges.lookback.days if was_open(day)[account.number]):
-                tops = _day(values, account, day, snapshots(day), bounds)
-                counted = (top if rule.count_quiet_days else f'IF({top}>0,{top},"")' for top in tops)
-                peaks.add(account.account, day, *map(Formula, counted))
+            for day in charges.lookback.days:
+                if not was_open(day)[account.number]:
+                    continue
+                day_peaks = _add_day(values, account, day, snapshots(day), bounds)
+                if not rule.count_quiet_days:
+                    day_peaks = [f'IF({peak}>0,{peak},"")' for peak in day_peaks]
+                peaks.add(account.account, day, *map(Formula, day_peaks))
             if peaks.row < first:
                 peaks.add(account.account, "no history", None, None)
             narrow, wide = (peaks.cells(window, first, peaks.row) for window in WINDOWS)
-            spread = f"IF(COUNT({wide})>1,{'STDEV' if rule.standard_deviation == 'sample' else 'STDEVP'}({wide}),0)"
+            deviation = "STDEV" if rule.standard_deviation == "sample" else "STDEVP"
+            spread = f"IF(COUNT({wide})>1,{deviation}({wide}),0)"
             worked = (
                 f"IF(COUNT({narrow})>0,ROUND(AVERAGE({narrow}),2),0)",
                 f"IF(COUNT({wide})>0,ROUND(AVERAGE({wide})+{sheet.here('deviations')}*{spread},2),0)",
@@ -84,25 +100,38 @@ def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Acco
     return data.getvalue()
 
 
-def _day(values: Grid, account: Account, day: date, snapshots: list[Snapshot], bounds: list[str]) -> list[str]:
-    """Writes the day's values, and gives the formula of its peak in each window."""
-    first, here = values.row + 1, values.here
-    for snapshot in (each for each in snapshots if each.raw[account.number] != ABSENT):
-        override = snapshot.override(account.number)
-        time = here("time")
-        action = here("verification")
-        value: Any = override and override.event.value
-        values.add(
-            *(account.account, day, f"{snapshot.time.astimezone(CENTRAL):%H:%M:%S}"),
-            Fraction(int(snapshot.raw[account.number]), 100),
-            override and ("excluded" if value is None else "corrected"),
-            None if value is None else value.dollars,
-            Formula(f'IF({action}="excluded","",IF({action}="corrected",{here("corrected to")},{here("raw")}))'),
-            *(
-                Formula(f'IF(AND({time}>={start},{time}<={end}),{here("verified")},"")')
-                for start, end in (bounds[:2], bounds[2:])
-            ),
-        )
-    return [
-        f"MAX(0,{values.cells(f'in {w} window', first, values.row)})" if values.row >= first else "0" for w in WINDOWS
+def _add_day(values: Grid, account: Account, day: date, snapshots: list[Snapshot], bounds: list[str]) -> list[str]:
+    """Writes the day's values, and returns the formula of its peak in each window.
+
+    `bounds` holds the cells with the start and end of the charge window, and then of the threshold window.
+    """
+    first = values.row + 1
+    for snapshot in snapshots:
+        if snapshot.raw[account.number] != ABSENT:
+            _add_value(values, account, day, snapshot, bounds)
+    if values.row < first:
+        return ["0" for _ in WINDOWS]
+    ranges = [values.cells(f"in {window} window", first, values.row) for window in WINDOWS]
+    return [f"MAX(0,{cells})" for cells in ranges]
+
+
+def _add_value(values: Grid, account: Account, day: date, snapshot: Snapshot, bounds: list[str]) -> None:
+    verification = None
+    corrected_to = None
+    override = snapshot.override(account.number)
+    if override and override.event.value is not None:
+        verification = "corrected"
+        corrected_to = override.event.value.dollars
+    elif override:
+        verification = "excluded"
+    here = values.here
+    time = here("time")
+    action = here("verification")
+    verified = Formula(f'IF({action}="excluded","",IF({action}="corrected",{here("corrected to")},{here("raw")}))')
+    in_windows = [
+        Formula(f'IF(AND({time}>={start},{time}<={end}),{here("verified")},"")')
+        for start, end in (bounds[:2], bounds[2:])
     ]
+    clock = f"{snapshot.time.astimezone(CENTRAL):%H:%M:%S}"
+    raw = Fraction(int(snapshot.raw[account.number]), 100)
+    values.add(account.account, day, clock, raw, verification, corrected_to, verified, *in_windows)

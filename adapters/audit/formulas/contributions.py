@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, SHARE, Formula, Grid, add_notes, workbook
@@ -17,6 +18,19 @@ from clearledger.projections.fund.allocation import Allocator
 from clearledger.projections.fund.daily import measures_on
 
 MOST_INPUT_ROWS = 200_000
+_COLUMNS = {
+    "member": PLAIN,
+    "share": SHARE,
+    "exact cents": "#,##0.0000",
+    "whole cents": "#,##0",
+    "remainder": "0.0000",
+    "rank": PLAIN,
+    "allocated": MONEY,
+    "Rule 1004 adjustment": MONEY,
+    "contribution": MONEY,
+    "of record": MONEY,
+    "difference": MONEY,
+}
 # By member and then by day: each account with its cells in hundredths.
 _Rows = dict[str, dict[date, list[tuple[str, dict[str, int]]]]]
 
@@ -26,35 +40,38 @@ def contributions_workbook(allocator: Allocator, period: Period, title: str) -> 
     data = io.BytesIO()
     notes: list[str] = []
     with workbook(data) as book:
-        steps = ("share", "exact cents", "whole cents", "remainder", "rank", "allocated")
-        formats = dict(zip(steps, (SHARE, "#,##0.0000", "#,##0", "0.0000", PLAIN, MONEY), strict=True))
-        ends = dict.fromkeys(("Rule 1004 adjustment", "contribution", "of record", "difference"), MONEY)
-        sheet = Grid(book, "contributions", {"member": PLAIN, **formats, **ends})
+        sheet = Grid(book, "contributions", _COLUMNS)
         given = Grid(book, "parameters", {"name": PLAIN, "value": "#,##0.00##"})
 
         def parameter(name: str, value: object) -> str:
             return given.cells("value", given.add(name, value))
 
         if isinstance(shares, HeldShares):
-            share_of = _held(book, shares)
+            share_of = _add_held_shares(book, shares)
         else:
-            rows, notes = _rows(allocator, shares)
-            share_of = _measured(book, shares, rows, parameter) if shares.by_member else {}
-        _contributions(sheet, result, period, share_of, parameter)
+            rows, notes = _input_rows(allocator, shares)
+            share_of = {}
+            if shares.by_member:
+                share_of = _add_measured_shares(book, shares, rows, parameter)
+        _add_contributions(sheet, result, period, share_of, parameter)
         add_notes(book, [title, *notes])
     return data.getvalue(), notes
 
 
-def _contributions(sheet: Grid, result: Contributions, period: Period, shares: dict[str, str], parameter: Any) -> None:
+def _add_contributions(
+    sheet: Grid, result: Contributions, period: Period, shares: dict[str, str], parameter: Any
+) -> None:
     fund = parameter("fund", result.fund.amount.dollars)
     fixed = parameter("fixed amount", result.rule.fixed_amount.dollars)
     last = len(shares) + 1
-    outside = f"SUM({sheet.cells('allocated', last + 1, last + len(result.settings))})" if result.settings else "0"
+    outside = "0"
+    if result.settings:
+        outside = f"SUM({sheet.cells('allocated', last + 1, last + len(result.settings))})"
     to_share = parameter("amount to share", Formula(f"MAX(0,{fund}-{outside}-{fixed}*{len(shares)})"))
-    whole, remainders = (sheet.cells(name, 2, last) for name in ("whole cents", "remainder"))
-    spare = shares and parameter(
-        "cents left over", Formula(f"ROUND(({to_share}+{fixed}*{len(shares)})*100,0)-SUM({whole})")
-    )
+    whole = sheet.cells("whole cents", 2, last)
+    remainders = sheet.cells("remainder", 2, last)
+    if shares:
+        spare = parameter("cents left over", Formula(f"ROUND(({to_share}+{fixed}*{len(shares)})*100,0)-SUM({whole})"))
     for member in (*sorted(shares), *sorted(result.settings)):
         here = sheet.here
         formulas: list[Formula | None] = [None] * 5
@@ -72,28 +89,33 @@ def _contributions(sheet: Grid, result: Contributions, period: Period, shares: d
             formulas = list(map(Formula, steps))
             allocated = Formula(f"({here('whole cents')}+({here('rank')}<={spare}))/100")
         sheet.add(
-            *(member, *formulas, allocated, result.adjustment(member).dollars),
+            member,
+            *formulas,
+            allocated,
+            result.adjustment(member).dollars,
             Formula(f"{here('allocated')}+{here('Rule 1004 adjustment')}"),
             period.contributions[member].dollars,
             Formula(f"ROUND({here('contribution')}-{here('of record')},2)"),
         )
 
 
-def _held(book: Any, shares: HeldShares) -> dict[str, str]:
+def _add_held_shares(book: Any, shares: HeldShares) -> dict[str, str]:
+    """Writes the sheet of shares held over from an earlier month, and returns each member's share formula."""
     heading = f"share in {shares.last.event.month}"
     sheet = Grid(book, "held", {"member": PLAIN, heading: SHARE})
     everyone = sheet.cells(heading, 2, len(shares.by_member) + 1)
-    return {
-        member: f"{sheet.cells(heading, sheet.add(member, shares.before.get(member, 0)))}/SUM({everyone})"
-        for member in shares.by_member
-    }
+    formulas = {}
+    for member in shares.by_member:
+        row = sheet.add(member, shares.before.get(member, 0))
+        formulas[member] = f"{sheet.cells(heading, row)}/SUM({everyone})"
+    return formulas
 
 
-def _rows(allocator: Allocator, shares: Shares) -> tuple[_Rows, list[str]]:
+def _input_rows(allocator: Allocator, shares: Shares) -> tuple[_Rows, list[str]]:
     days = {day: measures_on(allocator.measured.log, day) for day in shares.lookback.days}
     rows: _Rows = {member: {day: [] for day in days} for member in shares.by_member}
     if sum(len(each.rows) for each in days.values()) > MOST_INPUT_ROWS:
-        for member, day in ((member, day) for member in rows for day in days):
+        for member, day in product(rows, days):
             cells = {name: own[member] for name, own in shares.days[day].hundredths.items() if member in own}
             rows[member][day].append(("all", cells))
         return rows, [
@@ -103,14 +125,15 @@ def _rows(allocator: Allocator, shares: Shares) -> tuple[_Rows, list[str]]:
         columns = {name: cells.tolist() for name, cells in held.cells.items()}
         for (member, account), at in sorted(held.rows.items()):
             if member in rows:
-                rows[member][day].append(
-                    (account, {n: cells[at] for n, cells in columns.items() if cells[at] != ABSENT})
-                )
+                cells = {name: column[at] for name, column in columns.items() if column[at] != ABSENT}
+                rows[member][day].append((account, cells))
     return rows, []
 
 
-def _measured(book: Any, shares: Shares, rows: _Rows, parameter: Any) -> dict[str, str]:
-    rule, measures = shares.rule, list(shares.measures)
+def _add_measured_shares(book: Any, shares: Shares, rows: _Rows, parameter: Any) -> dict[str, str]:
+    """Writes the sheets of inputs, days and shares, and returns the cell that holds each member's share."""
+    rule = shares.rule
+    measures = list(shares.measures)
     weights = {measure: parameter(f"weight of {measure}", rule.weights[measure]) for measure in measures}
     divisors = {
         "stock_loan": parameter("stock loan divisor", rule.stock_loan_divisor),
@@ -121,7 +144,10 @@ def _measured(book: Any, shares: Shares, rows: _Rows, parameter: Any) -> dict[st
     inputs = Grid(
         book, "inputs", {"member": PLAIN, "date": PLAIN, "account": PLAIN, **dict.fromkeys(DAILY_COLUMNS, MONEY)}
     )
-    everyone = {m: parameter(f"total {m}", Formula(f"SUM({totals.cells(m, 2, len(rows) + 1)})")) for m in measures}
+    everyone = {}
+    for measure in measures:
+        column = totals.cells(measure, 2, len(rows) + 1)
+        everyone[measure] = parameter(f"total {measure}", Formula(f"SUM({column})"))
     # The weight of a measure that totals zero is spread over the others.
     usable = parameter("weight in use", Formula("+".join(f"{weights[m]}*({everyone[m]}<>0)" for m in measures)))
     found = {}
@@ -130,31 +156,30 @@ def _measured(book: Any, shares: Shares, rows: _Rows, parameter: Any) -> dict[st
         for day, accounts in own.items():
             first = inputs.row + 1
             for account, cells in accounts or [("no row", {})]:
-                inputs.add(
-                    member, day, account, *(Fraction(cells[n], 100) if n in cells else None for n in DAILY_COLUMNS)
-                )
-            days.add(
-                member,
-                day,
-                *_day_formulas(measures, {n: inputs.cells(n, first, inputs.row) for n in DAILY_COLUMNS}, divisors),
-            )
-        parts = (f"IF({everyone[m]}=0,0,{weights[m]}*{totals.here(m)}/{everyone[m]})" for m in measures)
+                amounts = {name: Fraction(hundredths, 100) for name, hundredths in cells.items()}
+                inputs.add(member, day, account, *map(amounts.get, DAILY_COLUMNS))
+            ranges = {name: inputs.cells(name, first, inputs.row) for name in DAILY_COLUMNS}
+            days.add(member, day, *_day_formulas(measures, ranges, divisors))
+        parts = [f"IF({everyone[m]}=0,0,{weights[m]}*{totals.here(m)}/{everyone[m]})" for m in measures]
         sums = [Formula(f"SUM({days.cells(m, first_day, days.row)})") for m in measures]
-        found[member] = totals.cells("share", totals.add(member, *sums, Formula(f"({'+'.join(parts)})/{usable}")))
+        share = Formula(f"({'+'.join(parts)})/{usable}")
+        row = totals.add(member, *sums, share)
+        found[member] = totals.cells("share", row)
     return found
 
 
 def _day_formulas(measures: list[Any], cells: dict[str, str], divisors: dict[str, str]) -> Iterator[Formula]:
     for measure in measures:
         if measure == "shortfall":
-            given, loss = cells["shortfall"], cells["stress_loss"]
+            given = cells["shortfall"]
+            loss = cells["stress_loss"]
             yield Formula(
                 f"IF(COUNT({given})>0,SUM({given}),IF(COUNT({loss})>0,MAX(0,SUM({loss})-SUM({cells['margin']})),0))"
             )
         else:
-            scaled = (
-                f"+SUM({cells[name]})/{by}"
-                for source, by in divisors.items()
-                if (name := f"{source}_{measure}") in cells
-            )
-            yield Formula(f"SUM({cells[measure]})" + "".join(scaled))
+            terms = [f"SUM({cells[measure]})"]
+            for source, divisor in divisors.items():
+                name = f"{source}_{measure}"
+                if name in cells:
+                    terms.append(f"SUM({cells[name]})/{divisor}")
+            yield Formula("+".join(terms))

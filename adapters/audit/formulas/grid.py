@@ -11,7 +11,9 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
-MONEY, SHARE, PLAIN = "#,##0.00", "0.000000000000", "General"
+MONEY = "#,##0.00"
+SHARE = "0.000000000000"
+PLAIN = "General"
 CAVEAT = (
     "Shaded cells are inputs from the ledger; all others are formulas. A spreadsheet keeps 15 digits, "
     "so a tie in rounding may fall the other way by a cent."
@@ -19,13 +21,15 @@ CAVEAT = (
 
 
 class Formula(str):
-    """Only our own code makes one. Any other text is written as text."""
+    """Text that is written as a formula. Only our own code makes one, so stored text can never run."""
 
 
 class Grid:
     def __init__(self, book: Any, name: str, columns: dict[str, str]) -> None:
         """`columns` gives each heading its number format."""
-        self.name, self.row = name, 1
+        self.name = name
+        self.row = 1
+        """The number of the last row written. The headings are row 1."""
         self._sheet = book.add_worksheet(name)
         self._letters = {heading: xl_col_to_name(at) for at, heading in enumerate(columns)}
         self._formats = [
@@ -37,26 +41,30 @@ class Grid:
         self._sheet.freeze_panes(1, 1)
 
     def add(self, *values: object) -> int:
-        for column, (value, (given, worked)) in enumerate(zip(values, self._formats, strict=True)):
+        """Writes a row, and returns its number."""
+        for column, (value, (input_format, formula_format)) in enumerate(zip(values, self._formats, strict=True)):
             if isinstance(value, Formula):
                 # No result is stored, so whatever is shown was calculated by the reader's own program.
-                self._sheet.write_formula(self.row, column, f"={value}", worked, "")
+                self._sheet.write_formula(self.row, column, f"={value}", formula_format, "")
             elif isinstance(value, Decimal | Fraction | int):
-                self._sheet.write_number(self.row, column, float(value), given)
+                self._sheet.write_number(self.row, column, float(value), input_format)
+            elif isinstance(value, date):
+                self._sheet.write_string(self.row, column, value.isoformat(), input_format)
             elif value is not None:
-                self._sheet.write_string(
-                    self.row, column, value.isoformat() if isinstance(value, date) else value, given
-                )
+                self._sheet.write_string(self.row, column, value, input_format)
         self.row += 1
         return self.row
 
     def here(self, heading: str) -> str:
-        """In the row about to be added."""
+        """Returns the reference of a column's cell in the row that is about to be added."""
         return f"{self._letters[heading]}{self.row + 1}"
 
     def cells(self, heading: str, first: int, last: int | None = None) -> str:
+        """Returns the absolute reference of one cell of a column, or of a range of its rows."""
         letter = self._letters[heading]
-        return f"{self.name}!${letter}${first}" + ("" if last is None else f":${letter}${last}")
+        if last is None:
+            return f"{self.name}!${letter}${first}"
+        return f"{self.name}!${letter}${first}:${letter}${last}"
 
 
 @contextmanager
