@@ -25,15 +25,20 @@ _EXAMPLE = 'Write one JSON object a line, such as {"command": "fund allocate", "
 
 
 class LineId(NamedTuple):
-    """Four hashes. Joined, they are the id of the line's command in the log."""
+    """Four hashes that identify a journal's line. Joined with hyphens, they are the id of its command in the log."""
 
-    words: str
-    place: str
-    """Of the journal's name and every line so far: the same words elsewhere are another command."""
+    content: str
+    """The hash of the line's command and fields, and of how often they have appeared in the journal."""
+    chain: str
+    """The hash of the journal's name and of every line so far. The same content elsewhere is another command."""
     file: str
-    """Of the file that it imports, if any."""
+    """The hash of the file that the line imports, if any."""
     files: str
-    """Of every file imported so far."""
+    """The hash of every file imported so far."""
+
+    @property
+    def command_id(self) -> str:
+        return "-".join(self)
 
 
 @dataclass(frozen=True)
@@ -45,14 +50,20 @@ class Line:
     file_is_readable: bool
 
     def last_run(self, log: Log, *, anywhere: bool = False) -> LineId | None:
+        """Returns the id under which this line last wrote to the log. `anywhere` matches it from any journal."""
         # A line that says when it was known happens only once, however the journal around it is edited.
-        prefix = self.id.words if anywhere or self.signature.at else f"{self.id.words}-{self.id.place}"
+        prefix = self.id.content
+        if not anywhere and not self.signature.at:
+            prefix += f"-{self.id.chain}"
         entry = next(log.search(Search(command_id_prefix=prefix, newest_first=True)), None)
-        return LineId(*entry.envelope.command_id.split("-")) if entry else None
+        if entry is None:
+            return None
+        return LineId(*entry.envelope.command_id.split("-"))
 
     def is_applied(self, log: Log) -> bool:
-        """An import whose file has changed has more to do."""
-        if last := self.last_run(log):
+        """An import counts as applied only if its file has not changed since. Refuses a line that may be a repeat."""
+        last = self.last_run(log)
+        if last:
             return last.file == self.id.file or not self.file_is_readable
         if not self.command.safe_to_repeat and self.last_run(log, anywhere=True):
             cause = "The same line was applied from a journal that differed, so this may or may not be a repeat."
@@ -72,46 +83,61 @@ class Journal:
         return f"{self.name}, line {number}"
 
     def settled(self, log: Log) -> set[int]:
-        """The lines that need no second look. One that had nothing to write left no trace, but a later one vouches."""
+        """Returns the numbers of the lines that an earlier run has dealt with.
+
+        A line that had nothing to write left no trace in the log, but it must have run if a later line did.
+        """
         for count in range(len(self.lines), 0, -1):
             line = self.lines[count - 1]
-            if (last := line.last_run(log)) and last.place == line.id.place:
-                unchanged = last.files == line.id.files
-                return {
-                    each.number
-                    for each in self.lines[:count]
-                    if unchanged or not (isinstance(each.command, Import) and each.file_is_readable)
-                }
+            last = line.last_run(log)
+            if last is None or last.chain != line.id.chain:
+                continue
+            done = self.lines[:count]
+            if last.files != line.id.files:
+                # Some file has changed since, so each import whose file is still there must be checked again.
+                done = [each for each in done if not (isinstance(each.command, Import) and each.file_is_readable)]
+            return {each.number for each in done}
         return set()
 
 
 def read_journal(path: Path) -> Journal:
     with readable(path), path.open("rb") as file:
-        if len(data := file.read(LARGEST_JOURNAL + 1)) > LARGEST_JOURNAL:
-            raise too_large(path.name, f"is over {LARGEST_JOURNAL:,} bytes")
+        data = file.read(LARGEST_JOURNAL + 1)
+    if len(data) > LARGEST_JOURNAL:
+        raise too_large(path.name, f"is over {LARGEST_JOURNAL:,} bytes")
     try:
         text = data.decode(encoding_of(data[:4], None))
     except UnicodeError:
         raise Refusal(Code.BAD_JOURNAL, f"{path.name} is not Unicode text.", "Save it as UTF-8.") from None
-    files, previous = LocalFiles(path.parent), LineId("", path.name, "", "")
+    return parse_journal(text, path.name, LocalFiles(path.parent))
+
+
+def parse_journal(text: str, name: str, files: LocalFiles) -> Journal:
+    previous = LineId(content="", chain=name, file="", files="")
     lines: list[Line] = []
     seen: Counter[str] = Counter()
-    for number, words in enumerate(text.split("\n"), 1):
-        if not words.strip():
+    for number, line_text in enumerate(text.split("\n"), 1):
+        if not line_text.strip():
             continue
         try:
-            command, signature = _parse(words)
+            command, signature = _parse_line(line_text)
         except Refusal as refusal:
-            return Journal(path.name, files, lines, refusal.at(f"{path.name}, line {number}"))
+            return Journal(name, files, lines, refusal.at(f"{name}, line {number}"))
         # Fields left at their defaults stay out, so that adding a field in a later release moves no id.
         given = [model.model_dump(mode="json", exclude_defaults=True) for model in (command, signature)]
         content = json.dumps([command.name, given], sort_keys=True)
         digest = _digest(command, files)
         seen[content] += 1
-        own = _hash(f"{content}#{seen[content]}")
-        previous = LineId(own, _hash(previous.place + own), _hash(digest), _hash(previous.files + digest))
-        lines.append(Line(number, command, signature, previous, bool(digest)))
-    return Journal(path.name, files, lines, None)
+        content_hash = _hash(f"{content}#{seen[content]}")
+        line_id = LineId(
+            content=content_hash,
+            chain=_hash(previous.chain + content_hash),
+            file=_hash(digest),
+            files=_hash(previous.files + digest),
+        )
+        lines.append(Line(number, command, signature, line_id, file_is_readable=bool(digest)))
+        previous = line_id
+    return Journal(name, files, lines, None)
 
 
 def _digest(command: Command, files: LocalFiles) -> str:
@@ -123,7 +149,7 @@ def _digest(command: Command, files: LocalFiles) -> str:
 
 
 def parse_object(text: str) -> dict[str, Any]:
-    """Numbers stay exact. Raises ValueError."""
+    """Parses a JSON object, with its decimals as `Decimal` so that they stay exact. Raises ValueError."""
     try:
         values = json.loads(text, parse_float=Decimal, object_pairs_hook=_each_key_once)
     except json.JSONDecodeError as error:
@@ -135,12 +161,13 @@ def parse_object(text: str) -> dict[str, Any]:
     return values
 
 
-def _parse(words: str) -> tuple[Command, Signature]:
+def _parse_line(text: str) -> tuple[Command, Signature]:
     try:
-        values = parse_object(words)
+        values = parse_object(text)
     except ValueError as error:
         raise Refusal(Code.BAD_JOURNAL, f"It is not JSON that can be used: {error}.", _EXAMPLE) from None
-    if not isinstance(name := values.pop("command", None), str):
+    name = values.pop("command", None)
+    if not isinstance(name, str):
         raise Refusal(Code.BAD_JOURNAL, "It names no command.", _EXAMPLE)
     signature = validated(Signature, name, {key: values.pop(key, None) for key in Signature.model_fields})
     return command_from(name, values), signature

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from clearledger.adapters.api.ledger import Ledger
 from clearledger.adapters.demo.market import market_files
+from clearledger.adapters.files.reader import LocalFiles
+from clearledger.adapters.journal import parse_journal
 from clearledger.adapters.output.saving import write_whole
 from clearledger.domain.refusal import Code, Refusal
 
 JOURNALS = "journal.jsonl", "contracts.jsonl"
 HISTORY_FROM = "2025-09-01"
-# The reason on the journal's first line, by which a demo ledger is told from a real one.
-MARK = "For the demo"
 
 
 def build_demo(ledger: Ledger, folder: Path) -> None:
@@ -27,16 +27,29 @@ def build_demo(ledger: Ledger, folder: Path) -> None:
 
 
 def _is_new(ledger: Ledger) -> bool:
+    """Returns True if there is no ledger yet, and False for a demo ledger. Refuses any other ledger."""
     try:
         grants = ledger.history(kind="user.granted").rows
     except Refusal as refusal:
         if refusal.code == Code.NO_LEDGER:
             return True
         raise
-    if not any(row["reason"] == MARK for row in grants):
+    demo_id = _first_command_id()
+    if not any(row["command_id"] == demo_id for row in grants):
         cause = "The ledger named is not a demo ledger, and example data must not be mixed into it."
         raise Refusal(Code.LEDGER_EXISTS, cause, "Name a new file with --ledger.")
     return False
+
+
+def _first_command_id() -> str:
+    """The id that the demo's first line, a grant, has in the log. Only a demo ledger holds it.
+
+    It is a hash of that line and of the journal's name. If either changes, older demo ledgers are no longer recognised.
+    """
+    name = JOURNALS[0]
+    text = (files("clearledger.examples") / name).read_text(encoding="utf-8")
+    first_line = text.partition("\n")[0]
+    return parse_journal(first_line, name, LocalFiles()).lines[0].id.command_id
 
 
 def _write_files(folder: Path) -> None:

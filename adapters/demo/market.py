@@ -12,7 +12,8 @@ from clearledger.domain.values.times import Month
 Table = list[list[object]]
 
 MILLION = 1_000_000
-CORRECTED_MEMBER, CORRECTED_DAY = "M03", date(2025, 12, 17)
+CORRECTED_MEMBER = "M03"
+CORRECTED_DAY = date(2025, 12, 17)
 TRADING = Calendar(EXCHANGES)
 # Hourly overnight, then every 20 minutes from 08:30.
 SNAPSHOT_TIMES = [time(hour, 30) for hour in range(8)] + [time(*divmod(m, 60)) for m in range(510, 911, 20)]
@@ -76,8 +77,11 @@ def _members() -> Table:
 
 
 def _accounts() -> Table:
-    rows: Table = [[f"{f.member}-{a}", f.member, ACCOUNT_TYPES[a], "2015-01-02"] for f in FIRMS for a in f.accounts]
-    return [["account", "member", "type", "opened"], *rows]
+    rows: Table = [["account", "member", "type", "opened"]]
+    for firm in FIRMS:
+        for letter in firm.accounts:
+            rows.append([f"{firm.member}-{letter}", firm.member, ACCOUNT_TYPES[letter], "2015-01-02"])
+    return rows
 
 
 def _daily(month: Month) -> Table:
@@ -114,13 +118,20 @@ def _stress(days: list[date], purpose: str, percent: int = 100) -> Table:
 def _snapshots(days: list[date]) -> Table:
     random = Random(f"snapshots {days[0]}")
     rows: Table = [["time", "account", "risk_increase"]]
-    accounts = {f"{f.member}-{a}": f.volume * 10_000 for f in FIRMS for a in f.accounts if a != "X"}
+    strides = {}
+    for firm in FIRMS:
+        for letter in firm.accounts:
+            if letter != "X":
+                strides[f"{firm.member}-{letter}"] = firm.volume * 10_000
     for day in days:
-        increases = dict.fromkeys(accounts, 0)
+        increases = dict.fromkeys(strides, 0)
         for clock in SNAPSHOT_TIMES:
-            for account, stride in accounts.items():
+            for account, stride in strides.items():
                 # A walk that drifts upwards, and moves less overnight.
-                increases[account] += _near(random, stride, 400) // (1 if clock >= time(8, 30) else 10)
+                step = _near(random, stride, 400)
+                if clock < time(8, 30):
+                    step //= 10
+                increases[account] += step
                 time_text = f"{day}T{clock:%H:%M}"
                 surge = sum(m for name, first, last, m in SURGES if name == account and first <= time_text <= last)
                 rows.append([time_text, account, unscaled(increases[account] + surge * MILLION * 100, 2)])

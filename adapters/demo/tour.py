@@ -7,6 +7,7 @@ from clearledger.adapters.api.ledger import Ledger
 from clearledger.adapters.demo.market import CORRECTED_DAY, CORRECTED_MEMBER
 from clearledger.adapters.output.text import table, tree
 from clearledger.adapters.output.values import to_text
+from clearledger.projections.view import Row
 
 DAY = "2026-01-15"
 FIRST_FILED = "proposal-first-filed.toml"
@@ -34,13 +35,11 @@ def tour(ledger: Ledger, folder: Path) -> Iterator[str]:
     yield from _indented(tree(working, 2))
 
     yield f"5. A late correction to {CORRECTED_MEMBER}'s shortfall of {CORRECTED_DAY}: its contribution on {DAY}"
-    rows = [
-        {"known_at": known_at, "figure": "restated" if restated else "of record", **row}
-        for known_at, restated in ((DAY, True), (AFTER_CORRECTION, True), (AFTER_CORRECTION, False))
-        for row in ledger.show(
-            "contributions", member=CORRECTED_MEMBER, as_of=DAY, known_at=known_at, restated=restated
-        ).rows
-    ]
+    rows: list[Row] = []
+    for known_at, restated in ((DAY, True), (AFTER_CORRECTION, True), (AFTER_CORRECTION, False)):
+        answer = ledger.show("contributions", member=CORRECTED_MEMBER, as_of=DAY, known_at=known_at, restated=restated)
+        figure = "restated" if restated else "of record"
+        rows += [{"known_at": known_at, "figure": figure, **row} for row in answer.rows]
     yield from _indented(table(rows, ("known_at", "figure", "contribution")))
 
     study = ledger.replay(folder / FIRST_FILED, from_month="2026-01", to_month="2026-02")
@@ -58,4 +57,6 @@ def suggestions() -> list[str]:
 
 
 def _indented(lines: list[str]) -> list[str]:
-    return [*(f"   {line}" for line in lines if line.strip("- ")), ""]
+    """Indents a table, drops the rule under its headings, and ends it with a blank line."""
+    indented = [f"   {line}" for line in lines if line.strip("- ")]
+    return [*indented, ""]

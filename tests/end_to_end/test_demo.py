@@ -1,9 +1,11 @@
+import lzma
 import shlex
 from pathlib import Path
 
 from house import cli
 
 from clearledger import Ledger
+from clearledger.adapters.demo.build import _is_new
 
 
 def test_the_demo_fits_a_screen_can_be_run_twice_and_its_suggestions_work():
@@ -29,3 +31,17 @@ def test_the_demo_fits_a_screen_can_be_run_twice_and_its_suggestions_work():
 def test_the_demo_stays_out_of_a_real_ledger(house):
     before, result = house.position, cli("demo --ledger ledger.db")
     assert (result.exit_code, house.position, Path("clearledger-demo").exists()) == (1, before, False)
+
+
+def test_a_real_ledger_is_not_taken_for_a_demo_by_the_words_of_a_reason(house):
+    house.run("user grant", user="visitor", role="auditor", reason="For the demo")
+    before, result = house.position, cli("demo --ledger ledger.db")
+    assert (result.exit_code, house.position) == (1, before)
+    assert "not a demo ledger" in result.stderr
+
+
+def test_a_demo_ledger_made_by_an_earlier_release_is_recognised():
+    kept = Path(__file__).parents[1] / "formats" / "1" / "ledger.db.xz"
+    Path("ledger.db").write_bytes(lzma.decompress(kept.read_bytes()))
+    with Ledger("ledger.db") as ledger:
+        assert _is_new(ledger) is False
