@@ -23,18 +23,35 @@ from clearledger.domain.values.time_text import parse_day, parse_day_end, parse_
 
 @dataclass(frozen=True)
 class Placeholder:
-    """What stands for the value in help."""
+    """Describes a field's value for help and for the OpenAPI schema."""
 
     text: str
+    """What stands for the value in help."""
+    choices: tuple[str, ...] = ()
+    """The only words that the field takes, if it is a choice."""
+    is_integer: bool = False
+
+
+INTEGER = Placeholder("N", is_integer=True)
+
+
+def _nested_annotations(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _nested_annotations(argument)
+
+
+def find_placeholder(field: FieldInfo) -> Placeholder | None:
+    """Returns None for a flag, which takes no value."""
+    for part in (*field.metadata, *_nested_annotations(field.annotation)):
+        if isinstance(part, Placeholder):
+            return part
+    return None
 
 
 def placeholder(field: FieldInfo) -> str:
-    def parts(annotation: Any) -> Iterator[Any]:
-        yield annotation
-        for argument in get_args(annotation):
-            yield from parts(argument)
-
-    return next((p.text for p in (*field.metadata, *parts(field.annotation)) if isinstance(p, Placeholder)), "")
+    found = find_placeholder(field)
+    return found.text if found else ""
 
 
 def _from_text(parse: Callable[[str], object]) -> BeforeValidator:
@@ -47,38 +64,46 @@ def _from_text(parse: Callable[[str], object]) -> BeforeValidator:
 
 
 def _amount(text: str) -> money.Money:
-    if (amount := money.Money.parse(text)) < money.Money.ZERO:
+    amount = money.Money.parse(text)
+    if amount < money.Money.ZERO:
         raise ValueError(f"{amount} is negative")
     return amount
 
 
 def _positive_amount(text: str) -> money.Money:
-    if not (amount := _amount(text)):
+    amount = _amount(text)
+    if not amount:
         raise ValueError("must be above zero")
     return amount
 
 
 def _price(text: str) -> Fraction:
-    if (price := parse_number(text)) < 0:
+    price = parse_number(text)
+    if price < 0:
         raise ValueError(f"{price} is negative")
     return Fraction(price)
 
 
 def _day_start(text: str) -> datetime:
-    return parse_instant(text) if ":" in text else times.start_of(parse_day(text))
+    if ":" in text:
+        return parse_instant(text)
+    return times.start_of(parse_day(text))
 
 
 def _known_at(value: object) -> object:
     text = str(value).strip()
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else parse_day_end(text)
+    if text.isascii() and text.isdigit() and len(text) < 19:
+        return int(text)
+    return parse_day_end(text)
 
 
 def _positive_number(text: str) -> Fraction:
     above, slash, below = text.partition("/")
-    numbers = [_price(each) for each in (above, below if slash else "1")]
-    if not all(numbers):
+    numerator = _price(above)
+    denominator = _price(below) if slash else 1
+    if numerator == 0 or denominator == 0:
         raise ValueError("must be above zero")
-    return numbers[0] / numbers[1]
+    return numerator / denominator
 
 
 def _each(parse: Callable[[str], str]) -> BeforeValidator:
@@ -92,17 +117,22 @@ def _each(parse: Callable[[str], str]) -> BeforeValidator:
 
 
 def _pairs_text(value: object) -> str:
-    return ",".join(f"{key}={each}" for key, each in value.items()) if isinstance(value, dict) else str(value)
+    if isinstance(value, dict):
+        return ",".join(f"{key}={each}" for key, each in value.items())
+    return str(value)
 
 
 def _pairs(left: Callable[[str], str], right: Callable[[str], str], example: str) -> BeforeValidator:
-    return BeforeValidator(
-        lambda value: tuple(sorted((left(a), right(b)) for a, b in parse_pairs(_pairs_text(value), example)))
-    )
+    def validate(value: object) -> tuple[tuple[str, str], ...]:
+        pairs = parse_pairs(_pairs_text(value), example)
+        return tuple(sorted((left(name), right(text)) for name, text in pairs))
+
+    return BeforeValidator(validate)
 
 
 def _prices(value: object) -> str:
-    parse_prices(text := _pairs_text(value))
+    text = _pairs_text(value)
+    parse_prices(text)
     return text
 
 
@@ -115,19 +145,21 @@ def _symbol(text: str) -> str:
 
 
 def _window(value: object) -> list[str]:
-    ends = [str(end).strip() for end in (value if isinstance(value, list | tuple) else re.split("[-–]", str(value)))]
+    given = value if isinstance(value, list | tuple) else re.split("[-–]", str(value))
+    ends = [str(end).strip() for end in given]
     if len(ends) != 2 or not all(re.fullmatch(r"[0-9]{2}:[0-9]{2}", end) for end in ends):
         raise ValueError("is not a window such as 11:00-12:30")
     return ends
 
 
 def one_of(choices: Any) -> tuple[BeforeValidator, Placeholder]:
-    """For a Literal or an enumeration."""
+    """Returns the annotations of a field that takes one word of a Literal, an enumeration or a list."""
     words = get_args(choices) or [str(each) for each in choices]
-    return _from_text(lambda text: parse_choice(text, words)), Placeholder("|".join(words))
+    return _from_text(lambda text: parse_choice(text, words)), Placeholder("|".join(words), choices=tuple(words))
 
 
 def some_of(words: Sequence[str], placeholder: str | None = None) -> tuple[BeforeValidator, Placeholder]:
+    """Returns the annotations of a field that takes any of these words, as a list or with commas between."""
     return _each(lambda text: parse_choice(text, words)), Placeholder(placeholder or ",".join(words))
 
 
@@ -136,8 +168,8 @@ Ids = Annotated[tuple[str, ...], _each(parse_id), Placeholder("ID,...")]
 Window = Annotated[list[str], BeforeValidator(_window), Placeholder("HH:MM-HH:MM")]
 Text = Annotated[str, _from_text(parse_text), Placeholder("TEXT")]
 Path = Annotated[str, _from_text(parse_text), Placeholder("FILE")]
-Count = Annotated[int, Field(ge=1, lt=2**62), Placeholder("N")]
-YesNo = Annotated[bool, _from_text(parse_yes_no), Placeholder("yes|no")]
+Count = Annotated[int, Field(ge=1, lt=2**62), INTEGER]
+YesNo = Annotated[bool, _from_text(parse_yes_no), Placeholder("yes|no", choices=("yes", "no"))]
 Month = Annotated[times.Month, _from_text(times.Month.parse), Placeholder("MONTH")]
 Date = Annotated[Day, _from_text(parse_day), Placeholder("DATE")]
 Time = Annotated[Instant, _from_text(parse_instant), Placeholder("TIME")]

@@ -1,4 +1,4 @@
-"""What a question gives back."""
+"""The results that queries return."""
 
 from dataclasses import dataclass
 from datetime import datetime

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -41,7 +41,8 @@ class Commands(Handle):
         asked = validated(Opening, "init", {"backfill_from": backfill_from, "rulebook": rulebook})
         rules = read_rulebook(Path(asked.rulebook) if asked.rulebook else None)
         command = OpenLedger(backfill_from=asked.backfill_from, rules=tuple(map(RuleAdopted.of, rules)))
-        signature = self._signature("init", None, asked.backfill_from and start_of(asked.backfill_from))
+        opened_at = start_of(asked.backfill_from) if asked.backfill_from else None
+        signature = self._signature("init", None, opened_at)
         if self._store.is_empty():
             # Tried in memory first, so that a refusal or a dry run leaves no file behind.
             with SqliteStore(None).writing(create=True) as writer:
@@ -65,7 +66,7 @@ class Commands(Handle):
         """Runs one command by its name and fields, such as `run("fund allocate", month="2026-01")`."""
         checked = command_from(command, fields)
         signature = self._signature(command, actor, at)
-        return self._together([checked], signature, dry_run, idempotency_key)[0]
+        return self._run_atomically([checked], signature, dry_run, idempotency_key)[0]
 
     def import_files(
         self,
@@ -82,22 +83,27 @@ class Commands(Handle):
         order = list(FILE_KINDS)
         if len(imports) > 1:
             imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, each.options)))
-        return self._together(imports, signature, dry_run, idempotency_key)
+        return self._run_atomically(imports, signature, dry_run, idempotency_key)
 
     def token(self, user: str, *, days: int | None = None, dry_run: bool = False) -> tuple[str, Outcome]:
         """A new bearer token for the HTTP API and the console. Only its hash is kept, so it cannot be shown again."""
         asked = validated(TokenRequest, "token", {"user": user, "days": days})
         name, secret = new_token()
         command = IssueToken(user=asked.user, token=name, digest=token_digest(secret), days=asked.days or TOKEN_DAYS)
-        return "" if dry_run else secret, self._together([command], self._signature("token", None, None), dry_run)[0]
+        (outcome,) = self._run_atomically([command], self._signature("token", None, None), dry_run)
+        if dry_run:
+            return "", outcome
+        return secret, outcome
 
-    def _together(
+    def _run_atomically(
         self, commands: Sequence[Command], signature: Signature, dry_run: bool, key: str | None = None
     ) -> list[Outcome]:
         command_id = keyed_id(key, commands, signature, self._files) if key is not None else uuid4().hex
         with self._store.writing(keep=not dry_run) as writer:
-            if key is not None and (done := done_before(writer.log, command_id)):
-                return [replace(done, dry_run=dry_run)]
+            if key is not None:
+                done = done_before(writer.log, command_id)
+                if done:
+                    return [replace(done, dry_run=dry_run)]
             return [self._execute(writer, each, signature, dry_run, command_id) for each in commands]
 
     def apply(
@@ -107,25 +113,35 @@ class Commands(Handle):
 
         `each` hears of every line as it is done, which matters when a later line is refused.
         """
-        read, outcomes = read_journal(Path(journal)), []
+        parsed = read_journal(Path(journal))
+        outcomes = []
         with self._store.reading() as log:
-            settled = read.settled(log)
+            settled = parsed.settled(log)
         # A dry run shares one transaction, so that each line sees the ones before it.
-        with self._store.writing(keep=False) if dry_run else nullcontext() as shared:
-            for line in read.lines:
-                outcome = None if line.number in settled else self._apply_line(read, line, shared)
-                outcomes.append(outcome or Outcome(line.command.name, "Applied before.", dry_run=dry_run))
+        with ExitStack() as stack:
+            shared = None
+            if dry_run:
+                shared = stack.enter_context(self._store.writing(keep=False))
+            for line in parsed.lines:
+                outcome = None
+                if line.number not in settled:
+                    outcome = self._apply_line(parsed, line, shared)
+                if outcome is None:
+                    outcome = Outcome(line.command.name, "Applied before.", dry_run=dry_run)
+                outcomes.append(outcome)
                 if each:
-                    each(line.number, outcomes[-1])
-        if read.fault:
-            raise read.fault
+                    each(line.number, outcome)
+        if parsed.fault:
+            raise parsed.fault
         return outcomes
 
     def _apply_line(self, journal: Journal, line: Line, shared: Writer | None) -> Outcome | None:
+        """Returns None if the line has been applied before. `shared` is the transaction of a dry run."""
         try:
             signature = self._signature(line.command.name, line.signature.actor, line.signature.at)
-            with nullcontext(shared) if shared else self._store.writing() as writer:
-                # Asked under the lock: another process may be running the same journal.
+            with ExitStack() as stack:
+                writer = shared or stack.enter_context(self._store.writing())
+                # This is checked under the lock, because another process may be running the same journal.
                 if line.is_applied(writer.log):
                     return None
                 known = writer.log.entry(writer.log.position).envelope.known
@@ -134,8 +150,11 @@ class Commands(Handle):
                     # What was added to the file cannot have been known before the lines that have run since.
                     signature = signature.model_copy(update={"at": known})
                     notes = (f"The file has changed. What is new in it is recorded as known at {clock_text(known)}.",)
-                outcome = self._execute(writer, line.command, signature, bool(shared), "-".join(line.id), journal.files)
-                return replace(outcome, notes=outcome.notes + notes) if outcome.positions else outcome
+                dry_run = shared is not None
+                outcome = self._execute(writer, line.command, signature, dry_run, line.id.command_id, journal.files)
+                if outcome.positions:
+                    outcome = replace(outcome, notes=outcome.notes + notes)
+                return outcome
         except Refusal as refusal:
             raise refusal.at(journal.place(line.number)) from None
 
@@ -150,4 +169,5 @@ class Commands(Handle):
     ) -> Outcome:
         # The clock is read after the lock is taken, so that times follow positions.
         request = Request(str(signature.actor), command_id or uuid4().hex, datetime.now(UTC), signature.at)
-        return replace(execute(command, request, writer, files or self._files, self._progress), dry_run=dry_run)
+        outcome = execute(command, request, writer, files or self._files, self._progress)
+        return replace(outcome, dry_run=dry_run)

@@ -10,16 +10,19 @@ from clearledger.domain.values.model import Model
 
 
 @cache
-def _in_module(module: str) -> dict[tuple[str, str], str]:
+def _field_docstrings(module: str) -> dict[tuple[str, str], str]:
+    """Returns the docstring of each field in a module, by the names of its class and of the field."""
     found = {}
     for node in ast.parse(inspect.getsource(sys.modules[module])).body:
-        for pair in pairwise(node.body) if isinstance(node, ast.ClassDef) else ():
-            match node, *pair:
-                case ast.ClassDef(model), ast.AnnAssign(ast.Name(field)), ast.Expr(ast.Constant(str(text))):
-                    found[model, field] = inspect.cleandoc(text)
+        if not isinstance(node, ast.ClassDef):
+            continue
+        for statement, following in pairwise(node.body):
+            match statement, following:
+                case ast.AnnAssign(ast.Name(field)), ast.Expr(ast.Constant(str(text))):
+                    found[node.name, field] = inspect.cleandoc(text)
     return found
 
 
 def help_of(model: type[Model], field: str) -> str:
     owner = next(each for each in model.__mro__ if field in inspect.get_annotations(each))
-    return _in_module(owner.__module__).get((owner.__name__, field), "")
+    return _field_docstrings(owner.__module__).get((owner.__name__, field), "")

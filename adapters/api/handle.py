@@ -52,11 +52,14 @@ class Handle:
 
 
 def stamp(moment: Moment) -> tuple[datetime, datetime, int]:
+    """Returns the as-of time, the known time and the log position that every answer carries."""
     return moment.as_of.astimezone(CENTRAL), moment.known_at.astimezone(CENTRAL), moment.log.position
 
 
 def about(moment: Moment, prefix: str = "") -> dict[str, object]:
-    return {prefix + name: value for name, value in zip(("as_of", "known_at", "position"), stamp(moment), strict=True)}
+    """Returns the moment's stamp as entries for `Document.about`."""
+    as_of, known_at, position = stamp(moment)
+    return {f"{prefix}as_of": as_of, f"{prefix}known_at": known_at, f"{prefix}position": position}
 
 
 @cache

@@ -27,7 +27,9 @@ class Proofs(Handle):
         from clearledger.adapters.audit import keys, verification
 
         paths = [checkpoint] if isinstance(checkpoint, str | os.PathLike) else checkpoint
-        if (not file and bool(paths) != bool(key)) or (paths and not key):
+        lacks_key = paths and not key
+        nothing_to_check = key and not paths and not file
+        if lacks_key or nothing_to_check:
             cause = "A checkpoint is checked with the public key of whoever signed it."
             raise Refusal(Code.BAD_KEY, cause, "Give both --checkpoint FILE and --key FILE.pub.")
         notes = {os.fspath(path): keys.note_in(Path(path)) for path in paths}
@@ -49,9 +51,11 @@ class Proofs(Handle):
         """Writes a new private key, and its public key beside it in FILE.pub."""
         from clearledger.adapters.audit.keys import generate_key
 
-        public, path = generate_key(Path(file), name, dry_run), os.fspath(file)
-        written = f"{path} and {path}.pub can be written." if dry_run else f"Keep {path} secret. Give out {path}.pub"
-        return Outcome("keygen", written if dry_run else f"{written}, which holds {public}", dry_run=dry_run)
+        public = generate_key(Path(file), name, dry_run)
+        path = os.fspath(file)
+        if dry_run:
+            return Outcome("keygen", f"{path} and {path}.pub can be written.", dry_run=True)
+        return Outcome("keygen", f"Keep {path} secret. Give out {path}.pub, which holds {public}")
 
     def checkpoint(self, key: File, *, known_at: When | int = None, output: File | None = None) -> str:
         """A signed note of the log's size and root. Keep it away from the ledger."""
@@ -61,18 +65,19 @@ class Proofs(Handle):
         asked = validated(Times, "checkpoint", {"known_at": known_at})
         with self._store.reading() as log:
             position = moment_in(log, datetime.now(UTC), None, asked.known_at).log.position
-            return proofs.signed_checkpoint(log.at(position), private, self._progress, Path(output) if output else None)
+            file = Path(output) if output else None
+            return proofs.signed_checkpoint(log.at(position), private, self._progress, file)
 
     def prove(self, checkpoint: File, *, position: int | None = None, since: File | None = None) -> dict[str, Any]:
         """A proof, ready for JSON, that a checkpoint holds one event, or continues an earlier checkpoint."""
         from clearledger.adapters.audit import keys, proofs
 
-        later = keys.checkpoint_in(Path(checkpoint))
+        later, note = keys.checkpoint_in(Path(checkpoint))
         with self._store.reading() as log:
             if position is not None and not since:
-                return proofs.inclusion_proof(log, entry_at(log, position).position, *later)
+                return proofs.inclusion_proof(log, entry_at(log, position).position, later, note)
             if since and position is None:
-                return proofs.consistency_proof(log, keys.checkpoint_in(Path(since)), later)
+                return proofs.consistency_proof(log, keys.checkpoint_in(Path(since)), (later, note))
         raise Refusal(Code.BAD_VALUE, "A proof is of one event, or of two checkpoints.", "Give --position or --since.")
 
     def evidence(self, decision: str | int, file: File, *, key: File, **options: object) -> Outcome:

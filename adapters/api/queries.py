@@ -54,7 +54,8 @@ class Queries(Handle):
         (sheet,) = LocalFiles(kinds=[POSITIONS]).read(os.fspath(positions), asked.options, self._progress)
         with self._store.reading() as log:
             moment = moment_in(log, datetime.now(UTC), end_of(asked.to_date), asked.known_at, asked.restated)
-            return Answer(*stamp(moment), *converted(sheet, moment, asked.from_date, asked.to_date), asked.restated)
+            columns, rows, notes = converted(sheet, moment, asked.from_date, asked.to_date)
+            return Answer(*stamp(moment), columns, rows, notes, asked.restated)
 
     def explain(
         self, view: str, key: str = "", *, as_of: When = None, known_at: When | int = None, restated: bool = False
@@ -87,9 +88,10 @@ class Queries(Handle):
     def diff(self, view: str, **options: object) -> Document:
         """What changed in a view from one point to another, with the options of `clearledger diff`."""
         chosen = view_named(view)
-        points = {n: v for n, v in options.items() if n in DiffQuestion.model_fields}
+        points = {name: value for name, value in options.items() if name in DiffQuestion.model_fields}
         asked = validated(DiffQuestion, "diff", points)
-        filters = validated(ViewFilters, "diff", {n: v for n, v in options.items() if n not in points})
+        others = {name: value for name, value in options.items() if name not in points}
+        filters = validated(ViewFilters, "diff", others)
         if asked.from_as_of is None and asked.from_known_at is None:
             raise Refusal(Code.BAD_VALUE, "A difference needs a first point.", "Give --from-as-of or --from-known-at.")
         with self._store.reading() as log:
@@ -113,5 +115,7 @@ class Queries(Handle):
             moment = moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at, asked.restated)
             tables, notes = state_at(moment, asked.views)
             root = b64encode(Tree(log.at(moment.log.position).leaves()).root()).decode()
-        title = f"The ledger as of {clock_text(moment.as_of)}" + (", restated" if asked.restated else "")
+        title = f"The ledger as of {clock_text(moment.as_of)}"
+        if asked.restated:
+            title += ", restated"
         return Document(title, about(moment) | {"restated": asked.restated, "root": root}, tables, tuple(notes))

@@ -43,7 +43,7 @@ class Key(Model):
 class TokenRequest(Model):
     user: fields.Id
     """Whose it is."""
-    days: Annotated[int, Field(ge=1, le=366), fields.Placeholder("N")] | None = None
+    days: Annotated[int, Field(ge=1, le=366), fields.INTEGER] | None = None
     """How long it lasts. By default 30 days, and at most 366."""
 
 

@@ -17,16 +17,19 @@ class Replay(Handle):
 
         asked = validated(ReplayQuestion, "replay", {**options, "from_month": from_month, "to_month": to_month})
         document, source = self._files.document(os.fspath(proposal))
-        if asked.limits and isinstance(held := document.get("limits", {}), dict):
-            document["limits"] = held | dict(asked.limits)
+        limits_in_file = document.get("limits", {})
+        if asked.limits and isinstance(limits_in_file, dict):
+            document["limits"] = limits_in_file | dict(asked.limits)
         if asked.sweep:
-            document["sweep"] = dict(zip(("parameter", "values"), asked.sweep.partition("=")[::2], strict=True))
+            parameter, _, values = asked.sweep.partition("=")
+            document["sweep"] = {"parameter": parameter, "values": values}
         with self._moment(Times.model_construct(known_at=asked.known_at)) as moment:
             study = Study(document, source.name, asked.from_month, asked.to_month)
             made_from = {"known_at": about(moment)["known_at"], "position": moment.log.position}
             made_from |= {"proposal": str(source), "proposal_text": source.text}
-            given = {"sweep_option": asked.sweep} if asked.sweep else {}
-            return study.run(moment, made_from | given, self._progress)
+            if asked.sweep:
+                made_from["sweep_option"] = asked.sweep
+            return study.run(moment, made_from, self._progress)
 
     def preview(self, proposal: File, *, as_of: When = None, known_at: When | int = None) -> Document:
         """What a proposal would change in the rules. A section with no date is taken from the as-of day."""

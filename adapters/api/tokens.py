@@ -1,4 +1,4 @@
-"""The secret side of a bearer token. It is `cl_`, its public id, `_`, and 256 random bits."""
+"""Making and checking bearer tokens. A token is `cl_`, its public id, `_`, and 256 random bits."""
 
 import re
 from datetime import datetime
@@ -18,11 +18,18 @@ def token_digest(secret: str) -> str:
 
 
 def new_token() -> tuple[str, str]:
-    """Its id, and the whole of it."""
-    return (name := token_hex(6)), f"cl_{name}_{token_hex(32)}"
+    """Returns a new token's public id, and the whole token."""
+    name = token_hex(6)
+    return name, f"cl_{name}_{token_hex(32)}"
 
 
-def token_shown(log: Log, secret: str, now: datetime) -> TokenIssued | None:
-    found = _SHAPE.fullmatch(secret.strip())
-    issued = token_in_force(log, found[1], now) if found else None
-    return issued if issued and compare_digest(issued.digest, token_digest(secret.strip())) else None
+def authenticate(log: Log, secret: str, now: datetime) -> TokenIssued | None:
+    """Returns the event that issued this token, or None if it is unknown, expired or revoked."""
+    secret = secret.strip()
+    found = _SHAPE.fullmatch(secret)
+    if not found:
+        return None
+    issued = token_in_force(log, found[1], now)
+    if issued and compare_digest(issued.digest, token_digest(secret)):
+        return issued
+    return None

@@ -42,4 +42,6 @@ def _program() -> str:
     if shutil.which("clearledger"):
         return "clearledger"
     script = Path(sys.executable).with_name("clearledger")
-    return shlex.quote(str(script.relative_to(Path.cwd()) if script.is_relative_to(Path.cwd()) else script))
+    if script.is_relative_to(Path.cwd()):
+        script = script.relative_to(Path.cwd())
+    return shlex.quote(str(script))

@@ -59,17 +59,27 @@ def _init(run: Run, **values: Any) -> None:
 
 def _template(run: Run, kind: str, file: str | None) -> None:
     """Write a starter file: the columns of one kind, and a synthetic row to write over. Or a copy of the rulebook."""
-    text = shipped_rulebook() if kind == RULEBOOK else templates.as_csv(kind)
+    if kind == RULEBOOK:
+        text = shipped_rulebook()
+        suffixes = [".toml"]
+        advice = "Edit it, and give it to `init --rulebook`."
+    else:
+        text = templates.as_csv(kind)
+        suffixes = [".csv", ".xlsx"]
+        advice = "Replace its example row."
     if not file:
-        return click.echo(text.encode(), nl=False)
-    path, suffixes = Path(file), (".toml",) if kind == RULEBOOK else (".csv", ".xlsx")
+        click.echo(text.encode(), nl=False)
+        return
+    path = Path(file)
     if path.exists():
         raise Refusal(Code.CANNOT_WRITE, f"{path} exists, and a template replaces nothing.", "Name a new file.")
     if path.suffix.lower() not in suffixes:
         raise Refusal(Code.CANNOT_WRITE, f"{path} will not be written.", f"Name a {listing(suffixes, 'or')} file.")
-    write_whole(path, templates.as_workbook(kind) if path.suffix.lower() == ".xlsx" else text.encode())
-    advice = "Edit it, and give it to `init --rulebook`." if kind == RULEBOOK else "Replace its example row."
-    return run.notify([f"Wrote {path}. {advice}"])
+    if path.suffix.lower() == ".xlsx":
+        write_whole(path, templates.as_workbook(kind))
+    else:
+        write_whole(path, text.encode())
+    run.notify([f"Wrote {path}. {advice}"])
 
 
 def _import(run: Run, files: tuple[str, ...], **values: Any) -> None:

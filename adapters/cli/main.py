@@ -112,7 +112,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Most of what is made lasts as long as the process, so looking for cycles in it often, or at exit, is wasted.
+    # Most objects last as long as the process, so frequent garbage collection, or one at exit, is wasted time.
     gc.set_threshold(100_000, 20, 20)
     try:
         program(prog_name="clearledger")

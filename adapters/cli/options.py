@@ -24,14 +24,15 @@ def options_for(model: type[Model], only: Iterable[str] | None = None) -> list[c
 
 
 def _option(model: type[Model], name: str) -> click.Option:
-    field, about = model.model_fields[name], help_of(model, name)
+    field = model.model_fields[name]
+    about = help_of(model, name)
     # `from` cannot name a Python argument, so that pair of fields has longer names than its options.
     flag = "--" + re.sub("^(from|to)_(month|date)$", r"\1", name).replace("_", "-")
     if field.annotation is bool and not field.metadata:
         return click.Option([flag, name], is_flag=True, help=about)
 
     def check(context: click.Context, option: click.Parameter, value: str | None) -> str | None:
-        # An unreadable option is wrong usage, where the same value in a journal is a refusal.
+        # A bad option is a usage error, whereas the same value in a journal is a refusal.
         try:
             if value is not None:
                 annotation: Any = Annotated[field.annotation, field]
@@ -75,7 +76,9 @@ def command(
         context = click.get_current_context()
         settings = dict(context.find_root().params)
         for option in common:
-            settings[str(option.name)] = values.pop(str(option.name)) or settings.get(str(option.name))
+            # An option after the command overrides the same option before it.
+            key = str(option.name)
+            settings[key] = values.pop(key) or settings.get(key)
         output = Path(settings["output"]) if settings.get("output") else None
         try:
             with Run(settings["ledger"], settings["actor"], settings.get("format"), output) as run:

@@ -74,7 +74,9 @@ def _view_argument(views: dict[str, str]) -> click.Argument:
 
 
 def _about(action: object, title: str, entries: dict[str, str]) -> str:
-    return f"{action.__doc__}\n\n\b\n{title}\n" + "\n".join(f"  {name:<19}{text}" for name, text in entries.items())
+    """Adds a list to a command's help. The `\\b` stops Click from wrapping it."""
+    listed = "\n".join(f"  {name:<19}{text}" for name, text in entries.items())
+    return f"{action.__doc__}\n\n\b\n{title}\n{listed}"
 
 
 def _show(run: Run, view: str, **values: Any) -> None:
@@ -125,7 +127,10 @@ def _history(run: Run, **values: Any) -> None:
     --as-of keeps those in effect by then. A table shows the last 40 unless you say how many; JSON and CSV show all.
     """
     screenful = run.for_people and not any(values[name] for name in ("limit", "last", "after"))
-    answer = run.ledger.history(**values | ({"last": SCREENFUL + 1} if screenful else {}))
+    if screenful:
+        # The extra row shows whether there are more.
+        values["last"] = SCREENFUL + 1
+    answer = run.ledger.history(**values)
     if screenful and len(answer.rows) > SCREENFUL:
         del answer.rows[0]
         run.notify(

@@ -28,16 +28,17 @@ def build(word: str) -> click.Command:
         return command(word, _replay, params, *examples)
     section = options_for(ViewFilters, ["section"])
     points = options_for(DiffQuestion, ["from_as_of", "from_known_at", "as_of", "known_at"])
-    asking = [
+    queries = [
         command("show", _show, [*options_for(Times), *section], "rules show --section allocation --as-of 2018-09-15"),
         command(
             "diff",
             _diff,
             [click.Argument(["proposal"], required=False), *points, *section],
-            *("rules diff --from-as-of 2025-12-31 --as-of 2026-01-01", f"rules diff {_FIRST_FILED}"),
+            "rules diff --from-as-of 2025-12-31 --as-of 2026-01-01",
+            f"rules diff {_FIRST_FILED}",
         ),
     ]
-    return commands.InOrder(word, [*asking, *commands.commands_of(word)])
+    return commands.InOrder(word, [*queries, *commands.commands_of(word)])
 
 
 def _replay(run: Run, proposal: str, table: str | None, **values: Any) -> None:
@@ -52,7 +53,8 @@ def _replay(run: Run, proposal: str, table: str | None, **values: Any) -> None:
     if table:
         study = replace(study, tables={table: replace(study.tables[table], detail=False)}, charts=())
     run.report(document_report(study, main="summary"))
-    if "csv" in (run.form, run.output and run.output.suffix[1:]):
+    if run.form == "csv" or (run.output and run.output.suffix == ".csv"):
+        # CSV has no place for the notes.
         run.notify(study.notes[1:])
     if not study.passed:
         run.notify(["A limit did not hold."])
@@ -70,10 +72,10 @@ def _diff(run: Run, proposal: str | None, **values: Any) -> None:
         found = run.ledger.diff(RULES.name, **values)
         # Each parameter of a new version has a new date and source, which would bury those with a new value.
         rows = [row for row in found.tables["rows"].rows if row["field"] == "value"]
-        run.report(
-            document_report(replace(found, tables={**found.tables, "rows": replace(found.tables["rows"], rows=rows)}))
-        )
-    elif any(values.pop(name) is not None for name in ("from_as_of", "from_known_at", "section")):
+        tables = {**found.tables, "rows": replace(found.tables["rows"], rows=rows)}
+        run.report(document_report(replace(found, tables=tables)))
+    elif any(values[name] is not None for name in ("from_as_of", "from_known_at", "section")):
         raise click.UsageError("A proposal is set against one point, so give only --as-of and --known-at.")
     else:
-        run.report(document_report(run.ledger.preview(proposal, **values)))
+        preview = run.ledger.preview(proposal, as_of=values["as_of"], known_at=values["known_at"])
+        run.report(document_report(preview))

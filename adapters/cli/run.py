@@ -26,11 +26,16 @@ class ProgressLine:
     def __call__(self, doing: str, done: int, total: int | None) -> None:
         if time.monotonic() < self._due:
             return
-        text = f"{doing}: {done:,}" + (f" of {total:,}" if total else "")
-        terminal = sys.stderr.isatty()
-        click.echo(f"\r{text:<{self._width}}" if terminal else text, nl=not terminal, err=True)
-        self._width = len(text) if terminal else 0
-        self._due = time.monotonic() + (0.1 if terminal else 5)
+        text = f"{doing}: {done:,}"
+        if total:
+            text += f" of {total:,}"
+        if sys.stderr.isatty():
+            click.echo(f"\r{text:<{self._width}}", nl=False, err=True)
+            self._width = len(text)
+            self._due = time.monotonic() + 0.1
+        else:
+            click.echo(text, err=True)
+            self._due = time.monotonic() + 5
 
     def clear(self) -> None:
         if self._width:

@@ -42,11 +42,20 @@ def _token(run: Run, user: str, **values: Any) -> None:
 
 
 def _listening(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        return socket.create_server((host, port), family=family)
     except (OSError, UnicodeError) as error:
         cause = f"Nothing can be served on {host} port {port}: {error}."
         raise Refusal(Code.BAD_VALUE, cause, "Give another --port or --host.") from None
+
+
+def _host_in_url(host: str) -> str:
+    if host in ("0.0.0.0", "::"):
+        return "127.0.0.1"
+    if ":" in host:
+        return f"[{host}]"
+    return host
 
 
 def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload_limit: int) -> None:
@@ -60,14 +69,15 @@ def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload
     from clearledger.adapters.http.served import Served
 
     with Served(run.location, actor=run.actor) as ledger:
-        # What is wrong with the ledger or the key is said now, and not to the first caller.
+        # The ledger and the key are read now, so that a fault is reported at start-up and not to the first caller.
         ledger.point()
+        key_file = None
         if key:
-            private_key(Path(key))
-        server = Server(ledger, Path(key) if key else None, upload_limit * 2**20)
+            key_file = Path(key)
+            private_key(key_file)
+        server = Server(ledger, key_file, upload_limit * 2**20)
         with _listening(host, port) as listener:
-            shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-            url = f"http://{shown}:{listener.getsockname()[1]}"
+            url = f"http://{_host_in_url(host)}:{listener.getsockname()[1]}"
             run.say(f"Serving {ledger.name} at {url}. Ctrl-C stops it.")
             if not is_loopback(host):
                 run.notify(["Other machines can reach this, in plain HTTP. Put TLS in front: the console needs it."])

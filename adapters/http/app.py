@@ -4,6 +4,7 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from clearledger.adapters.http import commands, proofs, queries
@@ -17,7 +18,14 @@ from clearledger.domain.refusal import Code, Refusal
 
 
 def _refuse(request: Request, refusal: Refusal, status: int | None = None) -> Response:
-    return error_page(request, refusal, status) if is_console(request) else problem(refusal, status)
+    if is_console(request):
+        return error_page(request, refusal, status)
+    return problem(refusal, status)
+
+
+def _operation_id(route: APIRoute) -> str:
+    """Turns `/events/{position}` into `events_position`."""
+    return route.path.strip("/").replace("/", "_").replace("{", "").rstrip("}")
 
 
 async def _unrouted(request: Request, error: Any) -> Response:
@@ -34,11 +42,11 @@ def application(server: Server) -> FastAPI:
         title="clearledger",
         version=version("clearledger"),
         description=f"Money and quantities are decimal strings. A time with no offset is US Central. {limits}",
-        # Their pages load scripts from another host.
+        # FastAPI's documentation pages are off, because they load scripts from another host.
         docs_url=None,
         redoc_url=None,
         exception_handlers={HTTPException: _unrouted},
-        generate_unique_id_function=lambda route: route.path.strip("/").replace("/", "_").replace("{", "").rstrip("}"),
+        generate_unique_id_function=_operation_id,
     )
     app.state.server = server
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from clearledger.adapters.api.field_help import help_of
 from clearledger.adapters.http.problems import MEDIA_TYPE
-from clearledger.commands.fields import placeholder
+from clearledger.commands.fields import find_placeholder
 from clearledger.domain.refusal import Code
 from clearledger.domain.values.model import Model
 
@@ -34,18 +34,37 @@ _IDEMPOTENCY = {"name": "Idempotency-Key", "in": "header", "schema": _TEXT, "des
 
 def fields_of(*models: type[Model], only: Iterable[str] | None = None) -> Fields:
     found = {name: model for model in models for name in model.model_fields}
-    return found if only is None else {name: found[name] for name in only}
+    if only is None:
+        return found
+    return {name: found[name] for name in only}
 
 
 def _schema(name: str, model: type[Model]) -> dict[str, Any]:
-    """Amounts are text, so that no digit is lost on the way."""
-    shape = placeholder(model.model_fields[name])
-    about = {"description": help_of(model, name)}
-    if not shape or shape == "N":
-        return {"type": "integer" if shape else "boolean", **about}
-    if "|" in shape and shape.islower():
-        return {**_TEXT, "enum": shape.split("|"), **about}
-    return {**_TEXT, "title": shape, **about}
+    """Returns a field's JSON schema. Amounts are text, so that no digit is lost on the way."""
+    placeholder = find_placeholder(model.model_fields[name])
+    description = help_of(model, name)
+    if placeholder is None:
+        return {"type": "boolean", "description": description}
+    if placeholder.is_integer:
+        return {"type": "integer", "description": description}
+    if placeholder.choices:
+        return {"type": "string", "enum": list(placeholder.choices), "description": description}
+    return {"type": "string", "title": placeholder.text, "description": description}
+
+
+def _request_body(body: Fields, upload: dict[str, Any] | None) -> dict[str, Any]:
+    properties = {name: _schema(name, model) for name, model in body.items()}
+    media_type = "application/json"
+    if upload:
+        properties["file"] = upload
+        media_type = "multipart/form-data"
+    schema = {
+        "type": "object",
+        "properties": properties,
+        "required": [name for name, model in body.items() if model.model_fields[name].is_required()],
+        "additionalProperties": False,
+    }
+    return {"content": {media_type: {"schema": schema}}}
 
 
 def described(
@@ -59,9 +78,12 @@ def described(
     columns: Iterable[str] = (),
     keyed: bool = False,
 ) -> dict[str, Any]:
-    """The arguments that give a route its entry."""
+    """Returns the arguments for a route's decorator that describe it in OpenAPI.
+
+    `keyed` says that the route takes an Idempotency-Key header.
+    """
     text = cleandoc(about or "")
-    parameters = [
+    parameters: list[dict[str, Any]] = [
         {
             "name": name,
             "in": "query",
@@ -70,26 +92,18 @@ def described(
         }
         for name, model in (query or {}).items()
     ]
-    parameters += [
-        {"name": n, "in": "path", "required": True, "schema": _TEXT, "description": d} for n, d in (path or {}).items()
-    ]
+    for name, description in (path or {}).items():
+        parameters.append({"name": name, "in": "path", "required": True, "schema": _TEXT, "description": description})
+    if keyed:
+        parameters.append(_IDEMPOTENCY)
     answered: dict[str, Any] = {"type": "object"}
     if columns:
         answered["properties"] = {"rows": {"type": "array", "items": {"properties": {name: {} for name in columns}}}}
     extra: dict[str, Any] = {
-        "parameters": [*parameters, _IDEMPOTENCY] if keyed else parameters,
+        "parameters": parameters,
         "security": [{"token": []}],
         "responses": {"200": {"content": {"application/json": {"schema": answered}}}, "default": _REFUSED},
     }
     if body is not None:
-        schema = {
-            "type": "object",
-            "properties": {name: _schema(name, model) for name, model in body.items()}
-            | ({"file": upload} if upload else {}),
-            "required": [name for name, model in body.items() if model.model_fields[name].is_required()],
-            "additionalProperties": False,
-        }
-        extra["requestBody"] = {
-            "content": {"multipart/form-data" if upload else "application/json": {"schema": schema}}
-        }
+        extra["requestBody"] = _request_body(body, upload)
     return {"summary": text.partition("\n")[0], "description": text, "tags": [tag], "openapi_extra": extra}

@@ -18,7 +18,8 @@ from clearledger.domain.values.model import Model
 from clearledger.domain.values.wording import listing
 from clearledger.projections.view import Row
 
-PAGE_SIZE, LARGEST_PAGE = 1000, 10_000
+PAGE_SIZE = 1000
+LARGEST_PAGE = 10_000
 Format = Literal["json", "csv", "xlsx", "html", "parquet"]
 _MEDIA_TYPES = {
     "json": "application/json",
@@ -37,14 +38,14 @@ class Output(Model):
 class Paging(Output):
     page: fields.Count = 1
     """From 1. Follow `next`, which keeps to one position."""
-    page_size: Annotated[int, Field(ge=1, le=LARGEST_PAGE), fields.Placeholder("N")] = PAGE_SIZE
+    page_size: Annotated[int, Field(ge=1, le=LARGEST_PAGE), fields.INTEGER] = PAGE_SIZE
     """By default 1,000, and at most 10,000."""
     sort: fields.Id | None = None
     """A column. With `-` before it, largest first."""
 
 
 def query_of(request: Request) -> dict[str, Any]:
-    """An empty parameter is one that was not given, as an empty field of a form is."""
+    """Returns the query's parameters. An empty one counts as not given, because forms send their empty fields."""
     given = [(name, value) for name, value in request.query_params.multi_items() if value.strip()]
     if len(dict(given)) < len(given):
         raise Refusal(Code.BAD_VALUE, "A parameter is given twice.", "Give each once.")
@@ -52,12 +53,15 @@ def query_of(request: Request) -> dict[str, Any]:
 
 
 def taken(values: dict[str, Any], model: type[Model]) -> dict[str, Any]:
+    """Removes the model's fields from `values`, and returns them."""
     return {name: values.pop(name) for name in model.model_fields if name in values}
 
 
 def only(values: dict[str, Any], *models: type[Model]) -> dict[str, Any]:
+    """Returns `values`, or refuses if any of them is not a field of one of the models."""
     known = [name for model in models for name in model.model_fields]
-    if unknown := sorted(values.keys() - set(known)):
+    unknown = sorted(values.keys() - set(known))
+    if unknown:
         fix = f"The parameters are {listing(known)}." if known else "Leave it out."
         raise Refusal(Code.BAD_VALUE, f"There is no parameter {listing(unknown, most=5)} here.", fix)
     return values
@@ -78,19 +82,25 @@ async def json_body(request: Request) -> dict[str, Any]:
         raise Refusal(Code.BAD_VALUE, f"The body is not a JSON object: {error}.", "Send one, in UTF-8.") from None
 
 
-def in_order(rows: Sequence[Row], columns: Sequence[str], sort: str | None) -> list[Row]:
-    """Empty cells come last either way."""
+def sorted_rows(rows: Sequence[Row], columns: Sequence[str], sort: str | None) -> list[Row]:
+    """Sorts by a column, or in reverse if `-` comes before its name. Empty cells come last either way."""
     if not sort:
         return list(rows)
-    if (column := sort.removeprefix("-")) not in columns:
+    column = sort.removeprefix("-")
+    if column not in columns:
         raise Refusal(Code.BAD_VALUE, f"There is no column {column} to sort by.", f"Use {listing(columns, 'or')}.")
 
     def key(row: Row) -> tuple[str, Any]:
         value = row[column]
-        return type(value).__name__, to_text(value) if isinstance(value, list | dict) else value
+        # A column may hold values of several types, which cannot be compared with one another.
+        type_name = type(value).__name__
+        if isinstance(value, list | dict):
+            return type_name, to_text(value)
+        return type_name, value
 
-    given = sorted((row for row in rows if row[column] is not None), key=key, reverse=sort.startswith("-"))
-    return given + [row for row in rows if row[column] is None]
+    filled = [row for row in rows if row[column] is not None]
+    empty = [row for row in rows if row[column] is None]
+    return sorted(filled, key=key, reverse=sort.startswith("-")) + empty
 
 
 def as_json(content: Mapping[str, Any]) -> Response:
@@ -98,6 +108,7 @@ def as_json(content: Mapping[str, Any]) -> Response:
 
 
 def answer(report: Report, form: str, name: str) -> Response:
+    """Responds with the report as JSON, or in any other format as a download called `name`."""
     if form == "json":
         return as_json(report.content())
     stem = re.sub("[^a-z0-9-]", "-", name)
@@ -108,4 +119,6 @@ def answer(report: Report, form: str, name: str) -> Response:
 
 
 def with_rows(report: Report, rows: list[Row]) -> Report:
-    return replace(report, document=replace(report.document, tables={"rows": replace(report.table, rows=rows)}))
+    table = replace(report.table, rows=rows)
+    document = replace(report.document, tables={"rows": table})
+    return replace(report, document=document)

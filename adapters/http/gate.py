@@ -1,4 +1,4 @@
-"""What every request passes through first: who it is from, how large it may be, and what goes wrong with it."""
+"""Middleware for every request: authentication, the size limit, security headers and error handling."""
 
 import logging
 from collections.abc import Callable
@@ -22,7 +22,8 @@ from clearledger.projections.document import Document
 
 OPEN_TO_ALL = ("/health", "/sign-in")
 COOKIE = "clearledger_session"
-LARGEST_BODY, LARGEST_UPLOAD = 2**20, 2**30
+LARGEST_BODY = 2**20
+LARGEST_UPLOAD = 2**30
 UPLOADS = ("/commands/import",)
 _HEADERS = {
     "content-security-policy": (
@@ -49,6 +50,8 @@ class Server:
 
 @dataclass(frozen=True)
 class Visit:
+    """One authenticated request: who made it, and the ledger as that caller may use it."""
+
     server: Server
     caller: Caller
     session: Session | None
@@ -59,7 +62,7 @@ class Visit:
 
     @property
     def whole_ledger(self) -> Served:
-        """For what is not cut down to one member."""
+        """The ledger, for a route whose answer cannot be limited to one member. It refuses a member's user."""
         if self.caller.member:
             raise not_for_members("That")
         return self.ledger
@@ -75,15 +78,19 @@ def is_console(request: Request) -> bool:
     return path in ("/", "/sign-in", "/sign-out", "/console") or path.startswith("/console/")
 
 
-def _visit(server: Server, request: Request) -> Visit:
+def _authenticate(server: Server, request: Request) -> Visit:
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
-    caller, session = None, None
-    if scheme:
-        if scheme.lower() == "bearer" and (holder := server.ledger.bearer(secret)):
-            caller = holder[0]
-    # A cookie is sent whether or not its owner means it, so it opens only the console, whose forms are checked.
-    elif is_console(request) and (session := server.sessions.find(request.cookies.get(COOKIE, ""))):
-        caller = server.ledger.signed_in(session.user, session.token)
+    caller = None
+    session = None
+    if scheme.lower() == "bearer":
+        holder = server.ledger.bearer(secret)
+        if holder:
+            caller = holder.caller
+    elif not scheme and is_console(request):
+        # A browser sends its cookie even with a forged request, so it opens only the console, whose forms are checked.
+        session = server.sessions.find(request.cookies.get(COOKIE, ""))
+        if session:
+            caller = server.ledger.signed_in(session.user, session.token)
     if not caller:
         fix = "Send `Authorization: Bearer TOKEN`. An administrator makes one with `clearledger token USER`."
         raise Refusal(Code.NOT_SIGNED_IN, "There is no valid token.", fix)
@@ -94,56 +101,67 @@ def _visit(server: Server, request: Request) -> Visit:
 
 class Gate:
     def __init__(self, app: ASGIApp, server: Server, refuse: Callable[[Request, Refusal], Response]) -> None:
-        self._app, self._server, self._refuse = app, server, refuse
+        self._app = app
+        self._server = server
+        self._refuse = refuse
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
-        request, started = Request(scope), False
+        request = Request(scope)
+        started = False
 
-        async def sending(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             nonlocal started
-            if started := started or message["type"] == "http.response.start":
+            if message["type"] == "http.response.start":
+                started = True
+            if started and "headers" in message:
                 extra = [(name.encode(), value.encode()) for name, value in _HEADERS.items()]
-                message = {**message, "headers": [*message["headers"], *extra]} if "headers" in message else message
+                message = {**message, "headers": [*message["headers"], *extra]}
             await send(message)
 
         try:
             if scope["path"] not in OPEN_TO_ALL:
-                request.state.visit = await run_in_threadpool(_visit, self._server, request)
-            await self._app(scope, self._limited(request, receive), sending)
+                request.state.visit = await run_in_threadpool(_authenticate, self._server, request)
+            await self._app(scope, self._limit_size(request, receive), send_with_headers)
         except ClientDisconnect:
             return
         except Exception as error:
             if started:
                 raise
-            await self._failed(request, error)(scope, receive, sending)
+            response = self._error_response(request, error)
+            await response(scope, receive, send_with_headers)
 
-    def _failed(self, request: Request, error: Exception) -> Response:
+    def _error_response(self, request: Request, error: Exception) -> Response:
         if not isinstance(error, Refusal):
             log.error("A request failed.", exc_info=error)
             error = Refusal(Code.FAULT, "", "")
         elif status_of(error) >= 500:
             log.error("%s", error)
         if error.code == Code.NOT_SIGNED_IN and is_console(request) and request.scope["path"] != "/sign-in":
-            wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/console"
+            wanted = "/console"
+            if request.method == "GET":
+                wanted = f"{request.url.path}?{request.url.query}".rstrip("?")
             return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
         return self._refuse(request, error)
 
-    def _limited(self, request: Request, receive: Receive) -> Receive:
+    def _limit_size(self, request: Request, receive: Receive) -> Receive:
+        """Wraps `receive` so that it refuses a body over the size limit, whatever length was declared."""
         most = self._server.largest_upload if request.scope["path"] in UPLOADS else LARGEST_BODY
         refusal = Refusal(
             Code.TOO_LARGE, f"The request is over {most:,} bytes.", "Send less at a time, or gzip a file."
         )
-        declared, seen = request.headers.get("content-length", ""), 0
+        declared = request.headers.get("content-length", "")
         if declared.isdigit() and int(declared[:19]) > most:
             raise refusal
+        seen = 0
 
-        async def counting() -> Message:
+        async def receive_within_limit() -> Message:
             nonlocal seen
             message = await receive()
-            if (seen := seen + len(message.get("body", b""))) > most:
+            seen += len(message.get("body", b""))
+            if seen > most:
                 raise refusal
             return message
 
-        return counting
+        return receive_within_limit

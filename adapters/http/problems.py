@@ -13,8 +13,14 @@ _STATUSES = {
     HTTPStatus.FORBIDDEN: (Code.MISSING_ROLE, Code.FORGED_REQUEST, Code.SAME_PERSON),
     HTTPStatus.NOT_FOUND: (Code.NOT_FOUND,),
     HTTPStatus.CONFLICT: (
-        *(Code.CONTRADICTION, Code.ALREADY_DECIDED, Code.OUT_OF_ORDER, Code.MONTH_CLOSED),
-        *(Code.BACKFILL_CLOSED, Code.LAST_ADMINISTRATOR, Code.NEEDS_APPROVAL, Code.NEEDS_DETERMINATION),
+        Code.CONTRADICTION,
+        Code.ALREADY_DECIDED,
+        Code.OUT_OF_ORDER,
+        Code.MONTH_CLOSED,
+        Code.BACKFILL_CLOSED,
+        Code.LAST_ADMINISTRATOR,
+        Code.NEEDS_APPROVAL,
+        Code.NEEDS_DETERMINATION,
     ),
     HTTPStatus.REQUEST_ENTITY_TOO_LARGE: (Code.TOO_LARGE,),
     HTTPStatus.INTERNAL_SERVER_ERROR: (Code.DAMAGED_LEDGER, Code.NEWER_LEDGER, Code.NOT_A_LEDGER, Code.FAULT),
@@ -23,11 +29,14 @@ _STATUSES = {
 
 
 def status_of(refusal: Refusal) -> int:
-    return next((int(status) for status, codes in _STATUSES.items() if refusal.code in codes), 422)
+    for status, codes in _STATUSES.items():
+        if refusal.code in codes:
+            return int(status)
+    return int(HTTPStatus.UNPROCESSABLE_ENTITY)
 
 
 def redacted(refusal: Refusal) -> Refusal:
-    """Where the ledger is kept, and why it failed, are for the server's own log."""
+    """Hides the cause of a server error, which may say where the ledger is kept. The server's log has it."""
     if status_of(refusal) < HTTPStatus.INTERNAL_SERVER_ERROR:
         return refusal
     fix = "Try again with the same idempotency key. If it goes on, tell whoever runs the server."
@@ -35,7 +44,8 @@ def redacted(refusal: Refusal) -> Refusal:
 
 
 def problem(refusal: Refusal, status: int | None = None) -> Response:
-    status, refusal = status or status_of(refusal), redacted(refusal)
+    status = status or status_of(refusal)
+    refusal = redacted(refusal)
     body = {
         "type": f"urn:clearledger:refusal:{refusal.code}",
         "title": refusal.code.meaning,

@@ -26,14 +26,14 @@ router = APIRouter()
 Pasted = Annotated[str, Field(strict=True), fields.Placeholder("TEXT")]
 
 
-class Signed(Model):
+class VerifyRequest(Model):
     checkpoint: Pasted | None = None
     """The text of a checkpoint kept elsewhere."""
     key: Pasted | None = None
     """The text of the public key."""
 
 
-class Wanted(Model):
+class ProofRequest(Model):
     checkpoint: Pasted
     """The text of the checkpoint to prove against."""
     position: fields.Count | None = None
@@ -42,12 +42,12 @@ class Wanted(Model):
     """Or that it continues the checkpoint with this text."""
 
 
-class Proposed(Model):
+class ReplayRequest(Model):
     proposal: Pasted
     """The proposal's TOML."""
 
 
-def verification(ledger: Served, signed: Signed) -> Document:
+def verification(ledger: Served, signed: VerifyRequest) -> Document:
     texts = [(name, f"{text.strip()}\n") for name, text in signed if text]
     with held(texts) as (folder, names):
         files = {name: folder / name for name in names}
@@ -63,7 +63,7 @@ def study(ledger: Served, proposal: str, values: dict[str, Any]) -> Document:
         return ledger.with_uploads(folder, names).replay(names[0], **months, **only(values, ReplayQuestion))
 
 
-def _key(visit: Visit) -> Path:
+def _signing_key(visit: Visit) -> Path:
     if not visit.server.key:
         raise Refusal(
             Code.NOT_FOUND, "This server holds no signing key.", "Ask whoever runs it, or use the command line."
@@ -71,8 +71,8 @@ def _key(visit: Visit) -> Path:
     return visit.server.key
 
 
-def _zip(path: Path) -> Response:
-    """From a file that is open, and so outlasts its folder."""
+def _zip_response(path: Path) -> Response:
+    """Streams a zip file. It is opened now, so that it can still be read once its temporary folder is gone."""
     file = path.open("rb")
 
     def chunks() -> Iterator[bytes]:
@@ -83,23 +83,22 @@ def _zip(path: Path) -> Response:
     return StreamingResponse(chunks(), media_type="application/zip", headers=headers)
 
 
-@router.post("/verify", **described("Verify the ledger. Look at `verified`.", "Proof", body=fields_of(Signed)))
+@router.post("/verify", **described("Verify the ledger. Look at `verified`.", "Proof", body=fields_of(VerifyRequest)))
 async def verify(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
-    signed = validated(Signed, "verify", await json_body(request))
+    signed = validated(VerifyRequest, "verify", await json_body(request))
     return as_json(document_report(await run_in_threadpool(verification, ledger, signed)).content())
 
 
-@router.post("/proofs", **described("An inclusion or consistency proof.", "Proof", body=fields_of(Wanted)))
+@router.post("/proofs", **described("An inclusion or consistency proof.", "Proof", body=fields_of(ProofRequest)))
 async def prove(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
-    wanted = validated(Wanted, "prove", await json_body(request))
+    wanted = validated(ProofRequest, "prove", await json_body(request))
 
     def proof() -> dict[str, Any]:
         with held([("checkpoint", wanted.checkpoint), ("since", wanted.since or "")]) as (folder, _):
-            return ledger.prove(
-                folder / "checkpoint", position=wanted.position, since=folder / "since" if wanted.since else None
-            )
+            since = folder / "since" if wanted.since else None
+            return ledger.prove(folder / "checkpoint", position=wanted.position, since=since)
 
     return as_json(await run_in_threadpool(proof))
 
@@ -113,10 +112,10 @@ _KNOWN_AT = fields_of(Times, only=["known_at"])
 def checkpoint(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     known_at = only(query_of(request), Times).get("known_at")
-    return PlainTextResponse(ledger.checkpoint(_key(visit_of(request)), known_at=known_at))
+    return PlainTextResponse(ledger.checkpoint(_signing_key(visit_of(request)), known_at=known_at))
 
 
-_OF_EVIDENCE = fields_of(EvidenceQuestion, only=["as_of", "known_at", "member", "account"])
+_EVIDENCE_FIELDS = fields_of(EvidenceQuestion, only=["as_of", "known_at", "member", "account"])
 
 
 @router.get(
@@ -124,18 +123,21 @@ _OF_EVIDENCE = fields_of(EvidenceQuestion, only=["as_of", "known_at", "member", 
     **described(
         "An evidence pack, as a zip file, if the server holds a key.",
         "Proof",
-        query=_OF_EVIDENCE,
+        query=_EVIDENCE_FIELDS,
         path={"decision": "A position; or fund, contributions or charges."},
     ),
 )
 def evidence(request: Request) -> Response:
-    ledger, values = visit_of(request).whole_ledger, query_of(request)
-    options = {name: values.pop(name) for name in _OF_EVIDENCE if name in values} | only(values)
+    ledger = visit_of(request).whole_ledger
+    values = query_of(request)
+    options = {name: values.pop(name) for name in _EVIDENCE_FIELDS if name in values}
+    # Any parameter that is left is refused.
+    only(values)
     with held([]) as (folder, _):
         ledger.evidence(
-            request.path_params["decision"], folder / "evidence.zip", key=_key(visit_of(request)), **options
+            request.path_params["decision"], folder / "evidence.zip", key=_signing_key(visit_of(request)), **options
         )
-        return _zip(folder / "evidence.zip")
+        return _zip_response(folder / "evidence.zip")
 
 
 @router.get("/export", **described("The whole log, as a zip file.", "Proof", query=_KNOWN_AT))
@@ -144,7 +146,7 @@ def export(request: Request) -> Response:
     known_at = only(query_of(request), Times).get("known_at")
     with held([]) as (folder, _):
         ledger.export(folder / "archive.zip", known_at=known_at)
-        return _zip(folder / "archive.zip")
+        return _zip_response(folder / "archive.zip")
 
 
 @router.post(
@@ -153,14 +155,17 @@ def export(request: Request) -> Response:
         "An impact study. Nothing is recorded.",
         "Replay",
         query=fields_of(Output),
-        body=fields_of(Proposed, ReplayQuestion),
+        body=fields_of(ReplayRequest, ReplayQuestion),
     ),
 )
 async def replay(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     form = format_of(only(query_of(request), Output))
     values = await json_body(request)
-    proposal = validated(Proposed, "replay", taken(values, Proposed)).proposal
-    return await run_in_threadpool(
-        lambda: answer(document_report(study(ledger, proposal, values), main="summary"), form, "study")
-    )
+    proposal = validated(ReplayRequest, "replay", taken(values, ReplayRequest)).proposal
+
+    def respond() -> Response:
+        report = document_report(study(ledger, proposal, values), main="summary")
+        return answer(report, form, "study")
+
+    return await run_in_threadpool(respond)

@@ -21,10 +21,10 @@ from clearledger.adapters.http.exchange import (
     answer,
     as_json,
     format_of,
-    in_order,
     only,
     paging_of,
     query_of,
+    sorted_rows,
     with_rows,
 )
 from clearledger.adapters.http.gate import visit_of
@@ -38,7 +38,7 @@ from clearledger.projections.view import View
 router = APIRouter()
 
 
-def _onward(request: Request, **changes: object) -> str:
+def _url_with(request: Request, **changes: object) -> str:
     return f"{request.url.path}?{urlencode(query_of(request) | changes)}"
 
 
@@ -61,20 +61,25 @@ def _add(view: View) -> None:
         paging = paging_of(only(values, ViewQuestion, Paging, ViewFilters))
         found = visit_of(request).ledger.show(view.name, **values)
         report = answer_report(view.name, found)
-        rows = in_order(found.rows, found.columns, paging.sort)
+        rows = sorted_rows(found.rows, found.columns, paging.sort)
         if paging.format != "json":
             return answer(with_rows(report, rows), paging.format, view.name)
         end = paging.page * paging.page_size
-        pinned = {"as_of": found.as_of.isoformat(), "known_at": found.position, "page": paging.page + 1}
-        more = {"total": len(rows), "next": _onward(request, **pinned) if end < len(rows) else None}
-        return as_json(with_rows(report, rows[end - paging.page_size : end]).content() | more)
+        next_url = None
+        if end < len(rows):
+            next_url = _url_with(request, as_of=found.as_of.isoformat(), known_at=found.position, page=paging.page + 1)
+        page = with_rows(report, rows[end - paging.page_size : end])
+        return as_json(page.content() | {"total": len(rows), "next": next_url})
 
-    about = f"The working behind a row of {view.name}." + (f" The key is {view.key}." if view.key else "")
+    about = f"The working behind a row of {view.name}."
+    if view.key:
+        about += f" The key is {view.key}."
 
     @router.get(f"/explain/{view.name}", **described(about, "Workings", query=fields_of(Key, ViewQuestion, Output)))
     def explain(request: Request) -> Response:
         values = query_of(request)
-        form, key = format_of(values), values.pop("key", "")
+        form = format_of(values)
+        key = values.pop("key", "")
         found = visit_of(request).ledger.explain(view.name, key, **only(values, ViewQuestion))
         return answer(explanation_report(found, 0), form, "working")
 
@@ -84,7 +89,8 @@ def _add(view: View) -> None:
         f"/diff/{view.name}", **described(about, "Differences", query=fields_of(DiffQuestion, Output) | filters)
     )
     def diff(request: Request) -> Response:
-        ledger, values = visit_of(request).whole_ledger, query_of(request)
+        ledger = visit_of(request).whole_ledger
+        values = query_of(request)
         form = format_of(values)
         return answer(document_report(ledger.diff(view.name, **only(values, DiffQuestion, ViewFilters))), form, "diff")
 
@@ -106,16 +112,24 @@ def events(request: Request) -> Response:
     values = query_of(request)
     form = format_of(values)
     asked = validated(HistoryQuestion, "history", values)
+    ledger = visit_of(request).ledger
     if form != "json":
-        return answer(answer_report("History", visit_of(request).ledger.history(**values)), form, "history")
+        return answer(answer_report("History", ledger.history(**values)), form, "history")
     size = min(asked.last or asked.limit or PAGE_SIZE, LARGEST_PAGE)
-    found = visit_of(request).ledger.history(**values | {"limit": None, "last" if asked.last else "limit": size + 1})
-    rows = found.rows[-size:] if asked.last else found.rows[:size]
-    onward = None
-    if len(found.rows) > size:
-        edge = {"before": rows[0]["position"]} if asked.last else {"after": rows[-1]["position"]}
-        onward = _onward(request, known_at=found.position, **edge)
-    return as_json(with_rows(answer_report("History", found), rows).content() | {"next": onward})
+    # One row more than a page is fetched, to learn whether there is another page.
+    next_url = None
+    if asked.last:
+        found = ledger.history(**values | {"limit": None, "last": size + 1})
+        rows = found.rows[-size:]
+        if len(found.rows) > size:
+            next_url = _url_with(request, known_at=found.position, before=rows[0]["position"])
+    else:
+        found = ledger.history(**values | {"limit": size + 1})
+        rows = found.rows[:size]
+        if len(found.rows) > size:
+            next_url = _url_with(request, known_at=found.position, after=rows[-1]["position"])
+    page = with_rows(answer_report("History", found), rows)
+    return as_json(page.content() | {"next": next_url})
 
 
 @router.get(
@@ -135,6 +149,7 @@ def event(request: Request) -> Response:
 
 @router.get("/report", **described("Every view at one moment.", "Views", query=fields_of(ReportQuestion, Output)))
 def report(request: Request) -> Response:
-    ledger, values = visit_of(request).whole_ledger, query_of(request)
+    ledger = visit_of(request).whole_ledger
+    values = query_of(request)
     form = format_of(values)
     return answer(document_report(ledger.report(**only(values, ReportQuestion))), form, "report")

@@ -4,12 +4,12 @@ from copy import copy
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from clearledger.adapters.api.handle import stamp
 from clearledger.adapters.api.ledger import Ledger
 from clearledger.adapters.api.questions import Times
-from clearledger.adapters.api.tokens import token_shown
+from clearledger.adapters.api.tokens import authenticate
 from clearledger.adapters.files.reader import LocalFiles
 from clearledger.commands.validation import validated
 from clearledger.domain.intraday.snapshots import SnapshotObserved
@@ -20,7 +20,7 @@ from clearledger.projections.access.tokens import Caller, caller_named, token_in
 
 @dataclass(frozen=True)
 class _Uploads(LocalFiles):
-    """Only what came with the request."""
+    """Gives access only to the files that came with the request."""
 
     names: frozenset[str] = frozenset()
 
@@ -28,6 +28,11 @@ class _Uploads(LocalFiles):
         if file not in self.names:
             raise Refusal(Code.BAD_VALUE, "A request cannot name a file on the server.", "Upload the file.")
         return super().path(file)
+
+
+class TokenHolder(NamedTuple):
+    caller: Caller
+    token_id: str
 
 
 class Served(Ledger):
@@ -51,19 +56,25 @@ class Served(Ledger):
         own._files = _Uploads(folder, names=frozenset(names))
         return own
 
-    def bearer(self, secret: str) -> tuple[Caller, str] | None:
-        """Who holds that token, and its id."""
+    def bearer(self, secret: str) -> TokenHolder | None:
+        """Returns who holds a token, or None if it is not valid."""
         with self._store.reading() as log:
-            issued = token_shown(log, secret, datetime.now(UTC))
-            return (caller_named(log, issued.user), issued.token) if issued else None
+            issued = authenticate(log, secret, datetime.now(UTC))
+            if issued is None:
+                return None
+            return TokenHolder(caller_named(log, issued.user), issued.token)
 
     def signed_in(self, user: str, token: str | None) -> Caller | None:
-        """Asked at every request, so that a revoked token or role takes effect at once."""
+        """Looks up a session's user afresh for each request, so that a revoked token or role takes effect at once."""
         with self._store.reading() as log:
-            return caller_named(log, user) if not token or token_in_force(log, token, datetime.now(UTC)) else None
+            if token and not token_in_force(log, token, datetime.now(UTC)):
+                return None
+            return caller_named(log, user)
 
     def point(self, as_of: str | None = None, known_at: str | None = None) -> tuple[datetime, datetime, int]:
-        with self._moment(validated(Times, "show", {"as_of": as_of, "known_at": known_at})) as moment:
+        """Resolves the times that a console page was given to an as-of time, a known time and a position."""
+        asked = validated(Times, "show", {"as_of": as_of, "known_at": known_at}, subject="This page")
+        with self._moment(asked) as moment:
             return stamp(moment)
 
     def last_observed(self, as_of: datetime, position: int) -> date | None:

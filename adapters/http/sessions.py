@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 from secrets import token_urlsafe
 from threading import Lock
 
-SESSION_LENGTH, LINK_LENGTH = timedelta(hours=12), timedelta(minutes=10)
+SESSION_LENGTH = timedelta(hours=12)
+LINK_LENGTH = timedelta(minutes=10)
 MOST_SESSIONS_EACH = 20
 
 
@@ -25,16 +26,21 @@ class Sessions:
         self._lock = Lock()
 
     def open(self, user: str, token: str | None) -> str:
-        now, name = datetime.now(UTC), token_urlsafe()
+        now = datetime.now(UTC)
+        name = token_urlsafe()
         with self._lock:
-            oldest = [key for key, each in self._open.items() if each.user == user][: 1 - MOST_SESSIONS_EACH]
+            own = [key for key, each in self._open.items() if each.user == user]
+            # The user's oldest sessions end, to leave room for this one.
+            oldest = own[: -(MOST_SESSIONS_EACH - 1)]
             self._open = {key: each for key, each in self._open.items() if each.expires > now and key not in oldest}
             self._open[name] = Session(user, token, now + SESSION_LENGTH)
         return name
 
     def find(self, name: str) -> Session | None:
         session = self._open.get(name)
-        return session if session and session.expires > datetime.now(UTC) else None
+        if session and session.expires > datetime.now(UTC):
+            return session
+        return None
 
     def close(self, name: str) -> None:
         with self._lock:
@@ -42,9 +48,12 @@ class Sessions:
 
     def invite(self, user: str) -> str:
         """A code that signs in once, for whoever started the server."""
-        self._links[code := token_urlsafe()] = Session(user, None, datetime.now(UTC) + LINK_LENGTH)
+        code = token_urlsafe()
+        self._links[code] = Session(user, None, datetime.now(UTC) + LINK_LENGTH)
         return code
 
     def accept(self, code: str) -> str | None:
         link = self._links.pop(code, None)
-        return self.open(link.user, None) if link and link.expires > datetime.now(UTC) else None
+        if link and link.expires > datetime.now(UTC):
+            return self.open(link.user, None)
+        return None

@@ -12,22 +12,32 @@ from starlette.datastructures import UploadFile
 from clearledger.domain.refusal import Refusal
 
 
+def _safe_name(given: str, taken: list[str]) -> str:
+    """Keeps only the last part of a caller's file name, and only harmless characters. A repeat gets a number."""
+    last_part = re.split(r"[/\\]", given)[-1]
+    harmless = re.sub(r"[^\w .()+-]", "_", last_part)
+    name = harmless[-60:].strip(". ") or "upload"
+    if name.casefold() in map(str.casefold, taken):
+        return f"{len(taken) + 1}-{name}"
+    return name
+
+
 @contextmanager
 def held(files: Sequence[UploadFile | tuple[str, str]]) -> Iterator[tuple[Path, list[str]]]:
-    """Uploads, or named texts, in a private folder for the length of one request."""
+    """Writes uploads, or pairs of a name and a text, to a private temporary folder. Yields it and their names."""
     with TemporaryDirectory(prefix="clearledger-") as place:
         folder = Path(place)
         names: list[str] = []
         for file in files:
-            given = file[0] if isinstance(file, tuple) else file.filename or ""
-            # Only its last part, and only harmless characters: the name is recorded, but never followed.
-            name = re.sub(r"[^\w .()+-]", "_", re.split(r"[/\\]", given)[-1])[-60:].strip(". ") or "upload"
-            names.append(name := f"{len(names) + 1}-{name}" if name.casefold() in map(str.casefold, names) else name)
-            with (folder / name).open("wb") as copy:
-                if isinstance(file, tuple):
-                    copy.write(file[1].encode(errors="replace"))
-                else:
+            if isinstance(file, tuple):
+                given, text = file
+                name = _safe_name(given, names)
+                (folder / name).write_bytes(text.encode(errors="replace"))
+            else:
+                name = _safe_name(file.filename or "", names)
+                with (folder / name).open("wb") as copy:
                     shutil.copyfileobj(file.file, copy)
+            names.append(name)
         try:
             yield folder, names
         except Refusal as refusal:

@@ -16,7 +16,7 @@ MOST_DETAIL = 2000
 
 
 @dataclass(frozen=True)
-class Laid:
+class TableLayout:
     """A table as a page lays it out."""
 
     caption: str
@@ -27,13 +27,15 @@ class Laid:
     detail: bool
 
     @classmethod
-    def out(cls, table: Table, columns: Sequence[str]) -> "Laid":
+    def of(cls, table: Table, columns: Sequence[str]) -> "TableLayout":
         used = used_columns(table.rows, columns)
         numeric = {name for name in used if is_numeric(row[name] for row in table.rows)}
-        return cls(table.caption, used, numeric, table.rows, total_row(table.rows, used, table.totals), table.detail)
+        total = total_row(table.rows, used, table.totals)
+        return cls(table.caption, used, numeric, table.rows, total, table.detail)
 
 
 def visible(value: object) -> str:
+    """Returns a value as text, with its control characters escaped and its line breaks kept."""
     return "\n".join(map(printable, to_text(value).split("\n")))
 
 
@@ -45,7 +47,8 @@ def templates() -> Environment:
     return environment
 
 
-def drawn(charts: Sequence[Chart]) -> list[tuple[str, Markup]]:
+def render_charts(charts: Sequence[Chart]) -> list[tuple[str, Markup]]:
+    """Returns each chart's caption and SVG. Matplotlib is loaded only if there is a chart."""
     if not charts:
         return []
     from clearledger.adapters.output.charts import to_svg
@@ -55,10 +58,11 @@ def drawn(charts: Sequence[Chart]) -> list[tuple[str, Markup]]:
 
 def to_page(document: Document) -> str:
     """A table of detail is folded away; one too long for a page is left to the workbook."""
-    tables = {
-        name: Laid.out(table, table.brief if name == "summary" else table.columns)
-        for name, table in document.tables.items()
-        if table.rows or not table.detail
-    }
+    tables = {}
+    for name, table in document.tables.items():
+        if table.detail and not table.rows:
+            continue
+        columns = table.brief if name == "summary" else table.columns
+        tables[name] = TableLayout.of(table, columns)
     page = templates().get_template("document.html")
-    return page.render(document=document, tables=tables, charts=drawn(document.charts), most=MOST_DETAIL)
+    return page.render(document=document, tables=tables, charts=render_charts(document.charts), most=MOST_DETAIL)

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from clearledger.adapters.output.values import to_json
+from clearledger.adapters.output.values import decimal_places, to_json
 from clearledger.domain.values.columns import ABSENT, Integers
 from clearledger.projections.view import Row
 
@@ -29,18 +29,30 @@ def _series(name: str, values: list[Any]) -> pl.Series:
         return bool(given) and all(isinstance(value, kind) for value in given)
 
     if all_are(Decimal):
-        return pl.Series(name, values, pl.Decimal(38, max(len(f"{value:f}".partition(".")[2]) for value in given)))
+        return pl.Series(name, values, pl.Decimal(38, max(map(decimal_places, given))))
     if all_are(datetime):
-        seconds = [
-            value and value.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") for value in values
-        ]
-        return pl.Series(name, seconds).str.to_datetime("%Y-%m-%dT%H:%M:%S%.6f", time_unit="us", time_zone="UTC")
+        texts = pl.Series(name, [_iso_text(value) for value in values])
+        return texts.str.to_datetime("%Y-%m-%dT%H:%M:%S%.6f", time_unit="us", time_zone="UTC")
     if all_are(date):
-        return pl.Series(name, [value and value.isoformat() for value in values]).str.to_date("%Y-%m-%d")
+        return pl.Series(name, [_iso_text(value) for value in values]).str.to_date("%Y-%m-%d")
     if all_are(bool) or all_are(int):
         return pl.Series(name, values)
-    plain = (to_json(value) for value in values)
-    return pl.Series(name, [each if isinstance(each, str | None) else json.dumps(each) for each in plain], pl.String)
+    return pl.Series(name, [_cell_text(value) for value in values], pl.String)
+
+
+def _iso_text(value: date | None) -> str | None:
+    if value is None:
+        return None
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds")
+    return value.isoformat()
+
+
+def _cell_text(value: Any) -> str | None:
+    plain = to_json(value)
+    if isinstance(plain, str | None):
+        return plain
+    return json.dumps(plain)
 
 
 def hundredths(name: str, values: Integers) -> pl.Series:

@@ -1,4 +1,4 @@
-"""Anything that prints rows, in the format asked for, to the terminal or to a file."""
+"""Writes a result in the format asked for, to the terminal or to a file."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -27,6 +27,7 @@ def require_known_suffix(path: Path, form: str | None) -> None:
 class Report:
     document: Document
     for_people: Callable[[], list[str]]
+    """Makes the lines for a terminal. It is called only if they are wanted."""
     in_json: Mapping[str, Any] | None = None
     """What JSON holds in place of the tables."""
     main: str = "rows"
@@ -34,13 +35,21 @@ class Report:
 
     @property
     def table(self) -> Table:
-        return self.document.tables.get(self.main) or next(iter(self.document.tables.values()), Table((), []))
+        tables = self.document.tables
+        if self.main in tables:
+            return tables[self.main]
+        return next(iter(tables.values()), Table((), []))
 
     def content(self) -> dict[str, Any]:
-        document = self.document
-        tables = {name: table.rows for name, table in document.tables.items()}
-        notes = {"notes": document.notes} if document.notes else {}
-        return {**document.about, **notes, **(tables if self.in_json is None else self.in_json)}
+        """Returns what the JSON form holds."""
+        content = dict(self.document.about)
+        if self.document.notes:
+            content["notes"] = self.document.notes
+        if self.in_json is not None:
+            content.update(self.in_json)
+        else:
+            content.update({name: table.rows for name, table in self.document.tables.items()})
+        return content
 
     def text(self, form: str) -> str:
         if form == "json":

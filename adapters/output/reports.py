@@ -32,14 +32,22 @@ def _stamp(answer: Answer | Explanation) -> dict[str, Any]:
 
 def _heading(title: str, answer: Answer | Explanation) -> list[str]:
     times = f"as of {clock_text(answer.as_of)}, known at {clock_text(answer.known_at)} Central"
-    return [f"{title}{', restated,' if answer.restated else ''} {times} (position {answer.position})", ""]
+    if answer.restated:
+        title += ", restated,"
+    return [f"{title} {times} (position {answer.position})", ""]
+
+
+def _after_blank_line(lines: list[str]) -> list[str]:
+    if not lines:
+        return []
+    return ["", *lines]
 
 
 def answer_report(title: str, answer: Answer, brief: Sequence[str] = (), totals: Sequence[str] = ()) -> Report:
     def for_people() -> list[str]:
         rows = table(answer.rows, brief or answer.columns, totals)
         if answer.notes:
-            return [*_heading(title, answer), *map(printable, answer.notes), *([""] if rows else []), *rows]
+            return [*_heading(title, answer), *map(printable, answer.notes), *_after_blank_line(rows)]
         return _heading(title, answer) + (rows or ["Nothing to show."])
 
     tables = {"rows": Table(answer.columns, answer.rows, totals=tuple(totals))}
@@ -50,9 +58,11 @@ def explanation_report(explanation: Explanation, depth: int) -> Report:
     working = explanation.working
 
     def for_people() -> list[str]:
+        lines = _heading("Working", explanation) + tree(working, depth)
         deepest = depth_of(working)
-        more = ["", f"For every input, add --depth {deepest}."] if deepest > depth else []
-        return _heading("Working", explanation) + tree(working, depth) + more
+        if deepest > depth:
+            lines += ["", f"For every input, add --depth {deepest}."]
+        return lines
 
     columns = ("level", "label", "value", "clause", "version", "positions")
     document = Document("Working", _stamp(explanation), {"rows": Table(columns, list(_flattened(working, 0)))})
@@ -81,15 +91,16 @@ def outcome_report(outcome: Outcome) -> Report:
     def for_people() -> list[str]:
         preview = table(outcome.rows[:MOST_PREVIEWED], columns)
         more = len(outcome.rows) - MOST_PREVIEWED
-        preview += [f"and {more:,} more; --format csv gives them all."] if more > 0 else []
-        return [outcome_line(outcome), *([""] if preview else []), *preview]
+        if more > 0:
+            preview.append(f"and {more:,} more; --format csv gives them all.")
+        return [outcome_line(outcome), *_after_blank_line(preview)]
 
     about = {name: getattr(outcome, name) for name in ("command", "message", "positions", "notes", "dry_run")}
     return Report(Document(outcome.command, about, {"rows": Table(tuple(columns), outcome.rows)}), for_people)
 
 
 def outcomes_report(command: str, outcomes: Sequence[Outcome], dry_run: bool) -> Report:
-    """For several files, or the lines of a journal."""
+    """Reports the import of several files, or the lines of a journal."""
     rows = [{"command": each.command, "message": each.message, "events": len(each.positions)} for each in outcomes]
     about = {
         "command": command,
@@ -103,39 +114,60 @@ def outcomes_report(command: str, outcomes: Sequence[Outcome], dry_run: bool) ->
 
 def _preview(shown: Table, most: int) -> list[str]:
     columns = shown.brief or shown.columns
-    if (more := len(shown.rows) - most) > 0:
+    more = len(shown.rows) - most
+    if more > 0:
         return [*table(shown.rows[:most], columns), f"and {more:,} more; --output FILE.xlsx gives them all."]
     return table(shown.rows, columns, shown.totals)
 
 
-def _about_lines(document: Document) -> Iterator[str]:
-    """What is too long for a line, such as a hash or a file's text, is left to the other formats."""
+def _about_lines(document: Document) -> list[str]:
+    """Says what a document was made from. A long value, such as a hash, is left to the other formats."""
     texts = {name: to_text(value) for name, value in document.about.items() if value}
     short = {name: text for name, text in texts.items() if len(text) < 50 and text not in document.title}
-    first = {name.removeprefix("from_"): short.pop(name) for name in list(short) if name.startswith("from_")}
-    for lead, point in (("From: ", first), ("To:   ", short)) if first else (("", short),):
-        line = lead + ", ".join(f"{heading(name).lower()} {text}" for name, text in point.items())
-        yield line[:1].upper() + line[1:]
+    first = {name.removeprefix("from_"): text for name, text in short.items() if name.startswith("from_")}
+    rest = {name: text for name, text in short.items() if not name.startswith("from_")}
+    if first:
+        return [f"From: {_named_values(first)}", f"To:   {_named_values(rest)}"]
+    line = _named_values(rest)
+    return [line[:1].upper() + line[1:]]
+
+
+def _named_values(texts: dict[str, str]) -> str:
+    return ", ".join(f"{heading(name).lower()} {text}" for name, text in texts.items())
+
+
+def _table_lines(document: Document, most: int) -> Iterator[str]:
+    """Lays out each table that is not detail. Among several named tables, an empty one is left out."""
+    named = "rows" not in document.tables
+    shown = {name: each for name, each in document.tables.items() if not each.detail}
+    for name, each in shown.items():
+        if named and not each.rows and len(shown) > 1:
+            continue
+        yield ""
+        if named and each.caption:
+            yield f"{heading(name)}. {each.caption}"
+        elif named:
+            yield heading(name)
+        elif each.caption:
+            yield each.caption
+        yield from _preview(each, most) or ["Nothing to show."]
 
 
 def document_report(document: Document, most: int = MOST_LISTED, main: str = "rows") -> Report:
     def for_people() -> list[str]:
-        lines = [printable(line) for line in filter(None, (document.title, *_about_lines(document)))]
-        named = "rows" not in document.tables
-        shown = {n: each for n, each in document.tables.items() if not each.detail}
-        for name, each in shown.items():
-            title = ". ".join(filter(None, (heading(name) if named else None, each.caption)))
-            if each.rows or not named or len(shown) == 1:
-                lines += ["", *filter(None, [title]), *(_preview(each, most) or ["Nothing to show."])]
-        notes = [line for note in document.notes for line in wrap(printable(note), WIDTH, subsequent_indent="  ")]
-        return [*lines, "", *notes] if notes else lines
+        lines = [printable(line) for line in (document.title, *_about_lines(document)) if line]
+        lines.extend(_table_lines(document, most))
+        notes = []
+        for note in document.notes:
+            notes += wrap(printable(note), WIDTH, subsequent_indent="  ")
+        return lines + _after_blank_line(notes)
 
     return Report(document, for_people, main=main)
 
 
 def verdict_report(verdict: Document) -> Report:
     findings = _preview(verdict.tables["rows"], MOST_LISTED)
-    return Report(verdict, lambda: [printable(verdict.title), *([""] if findings else []), *findings])
+    return Report(verdict, lambda: [printable(verdict.title), *_after_blank_line(findings)])
 
 
 def report_of(result: Answer | Explanation | Document | Outcome) -> Report:

@@ -17,8 +17,9 @@ _CHECKPOINT = re.compile(rb"clearledger/\S+\r?\n\d")
 
 
 def require_writable(path: Path, *, continued: bool = False) -> None:
-    """Asked before the work too, so that a command is not recorded and then unable to report.
+    """Refuses a file that cannot or must not be written.
 
+    It is also called before the work starts, so that a command is not recorded and then unable to report.
     `continued` says that the caller has found the file to be an earlier archive or checkpoint of what it writes.
     """
     problem = None
@@ -30,12 +31,12 @@ def require_writable(path: Path, *, continued: bool = False) -> None:
     elif not os.access(path if path.exists() else target.parent, os.W_OK):
         problem = "you may not write there"
     elif path.is_file() and os.access(path, os.R_OK):
-        problem = _irreplaceable(path, continued)
+        problem = _reason_to_keep(path, continued)
     if problem:
         raise Refusal(Code.CANNOT_WRITE, f"{path} will not be written: {problem}.", "Name another file.")
 
 
-def _irreplaceable(path: Path, continued: bool) -> str | None:
+def _reason_to_keep(path: Path, continued: bool) -> str | None:
     with path.open("rb") as file:
         start = file.read(512)
     if start.startswith(b"SQLite format 3") or path.name.endswith(("-wal", "-shm")):
@@ -51,24 +52,25 @@ def _irreplaceable(path: Path, continued: bool) -> str | None:
 
 @contextmanager
 def replacing(path: Path, *, continued: bool = False) -> Iterator[BinaryIO]:
+    """Yields a temporary file, which replaces `path` atomically if the block succeeds."""
     require_writable(path, continued=continued)
     target = path.resolve()
-    # A pipe or a device cannot be replaced, and is written straight.
-    straight = path.exists() and not path.is_file()
-    draft = path if straight else target.with_name(f".{uuid4().hex}.tmp")
+    # A pipe or a device cannot be replaced, and is written directly.
+    direct = path.exists() and not path.is_file()
+    draft = path if direct else target.with_name(f".{uuid4().hex}.tmp")
     try:
         with draft.open("wb") as file:
             yield file
-            if not straight:
+            if not direct:
                 file.flush()
                 os.fsync(file.fileno())
-        if not straight:
+        if not direct:
             draft.replace(target)
     except OSError as error:
         fix = "Close it if it is open elsewhere, check the free space, or name another file."
         raise Refusal(Code.CANNOT_WRITE, f"{path} cannot be written: {error.strerror}.", fix) from None
     finally:
-        if not straight:
+        if not direct:
             draft.unlink(missing_ok=True)
 
 

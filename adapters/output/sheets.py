@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from clearledger.adapters.output.values import printable, to_json, to_text
+from clearledger.adapters.output.values import decimal_places, printable, to_json, to_text
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.document import Document
 from clearledger.projections.view import Row
@@ -30,32 +30,41 @@ def _csv_cell(value: Any) -> Any:
         return to_json(value)
     text = "\n".join(map(printable, to_text(value).split("\n")))
     # A spreadsheet would run such a cell as a formula.
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{text}"
+    return text
+
+
+def _require_room(document: Document) -> None:
+    for name, table in document.tables.items():
+        if len(table.rows) > SPREADSHEET_ROWS:
+            cause = f"{len(table.rows):,} rows are more than the sheet `{name}` can hold."
+            raise Refusal(Code.CANNOT_WRITE, cause, "Write CSV, JSON or Parquet, or filter the rows.")
 
 
 def to_workbook(document: Document) -> bytes:
     from xlsxwriter import Workbook
 
-    for name, table in document.tables.items():
-        if len(table.rows) > SPREADSHEET_ROWS:
-            cause = f"{len(table.rows):,} rows are more than the sheet `{name}` can hold."
-            raise Refusal(Code.CANNOT_WRITE, cause, "Write CSV, JSON or Parquet, or filter the rows.")
+    _require_room(document)
     data = io.BytesIO()
     with Workbook(data, {"in_memory": True}) as book:
         formats: dict[str, Any] = {}
 
         def write(sheet: Any, row: int, column: int, value: Any) -> None:
-            if pattern := _number_format(value):
-                formats[pattern] = formats.get(pattern) or book.add_format({"num_format": pattern})
+            pattern = _number_format(value)
+            if pattern:
+                if pattern not in formats:
+                    formats[pattern] = book.add_format({"num_format": pattern})
                 sheet.write(row, column, value, formats[pattern])
+            elif isinstance(value, datetime | Decimal):
+                sheet.write_string(row, column, to_json(value))
             elif value is not None:
-                sheet.write_string(
-                    row, column, to_json(value) if isinstance(value, datetime | Decimal) else to_text(value)
-                )
+                sheet.write_string(row, column, to_text(value))
 
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, table in document.tables.items():
-            sheet, rows = book.add_worksheet(title), table.rows
+            sheet = book.add_worksheet(title)
+            rows = table.rows
             for at, name in enumerate(table.columns):
                 sheet.write_string(0, at, name, bold)
                 widest = max((len(to_text(row[name])) for row in rows[:1000]), default=0)
@@ -66,17 +75,22 @@ def to_workbook(document: Document) -> bytes:
             sheet.autofilter(0, 0, len(rows), max(0, len(table.columns) - 1))
         about = book.add_worksheet("about")
         about.set_column(0, 1, 34)
-        for number, (name, value) in enumerate([*document.about.items(), *(("", note) for note in document.notes)]):
+        entries = list(document.about.items()) + [("", note) for note in document.notes]
+        for number, (name, value) in enumerate(entries):
             about.write_string(number, 0, name)
             write(about, number, 1, value)
     return data.getvalue()
 
 
 def _number_format(value: Any) -> str | None:
-    """None for what goes in as text: times, which keep their offset, and numbers that would lose a digit."""
+    """Returns None for a value written as text: a time, to keep its offset, or a number that would lose a digit."""
     if isinstance(value, Decimal) and len(value.as_tuple().digits) <= SPREADSHEET_DIGITS:
-        places = len(f"{value:f}".partition(".")[2])
-        return "#,##0" + ("." + "0" * places if places else "")
+        places = decimal_places(value)
+        if places == 0:
+            return "#,##0"
+        return "#,##0." + "0" * places
     if isinstance(value, date) and not isinstance(value, datetime):
         return "yyyy-mm-dd"
-    return "0" if type(value) is int else None
+    if type(value) is int:
+        return "0"
+    return None

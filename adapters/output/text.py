@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from clearledger.adapters.output.values import printable, spans, to_text
+from clearledger.adapters.output.values import printable, spans_of, to_text
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step
@@ -15,7 +15,7 @@ MOST_RANGES = 6
 
 
 def used_columns(rows: Sequence[Row], columns: Sequence[str]) -> list[str]:
-    """Leaves out those that are empty in every row."""
+    """Returns the columns that have a value in at least one row."""
     return [column for column in columns if any(row[column] not in (None, ()) for row in rows)]
 
 
@@ -36,31 +36,45 @@ def heading(name: str) -> str:
 
 def table(rows: Sequence[Row], columns: Sequence[str], totals: Sequence[str] = ()) -> list[str]:
     columns = used_columns(rows, columns)
-    rows = [*rows, total] if (total := total_row(rows, columns, totals)) else rows
+    total = total_row(rows, columns, totals)
+    if total:
+        rows = [*rows, total]
     laid_out = [_column(column, [row[column] for row in rows]) for column in columns]
     return ["  ".join(cells).rstrip() for cells in zip(*laid_out, strict=True)]
 
 
 def _column(name: str, values: list[object]) -> list[str]:
+    """Returns a column's heading, rule and cells, all padded to one width. Numbers are set to the right."""
     texts = [printable(to_text(value)) for value in values]
-    if numeric := is_numeric(values):
-        places = [
-            len(text) - text.index(".") if "." in text and isinstance(value, Decimal) else 0
-            for text, value in zip(texts, values, strict=True)
-        ]
-        most = max(places)
-        texts = [text + " " * (most - own) for text, own in zip(texts, places, strict=True)]
+    numeric = is_numeric(values)
+    if numeric:
+        texts = _aligned_on_point(texts, values)
     texts.insert(0, heading(name))
     width = max(map(_width, texts))
     texts.insert(1, "-" * width)
-    gaps = [" " * (width - _width(text)) for text in texts]
-    return [gap + text if numeric else text + gap for text, gap in zip(texts, gaps, strict=True)]
+    if numeric:
+        return [" " * (width - _width(text)) + text for text in texts]
+    return [text + " " * (width - _width(text)) for text in texts]
+
+
+def _aligned_on_point(texts: list[str], values: list[object]) -> list[str]:
+    tails = []
+    for text, value in zip(texts, values, strict=True):
+        if isinstance(value, Decimal) and "." in text:
+            tails.append(len(text) - text.index("."))
+        else:
+            tails.append(0)
+    longest = max(tails)
+    return [text + " " * (longest - tail) for text, tail in zip(texts, tails, strict=True)]
 
 
 def _width(text: str) -> int:
+    """Counts the cells that a text takes on a terminal: none for an accent, and two for a wide character."""
     if text.isascii():
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    spacing = [character for character in text if not unicodedata.combining(character)]
+    wide = [character for character in spacing if unicodedata.east_asian_width(character) in ("W", "F")]
+    return len(spacing) + len(wide)
 
 
 def tree(working: Step, depth: int | None = None) -> list[str]:
@@ -69,16 +83,29 @@ def tree(working: Step, depth: int | None = None) -> list[str]:
 
 
 def _lines(step: Step, level: int, depth: int | None) -> Iterator[str]:
-    cut = depth is not None and level >= depth
-    notes = [f"Rule {step.clause}"] if step.clause else []
-    notes += [f"version {step.version}"] if step.version else []
-    if positions := sorted(set(_all_positions(step)) if cut else step.positions):
-        notes.append(position_ranges(positions))
-    value = "" if step.value is None else f" = {to_text(step.value)}"
-    yield printable("  " * level + step.label + value + (f"  [{'; '.join(notes)}]" if notes else ""))
-    if not cut:
-        for each in step.steps:
-            yield from _lines(each, level + 1, depth)
+    indent = "  " * level
+    if depth is not None and level >= depth:
+        yield indent + _step_line(step, sorted(set(_all_positions(step))))
+        return
+    yield indent + _step_line(step, sorted(step.positions))
+    for each in step.steps:
+        yield from _lines(each, level + 1, depth)
+
+
+def _step_line(step: Step, positions: list[int]) -> str:
+    sources = []
+    if step.clause:
+        sources.append(f"Rule {step.clause}")
+    if step.version:
+        sources.append(f"version {step.version}")
+    if positions:
+        sources.append(position_ranges(positions))
+    line = step.label
+    if step.value is not None:
+        line += f" = {to_text(step.value)}"
+    if sources:
+        line += f"  [{'; '.join(sources)}]"
+    return printable(line)
 
 
 def depth_of(step: Step) -> int:
@@ -92,6 +119,9 @@ def _all_positions(step: Step) -> Iterator[int]:
 
 
 def position_ranges(positions: Sequence[int]) -> str:
-    if len(runs := spans(positions)) > MOST_RANGES:
+    runs = [str(span) for span in spans_of(positions)]
+    if len(runs) > MOST_RANGES:
         return f"{count(len(positions), 'position')} from {positions[0]} to {positions[-1]}"
-    return f"position {listing(runs)}" if len(positions) == 1 else f"positions {listing(runs)}"
+    if len(positions) == 1:
+        return f"position {positions[0]}"
+    return f"positions {listing(runs)}"

@@ -7,7 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from clearledger.adapters.http.console.screen import Screen, Tile
 from clearledger.adapters.http.console.view_pages import router
-from clearledger.adapters.output.page import drawn
+from clearledger.adapters.output.page import render_charts
 from clearledger.domain.values.times import day_of
 from clearledger.projections.document import Chart
 from clearledger.projections.view import Row
@@ -32,23 +32,27 @@ def home() -> Response:
 @router.get("/console")
 def overview(request: Request) -> Response:
     screen = Screen.of(request)
-    if member := screen.visit.caller.member:
+    member = screen.visit.caller.member
+    if member:
         return RedirectResponse(screen.link("/console/member", member=member), 303)
-    sizes, due, required = (screen.show(view) for view in ("sizes", "due", "requirements"))
-    tiles = [Tile(f"Clearing fund, {row['month']}", row["size"], screen.working("fund")) for row in sizes.rows[-1:]]
-    for label, column, view in (
-        ("Intraday Risk Charges", "charges", "charges-by-member"),
-        ("Calls standing", "calls", "calls"),
-    ):
-        if required.rows:
-            tiles.append(Tile(label, sum(row[column] for row in required.rows), screen.link(f"/console/views/{view}")))
-    tiles.append(
-        Tile("Overdue", f"{sum(row['status'] == 'overdue' for row in due.rows)} of {len(due.rows)} tasks", "#due")
-    )
+    sizes = screen.show("sizes")
+    due = screen.show("due")
+    required = screen.show("requirements")
+    tiles = []
+    if sizes.rows:
+        latest = sizes.rows[-1]
+        tiles.append(Tile(f"Clearing fund, {latest['month']}", latest["size"], screen.working("fund")))
+    if required.rows:
+        charges = sum(row["charges"] for row in required.rows)
+        calls = sum(row["calls"] for row in required.rows)
+        tiles.append(Tile("Intraday Risk Charges", charges, screen.link("/console/views/charges-by-member")))
+        tiles.append(Tile("Calls standing", calls, screen.link("/console/views/calls")))
+    overdue = sum(row["status"] == "overdue" for row in due.rows)
+    tiles.append(Tile("Overdue", f"{overdue} of {len(due.rows)} tasks", "#due"))
     grids = [
         screen.of_view("due", "What is due", due, empty="Nothing is due."),
         screen.of_view("requirements", "Members' requirements", required, empty="No member is on record at this time."),
         screen.of_view("sizes", "The fund over time", sizes, empty="No month has been sized by this time."),
     ]
-    charts = drawn(_over_time(sizes.rows, screen.point["as_of"]))
+    charts = render_charts(_over_time(sizes.rows, screen.point["as_of"]))
     return screen.respond("figures.html", "Overview", tiles=tiles, charts=charts, grids=grids)

@@ -1,6 +1,6 @@
-"""One page being put together, at one moment. All that it shows is in its address."""
+"""Builds one console page at one moment. The page's URL holds everything that decides what it shows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
@@ -12,12 +12,14 @@ from fastapi.responses import HTMLResponse
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from clearledger.adapters.api.answers import Answer
-from clearledger.adapters.http.exchange import answer, in_order, paging_of, query_of
+from clearledger.adapters.api.questions import ViewFilters
+from clearledger.adapters.http.exchange import answer, paging_of, query_of, sorted_rows
 from clearledger.adapters.http.gate import Visit
 from clearledger.adapters.http.problems import redacted, status_of
-from clearledger.adapters.output.page import Laid, templates, visible
+from clearledger.adapters.output.page import TableLayout, templates, visible
 from clearledger.adapters.output.reports import document_report
-from clearledger.adapters.output.values import spans
+from clearledger.adapters.output.values import spans_of
+from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.audit.member_scope import OPEN_TO_MEMBERS, UNEXPLAINED
 from clearledger.projections.audit.views import VIEWS
@@ -25,8 +27,8 @@ from clearledger.projections.document import Document, Table
 from clearledger.projections.view import Row
 
 ROWS_A_PAGE = 50
-TIMES = ("as_of", "known_at", "restated")
-OF_A_TABLE = ("table", "sort", "page", "format")
+TIME_PARAMETERS = ("as_of", "known_at", "restated")
+TABLE_PARAMETERS = ("table", "sort", "page", "format")
 _SYMBOLS = ("symbol", "listed_as", "old_symbol", "new_symbol", "underlying")
 _POSITIONS = ("position", "caused_by", "corrections")
 
@@ -36,22 +38,24 @@ class Link(NamedTuple):
     href: str | None = None
 
 
-# For a row and a column, where that cell leads.
-Leads = Callable[[Row, str], str | None]
+# Given a row and a column, it returns the URL that the cell links to, if any.
+CellLink = Callable[[Row, str], str | None]
 
 
 @dataclass(frozen=True)
 class Grid:
     name: str
     title: str
-    laid: Laid
+    layout: TableLayout
     headings: dict[str, str]
     """Each column, with the address that sorts by it."""
     sort: str
     rows: list[list[list[Link]]]
     extent: str
+    """Which rows are shown, if they are not all on this page."""
     more: list[Link]
     empty: str
+    """What to say if there are no rows."""
 
 
 @cache
@@ -66,7 +70,9 @@ def rendered(template: str, status: int = 200, **values: Any) -> Response:
 
 def address(path: str, **values: object) -> str:
     query = urlencode({name: value for name, value in values.items() if value not in (None, "")}, safe=":@,")
-    return f"{path}?{query}" if query else path
+    if not query:
+        return path
+    return f"{path}?{query}"
 
 
 @dataclass
@@ -88,20 +94,22 @@ class Screen:
     @property
     def given(self) -> dict[str, Any]:
         """The page's own parameters."""
-        return {name: value for name, value in self.query.items() if name not in (*TIMES, *OF_A_TABLE)}
+        return {name: value for name, value in self.query.items() if name not in (*TIME_PARAMETERS, *TABLE_PARAMETERS)}
 
     def may_see(self, view: str) -> bool:
         return not self.visit.caller.member or view in OPEN_TO_MEMBERS
 
     def link(self, path: str, **values: object) -> str:
-        return address(path, **{name: self.query.get(name) for name in TIMES} | values)
+        """Returns the URL of another page, with the times that the user gave for this one."""
+        return address(path, **{name: self.query.get(name) for name in TIME_PARAMETERS} | values)
 
     def pinned(self, path: str, **values: object) -> str:
-        """To the very moment shown, whatever is recorded later."""
+        """Returns a URL fixed to the exact moment shown, so that later events do not change that page."""
         times = {"as_of": self.point["as_of"].isoformat(), "known_at": self.point["known_at"]}
         return self.link(path, **times | values)
 
     def again(self, **changes: object) -> str:
+        """Returns this page's permanent URL, with some parameters changed."""
         return self.pinned(self.request.url.path, **self.given | changes)
 
     def working(self, view: str, key: str = "", **values: object) -> str:
@@ -109,93 +117,121 @@ class Screen:
 
     def events(self, positions: Sequence[int]) -> list[Link]:
         links = []
-        for span in spans(positions):
-            first, _, last = span.partition("-")
-            several = self.link("/console/history", after=int(first) - 1, before=int(last or first) + 1, as_of=None)
-            links.append(
-                Link(span, several if last or self.visit.caller.member else self.link(f"/console/events/{first}"))
-            )
+        for span in spans_of(positions):
+            # A member's user may not open an event's own page.
+            if span.first != span.last or self.visit.caller.member:
+                href = self.link("/console/history", after=span.first - 1, before=span.last + 1, as_of=None)
+            else:
+                href = self.link(f"/console/events/{span.first}")
+            links.append(Link(str(span), href))
         return links
 
     def show(self, view: str, **filters: Any) -> Answer:
+        # The filters are checked here first, so that a refusal speaks of the page and not of the `show` command.
+        validated(ViewFilters, "show", filters, subject="This page")
         return self.visit.ledger.show(view, **self.point, **filters)
 
     def of_view(self, name: str, title: str, found: Answer, *, whole: bool = False, empty: str = "") -> Grid:
         view = VIEWS[name]
         explained = not (self.visit.caller.member and name in UNEXPLAINED)
 
-        def leads(row: Row, column: str) -> str | None:
+        def cell_link(row: Row, column: str) -> str | None:
             figure = isinstance(row[column], Decimal) or column in ("id", "deliverable", "value", "key")
-            prices = f"@{self.query['prices']}" if name == "exercise" and "prices" in self.query else ""
-            return self.working(name, view.key_of(row) + prices) if figure and explained else None
+            if not figure or not explained:
+                return None
+            key = view.key_of(row)
+            if name == "exercise" and "prices" in self.query:
+                key += f"@{self.query['prices']}"
+            return self.working(name, key)
 
         table = Table(found.columns, found.rows, "", () if whole else view.brief, view.totals)
-        return self.grid(name, title, table, leads, empty or "Nothing at this time.")
+        return self.grid(name, title, table, cell_link, empty or "Nothing at this time.")
 
-    def of_document(self, document: Document, leads: Leads = lambda *_: None) -> list[Grid]:
-        return [
-            self.grid(name, "" if name == "rows" else name, table, leads) for name, table in document.tables.items()
-        ]
+    def of_document(self, document: Document, cell_link: CellLink = lambda *_: None) -> list[Grid]:
+        grids = []
+        for name, table in document.tables.items():
+            title = "" if name == "rows" else name
+            grids.append(self.grid(name, title, table, cell_link))
+        return grids
 
     def grid(
-        self, name: str, title: str, table: Table, leads: Leads = lambda *_: None, empty: str = "Nothing to show."
+        self,
+        name: str,
+        title: str,
+        table: Table,
+        cell_link: CellLink = lambda *_: None,
+        empty: str = "Nothing to show.",
     ) -> Grid:
-        own = self.query if self.query.get("table") == name else {}
-        paging = paging_of({key: own[key] for key in ("sort", "page") if key in own})
-        rows = in_order(table.rows, table.columns, paging.sort)
+        # The URL's sort order and page number apply only to the table that it names.
+        asked: dict[str, Any] = {}
+        if self.query.get("table") == name:
+            asked = {key: self.query[key] for key in ("sort", "page") if key in self.query}
+        paging = paging_of(asked)
+        rows = sorted_rows(table.rows, table.columns, paging.sort)
         sort = paging.sort or ""
         page = paging.page
         self._tables[name] = Table(table.columns, rows)
-        laid = Laid.out(table, table.brief or table.columns)
+        layout = TableLayout.of(table, table.brief or table.columns)
         start = (page - 1) * ROWS_A_PAGE
         shown = rows[start : start + ROWS_A_PAGE]
 
-        def to(**changes: object) -> str:
-            return self.again(table=name, **{"sort": sort} | changes) + ("" if "format" in changes else f"#{name}")
+        def page_link(number: int | None, order: str) -> str:
+            return self.again(table=name, sort=order, page=number) + f"#{name}"
 
-        more = [Link("Previous", to(page=page - 1))] if page > 1 else []
-        more += [Link("Next", to(page=page + 1))] if start + ROWS_A_PAGE < len(rows) else []
-        more += [Link("CSV", to(format="csv")), Link("Excel", to(format="xlsx"))]
-        return Grid(
-            name,
-            title,
-            laid,
-            {column: to(sort=f"-{column}" if sort == column else column) for column in laid.columns},
-            sort,
-            [[self._cell(row, column, leads) for column in laid.columns] for row in shown],
-            f"Rows {start + 1:,}–{start + len(shown):,} of {len(rows):,}" if len(rows) > len(shown) else "",
-            more,
-            empty,
-        )
+        more = []
+        if page > 1:
+            more.append(Link("Previous", page_link(page - 1, sort)))
+        if start + ROWS_A_PAGE < len(rows):
+            more.append(Link("Next", page_link(page + 1, sort)))
+        more.append(Link("CSV", self.again(table=name, sort=sort, format="csv")))
+        more.append(Link("Excel", self.again(table=name, sort=sort, format="xlsx")))
+        headings = {}
+        for column in layout.columns:
+            order = f"-{column}" if sort == column else column
+            headings[column] = page_link(None, order)
+        cells = [[self._cell(row, column, cell_link) for column in layout.columns] for row in shown]
+        extent = ""
+        if len(rows) > len(shown):
+            extent = f"Rows {start + 1:,}–{start + len(shown):,} of {len(rows):,}"
+        return Grid(name, title, layout, headings, sort, cells, extent, more, empty)
 
-    def _cell(self, row: Row, column: str, leads: Leads) -> list[Link]:
-        value, text = row[column], visible(row[column])
+    def _cell(self, row: Row, column: str, cell_link: CellLink) -> list[Link]:
+        value = row[column]
+        text = visible(value)
         if column in _POSITIONS and value:
             return self.events(value if isinstance(value, tuple) else [value])
-        if column in ("member", "account") and value:
-            day = {"as_of": row.get("date")} if column == "account" and row.get("date") else {}
-            return [Link(text, self.link(f"/console/{column}", **{column: value}, **day))]
+        if column == "member" and value:
+            return [Link(text, self.link("/console/member", member=value))]
+        if column == "account" and value:
+            if row.get("date"):
+                return [Link(text, self.link("/console/account", account=value, as_of=row["date"]))]
+            return [Link(text, self.link("/console/account", account=value))]
         if column in _SYMBOLS and value:
             return [Link(text, self.link("/console/contracts", symbol=row.get("listed_as") or value))]
-        return [Link(text, leads(row, column) if text else None)]
+        if not text:
+            return [Link(text)]
+        return [Link(text, cell_link(row, column))]
 
     def respond(self, template: str, title: str, status: int = 200, **values: Any) -> Response:
+        """Renders the page; or, if the URL asks for a format, downloads the table that it names."""
         if "format" not in self.query or status != 200:
             return rendered(template, status, screen=self, title=title, **values)
         form = paging_of({"format": self.query["format"]}).format
         name = self.query.get("table", "")
         if name not in self._tables:
             raise Refusal(Code.NOT_FOUND, "This page has no such table.", "Use a link below a table.")
-        about: Mapping[str, Any] = self.point | {"position": self.point["known_at"]}
-        document = Document(title, {n: v for n, v in about.items() if n != "known_at"}, {"rows": self._tables[name]})
+        about = {"as_of": self.point["as_of"], "restated": self.point["restated"], "position": self.point["known_at"]}
+        document = Document(title, about, {"rows": self._tables[name]})
         return answer(document_report(document), form, name)
 
 
 def error_page(request: Request, refusal: Refusal, status: int | None) -> Response:
-    """With the page's own controls, so that a mistyped time can be put right."""
+    """Shows a refusal with the page's own controls, so that a mistyped time can be put right."""
     visit = getattr(request.state, "visit", None)
     status = status or status_of(refusal)
-    screen = visit and Screen(request, visit, {name: value for name, value in request.query_params.items() if value})
+    screen = None
+    if visit:
+        screen = Screen(request, visit, {name: value for name, value in request.query_params.items() if value})
     return rendered("error.html", status, screen=screen, title="That cannot be shown", refusal=redacted(refusal))
 
 

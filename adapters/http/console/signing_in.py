@@ -24,17 +24,19 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def _set(response: Response, request: Request, name: str, value: str) -> None:
+def _set_cookie(response: Response, request: Request, name: str, value: str) -> None:
     # Some browsers drop a Secure cookie from plain HTTP even on their own machine, where it is not needed.
     secure = request.url.scheme == "https" or not is_loopback(request.url.hostname or "")
     response.set_cookie(name, value, secure=secure, httponly=True, samesite="lax")
 
 
 async def checked_form(request: Request, expected: str | None) -> dict[str, str]:
+    """Returns a form's fields, or refuses it unless it came from our own page with the expected CSRF token."""
     async with request.form(max_files=0) as form:
         values = {name: value for name, value in form.items() if isinstance(value, str)}
     from_here = request.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
-    if not (from_here and expected and compare_digest(values.pop("csrf", "").encode(), expected.encode())):
+    given = values.pop("csrf", "")
+    if not (from_here and expected and compare_digest(given.encode(), expected.encode())):
         raise Refusal(Code.FORGED_REQUEST, "That form is out of date, or came from elsewhere.", "Load the page again.")
     return values
 
@@ -44,21 +46,23 @@ async def signed_form(request: Request) -> dict[str, str]:
     return await checked_form(request, session.csrf if session else None)
 
 
-def _next(given: str | None) -> str:
-    """Only a page of the console, so that a link cannot send someone elsewhere."""
-    return given if given and given.startswith("/console") and given.isprintable() else "/console"
+def _next_page(given: str | None) -> str:
+    """Returns the page to open after signing in. It is always in the console, so a link cannot lead elsewhere."""
+    if given and given.startswith("/console") and given.isprintable():
+        return given
+    return "/console"
 
 
 def _form_page(request: Request, status: int = 200, **more: Any) -> Response:
     csrf = request.cookies.get(FORM_COOKIE) or token_urlsafe()
     response = rendered("sign_in.html", status, csrf=csrf, **more)
-    _set(response, request, FORM_COOKIE, csrf)
+    _set_cookie(response, request, FORM_COOKIE, csrf)
     return response
 
 
-def _entered(request: Request, session: str, wanted: str | None) -> Response:
-    response = RedirectResponse(_next(wanted), 303)
-    _set(response, request, COOKIE, session)
+def _redirect_signed_in(request: Request, session: str, wanted: str | None) -> Response:
+    response = RedirectResponse(_next_page(wanted), 303)
+    _set_cookie(response, request, COOKIE, session)
     return response
 
 
@@ -66,21 +70,26 @@ def _entered(request: Request, session: str, wanted: str | None) -> Response:
 def sign_in_page(request: Request) -> Response:
     server: Server = request.app.state.server
     code = request.query_params.get("once")
-    wanted = _next(request.query_params.get("next"))
-    if code and (session := server.sessions.accept(code)):
-        return _entered(request, session, wanted)
-    return _form_page(request, next=wanted, error=code and "That link has been used, or is out of date.")
+    wanted = _next_page(request.query_params.get("next"))
+    if not code:
+        return _form_page(request, next=wanted, error=None)
+    session = server.sessions.accept(code)
+    if not session:
+        return _form_page(request, next=wanted, error="That link has been used, or is out of date.")
+    return _redirect_signed_in(request, session, wanted)
 
 
 @router.post("/sign-in")
 async def sign_in(request: Request) -> Response:
     server: Server = request.app.state.server
     form = await checked_form(request, request.cookies.get(FORM_COOKIE))
-    if not (found := await run_in_threadpool(server.ledger.bearer, form.get("token", ""))):
+    holder = await run_in_threadpool(server.ledger.bearer, form.get("token", ""))
+    if holder is None:
         return _form_page(
-            request, 401, next=_next(form.get("next")), error="That token is unknown, expired or revoked."
+            request, 401, next=_next_page(form.get("next")), error="That token is unknown, expired or revoked."
         )
-    return _entered(request, server.sessions.open(found[0].user, found[1]), form.get("next"))
+    session = server.sessions.open(holder.caller.user, holder.token_id)
+    return _redirect_signed_in(request, session, form.get("next"))
 
 
 @router.post("/sign-out")

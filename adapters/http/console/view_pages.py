@@ -32,7 +32,9 @@ def view(request: Request) -> Response:
     notes = [chosen.summary]
     if filters.keys() >= set(chosen.required):
         found = screen.show(chosen.name, **filters)
-        empty = "Nothing at this time. Try another as-of time" + (", or clear the filters." if filters else ".")
+        empty = "Nothing at this time. Try another as-of time."
+        if filters:
+            empty = "Nothing at this time. Try another as-of time, or clear the filters."
         grids = [screen.of_view(chosen.name, "", found, whole=len(chosen.columns) < 12, empty=empty)]
         notes = [*notes, *found.notes]
     return screen.respond("figures.html", heading(chosen.name), asks=chosen.filters, notes=notes, grids=grids)
@@ -40,6 +42,7 @@ def view(request: Request) -> Response:
 
 @router.get("/console/explain/{view}")
 def explain(request: Request) -> Response:
-    screen, name = Screen.of(request), _view_named(request)
+    screen = Screen.of(request)
+    name = _view_named(request)
     found = screen.visit.ledger.explain(name, screen.given.get("key", ""), **screen.point)
     return screen.respond("working.html", "Working", working=found.working, view=name)
