@@ -8,8 +8,9 @@ from datetime import UTC, date, datetime
 from functools import cache
 from typing import Self
 
-from clearledger.adapters.api.questions import Signature, Times
+from clearledger.adapters.api.questions import Times
 from clearledger.adapters.files.reader import LocalFiles
+from clearledger.adapters.signature import Signature
 from clearledger.adapters.store.location import store_at
 from clearledger.commands.context import Progress
 from clearledger.commands.validation import validated
@@ -52,11 +53,14 @@ class Handle:
 
 
 def stamp(moment: Moment) -> tuple[datetime, datetime, int]:
+    """Returns the as-of time, the known time and the log position that every answer carries."""
     return moment.as_of.astimezone(CENTRAL), moment.known_at.astimezone(CENTRAL), moment.log.position
 
 
 def about(moment: Moment, prefix: str = "") -> dict[str, object]:
-    return {prefix + name: value for name, value in zip(("as_of", "known_at", "position"), stamp(moment), strict=True)}
+    """Returns the moment's stamp as entries for `Document.about`."""
+    as_of, known_at, position = stamp(moment)
+    return {f"{prefix}as_of": as_of, f"{prefix}known_at": known_at, f"{prefix}position": position}
 
 
 @cache

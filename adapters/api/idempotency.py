@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 from hashlib import sha256
 
-from clearledger.adapters.api.questions import Signature
 from clearledger.adapters.files.opening import digest_of
 from clearledger.adapters.files.reader import LocalFiles
+from clearledger.adapters.signature import Signature
 from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
 from clearledger.domain.access.release import ReleaseRecorded

@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
-from clearledger.adapters.api.answers import Answer, Explanation
 from clearledger.adapters.api.commands import Commands
 from clearledger.adapters.api.handle import File
 from clearledger.adapters.api.proofs import Proofs
 from clearledger.adapters.api.queries import Queries
 from clearledger.adapters.api.replay import Replay
+from clearledger.adapters.output.answers import Answer, Explanation
 from clearledger.adapters.output.reports import report_of
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Refusal

@@ -10,12 +10,6 @@ from clearledger.domain.rules.rulebook import SECTIONS
 from clearledger.domain.values.model import Model
 
 
-class Signature(Model):
-    actor: fields.Id | None = None
-    at: fields.Time | None = None
-    """While loading history: when this was first known."""
-
-
 class Opening(Model):
     backfill_from: fields.Date | None = None
     """Load history from this day: commands may then carry --at."""
@@ -43,7 +37,7 @@ class Key(Model):
 class TokenRequest(Model):
     user: fields.Id
     """Whose it is."""
-    days: Annotated[int, Field(ge=1, le=366), fields.Placeholder("N")] | None = None
+    days: Annotated[int, Field(ge=1, le=366), fields.INTEGER] | None = None
     """How long it lasts. By default 30 days, and at most 366."""
 
 

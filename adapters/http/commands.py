@@ -7,12 +7,13 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
-from clearledger.adapters.api.questions import Signature, TokenRequest
+from clearledger.adapters.api.questions import TokenRequest
 from clearledger.adapters.http.describing import FILE, described, fields_of
 from clearledger.adapters.http.exchange import as_json, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.uploads import held
 from clearledger.adapters.output.reports import outcome_report, outcomes_report
+from clearledger.adapters.signature import Signature
 from clearledger.commands.access.tokens import IssueToken
 from clearledger.commands.catalogue import commands_by_any_name
 from clearledger.commands.command import Command

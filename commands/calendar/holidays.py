@@ -41,7 +41,7 @@ class UpdateCalendar(Command):
     roles = RECORD_KEEPERS
     example = "--through 2040"
 
-    through: Annotated[int, Field(ge=FIRST_YEAR, le=2100), fields.Placeholder("YEAR")] | None = None
+    through: Annotated[int, Field(ge=FIRST_YEAR, le=2100), fields.INTEGER] | None = None
     """The last year to record. By default, ten years from now."""
     reason: fields.Text | None = None
     """Needed if a day changes."""
