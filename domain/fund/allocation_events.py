@@ -15,12 +15,12 @@ SettingClause = Literal["1002(d)", "1002(f)"]
 
 
 class Period(Model):
-    """Contributions from one time until the next period's."""
+    """The contributions in force from one time until the next period begins."""
 
     since: Instant
     fund: Money
     shares: dict[str, Ratio]
-    """Of the members in the formula."""
+    """The share of each member that is in the formula."""
     contributions: dict[str, Money]
     adjustments: dict[str, Money]
     """How much of a contribution is a Rule 1004 adjustment."""
@@ -35,17 +35,21 @@ class Allocation(FundDecision):
     held_from: Month | None
     """The month whose shares are held constant."""
     periods: tuple[Period, ...]
-    """More than one where a change is already known, such as the end of a temporary increase."""
+    """There are several when a change is already known, such as the end of a temporary increase."""
 
     def takes_effect(self) -> datetime:
         return self.periods[0].since
 
     def last_position_seen(self, fact: type[Event]) -> int:
-        # A change within a month keeps the measures of the month's own decision, but not its size.
+        # An allocation within a month reuses the month's measures, but its fund size follows later stress results.
         return self.basis if fact is StressRecorded else self.measured_at
 
     def period_at(self, time: datetime) -> Period:
-        return next((period for period in reversed(self.periods) if period.since <= time), self.periods[0])
+        """The period in force at the time. The first period also serves for earlier times."""
+        for period in reversed(self.periods):
+            if period.since <= time:
+                return period
+        return self.periods[0]
 
     def subjects(self) -> set[str]:
         return {subject("member", member) for period in self.periods for member in period.contributions}
@@ -92,7 +96,9 @@ class HoldLifted(SharesHeld):
         return f"Shares calculated afresh from {self.month}"
 
 
-class _ForMonths(Event):
+class _ContributionChange(Event):
+    """An officer's change to one member's contribution, for a range of months."""
+
     member: str
     month: Month
     until: Month | None
@@ -117,11 +123,13 @@ class _ForMonths(Event):
     def months(self) -> str:
         if self.until == self.month:
             return f"for {self.month}"
-        return f"from {self.month}" + (f" through {self.until}" if self.until else "")
+        if self.until:
+            return f"from {self.month} through {self.until}"
+        return f"from {self.month}"
 
 
-class ContributionSet(_ForMonths):
-    """A later one replaces an earlier one for the months that they share."""
+class ContributionSet(_ContributionChange):
+    """Fixes a contribution outside the formula. A later setting replaces it for the months that both cover."""
 
     kind = "fund.contribution-set"
     amount: Money | None
@@ -134,7 +142,9 @@ class ContributionSet(_ForMonths):
         return f"Contribution of {self.member} set at {self.amount} {self.months} under Rule {self.clause}"
 
 
-class ContributionAdjusted(_ForMonths):
+class ContributionAdjusted(_ContributionChange):
+    """Rule 1004: an amount added to a contribution after the formula, or moved to it from another member's."""
+
     kind = "fund.contribution-adjusted"
     amount: Money
     moved_from: str | None
@@ -166,5 +176,6 @@ class DepositsRecorded(Event):
         return [subject("member", member) for member in self.balances]
 
     def describe(self) -> str:
-        whose = next(iter(self.balances)) if len(self.balances) == 1 else count(len(self.balances), "member")
+        members = list(self.balances)
+        whose = members[0] if len(members) == 1 else count(len(members), "member")
         return f"{Money.total(self.balances.values())} on deposit for {whose} at {clock_text(self.time)}"

@@ -1,4 +1,4 @@
-"""Rule 1003(a): from shares and a fund size to each member's contribution. Then Rule 1004."""
+"""Each member's contribution under Rule 1003(a), and the adjustments to it under Rule 1004."""
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Contributions:
     settings: Settings
     to_share: Money
     allocated: dict[str, Money]
-    """Before Rule 1004. These sum to the fund."""
+    """The contributions before any Rule 1004 adjustment. They sum to the fund."""
     adjustments: dict[str, list[tuple[Entry[ContributionAdjusted], Money]]]
 
     def adjustment(self, member: str) -> Money:
@@ -39,7 +39,8 @@ class Contributions:
         return self.allocated[member] + self.adjustment(member)
 
     def working(self, member: str, share: Step | None) -> Step:
-        if setting := self.settings.get(member):
+        setting = self.settings.get(member)
+        if setting:
             label = f"Set by {setting.envelope.actor}, outside the formula: {setting.envelope.reason}"
             steps = [step(label, setting.event.amount, clause=setting.event.clause, positions=[setting.position])]
         else:
@@ -83,19 +84,25 @@ def contributions(
     set_amounts = {member: entry.event.amount or Money.ZERO for member, entry in settings.items()}
     to_share = amount_to_share(fund.amount, Money.total(set_amounts.values()), len(shares), rule)
     formula = whole_cents({member: by_formula(share, to_share, rule) for member, share in shares.items()})
-    result = Contributions(rule, fund, settings, to_share, dict(sorted((formula | set_amounts).items())), {})
+    allocated = dict(sorted((formula | set_amounts).items()))
+    result = Contributions(rule, fund, settings, to_share, allocated, adjustments={})
 
-    def spare(member: str) -> Money:
-        return max(Money.ZERO, result.of(member) - (Money.ZERO if member in leaving else rule.fixed_amount))
+    def largest_reduction(member: str) -> Money:
+        floor = Money.ZERO if member in leaving else rule.fixed_amount
+        return max(Money.ZERO, result.of(member) - floor)
+
+    def add_adjustment(member: str, entry: Entry[ContributionAdjusted], amount: Money) -> None:
+        result.adjustments.setdefault(member, []).append((entry, amount))
 
     for entry in adjustments:
         member = entry.event.member
         giver = entry.event.moved_from
-        amount = entry.event.amount
-        if member not in result.allocated or (giver and giver not in result.allocated):
+        if member not in allocated:
             continue
-        amount = min(amount, spare(giver)) if giver else max(amount, -spare(member))
-        result.adjustments.setdefault(member, []).append((entry, amount))
-        if giver:
-            result.adjustments.setdefault(giver, []).append((entry, -amount))
+        if not giver:
+            add_adjustment(member, entry, max(entry.event.amount, -largest_reduction(member)))
+        elif giver in allocated:
+            moved = min(entry.event.amount, largest_reduction(giver))
+            add_adjustment(member, entry, moved)
+            add_adjustment(giver, entry, -moved)
     return result

@@ -12,7 +12,7 @@ from clearledger.domain.values.times import central, day_of
 
 @dataclass(frozen=True)
 class Balance:
-    """An amount from a time, and the position that says so."""
+    """An amount required or on deposit from a time, with the log position that recorded it."""
 
     since: datetime
     amount: Money
@@ -24,19 +24,32 @@ def deficit(required: Money, deposit: Money) -> Money:
 
 
 def short_since(notices: Sequence[Balance], deposits: Sequence[Balance]) -> list[tuple[datetime, Money]]:
-    """Oldest first: each time, with how much the member has been short ever since. A later rise has its own time."""
-    changes = [
-        (each.since, each.position, side, each.amount) for side, own in enumerate((notices, deposits)) for each in own
-    ]
-    amounts: list[Money | None] = [None, None]
-    runs: list[tuple[datetime, Money]] = []
-    for time, _, side, amount in sorted(changes):
-        amounts[side] = amount
-        required, deposit = amounts
-        short = Money.ZERO if required is None or deposit is None else deficit(required, deposit)
-        runs = [(since, min(owed, short)) for since, owed in (*runs, (time, short)) if short]
-    return runs
+    """Dates the parts of a member's deficit, so that a later rise in it gets its own due time.
+
+    `notices` are the contributions required. Each pair in the result, oldest first, is a time
+    and the least that the member has been short at any moment since then.
+    """
+    changes = [(notice.since, notice.position, False, notice.amount) for notice in notices]
+    changes += [(balance.since, balance.position, True, balance.amount) for balance in deposits]
+    required: Money | None = None
+    deposit: Money | None = None
+    shortages: list[tuple[datetime, Money]] = []
+    for time, _, is_deposit, amount in sorted(changes):
+        if is_deposit:
+            deposit = amount
+        else:
+            required = amount
+        if required is None or deposit is None:
+            continue
+        short = deficit(required, deposit)
+        if short:
+            shortages = [(since, min(owed, short)) for since, owed in shortages]
+            shortages.append((time, short))
+        else:
+            shortages = []
+    return shortages
 
 
 def deficit_due(since: datetime, settlement: Calendar, rule: AllocationRule) -> datetime:
-    return central(settlement.shift(day_of(since), rule.deficit_due_days), rule.deficit_due_time)
+    due_day = settlement.shift(day_of(since), rule.deficit_due_days)
+    return central(due_day, rule.deficit_due_time)

@@ -42,4 +42,5 @@ def held_shares(
             f"Rule 1003(c): no member being allocated had a share in {last.event.month}.",
             "Lift the hold with `clearledger fund lift-hold`.",
         )
-    return HeldShares(hold, last, before, {member: before.get(member, Fraction(0)) / staying for member in members})
+    by_member = {member: before.get(member, Fraction(0)) / staying for member in members}
+    return HeldShares(hold, last, before, by_member)

@@ -15,7 +15,7 @@ from clearledger.domain.values.numbers import Exact
 from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import count, listing
 
-# Every one is stored in hundredths: of a dollar, a contract, a share or a unit.
+# Every column is stored in hundredths: of a dollar, a contract, a share or a unit.
 DAILY_COLUMNS = {
     "margin": "Margin required, in dollars.",
     "shortfall": "Stress loss in excess of margin, in dollars.",
@@ -48,7 +48,8 @@ class DailyRecorded(Event):
         return start_of(self.date)
 
     def subjects(self) -> list[str]:
-        return [MANY_ACCOUNTS, *(subject("member", member) for member in set(self.columns.texts("member")))]
+        members = set(self.columns.texts("member"))
+        return [MANY_ACCOUNTS, *(subject("member", member) for member in members)]
 
     def covers(self, account: str, number: int) -> bool:
         return account in self.columns.texts("account")
@@ -62,10 +63,12 @@ class DailyRecorded(Event):
 
 @dataclass
 class DayMeasures:
+    """One day's table of measures, with a row for each account, after every correction."""
+
     rows: dict[RowKey, int] = field(default_factory=dict)
     cells: dict[str, Integers] = field(default_factory=dict)
     positions: dict[str, list[int]] = field(default_factory=dict)
-    """By member, the events that gave its cells."""
+    """For each member, the positions of the events that gave its cells."""
 
     @classmethod
     def fold(cls, entries: Iterable[Entry[DailyRecorded]]) -> "DayMeasures":
@@ -74,37 +77,41 @@ class DayMeasures:
             columns = entry.event.columns
             members = columns.texts("member")
             keys = list(zip(members, columns.texts("account"), strict=True))
-            day.overlay(keys, {name: columns.integers(name) for name in DAILY_COLUMNS if name in columns})
+            cells = {name: columns.integers(name) for name in DAILY_COLUMNS if name in columns}
+            day.overlay(keys, cells)
             for member in set(members):
                 day.positions.setdefault(member, []).append(entry.position)
         return day
 
     def overlay(self, keys: list[RowKey], cells: dict[str, Integers]) -> None:
-        places = integers([self.rows.setdefault(key, len(self.rows)) for key in keys])
+        """Writes the cells over the table, adding rows as needed. An ABSENT cell leaves the old value in place."""
+        row_numbers = integers([self.rows.setdefault(key, len(self.rows)) for key in keys])
         for name in {*self.cells, *cells}:
             column = np.full(len(self.rows), ABSENT)
             if name in self.cells:
                 column[: len(self.cells[name])] = self.cells[name]
             if name in cells:
                 given = cells[name] != ABSENT
-                column[places[given]] = cells[name][given]
+                column[row_numbers[given]] = cells[name][given]
             self.cells[name] = column
 
     def by_member(self) -> "DayTotals":
         codes: dict[str, int] = {}
         member_of = integers([codes.setdefault(member, len(codes)) for member, _ in self.rows])
-        members, totals = list(codes), {}
+        members = list(codes)
+        totals = {}
         for name, column in self.cells.items():
             given = column != ABSENT
             sums = sums_by(member_of[given], column[given], len(members))
-            totals[name] = {members[code]: sums[code] for code in np.unique(member_of[given]).tolist()}
+            codes_with_a_value = np.unique(member_of[given]).tolist()
+            totals[name] = {members[code]: sums[code] for code in codes_with_a_value}
         return DayTotals(totals, self.positions)
 
 
 @dataclass(frozen=True)
 class DayTotals:
     hundredths: dict[str, dict[str, int]]
-    """By column, then by member, over all of its accounts."""
+    """Each member's total over all of its accounts, keyed by column and then by member."""
     positions: dict[str, list[int]]
 
     def column(self, name: str) -> dict[str, int]:
@@ -125,18 +132,23 @@ class DayTotals:
 
     def shortfall(self) -> dict[str, int] | None:
         """Rule 1003(b)(ii), in cents. Accounts are netted first, so one's excess margin covers another's loss."""
-        given, margin = self.column("shortfall"), self.column("margin")
+        given = self.column("shortfall")
+        margin = self.column("margin")
         losses = {member: loss for member, loss in self.column("stress_loss").items() if member not in given}
-        if not (margin if losses else given):
+        if not losses:
+            return dict(given) if given else None
+        if not margin:
             return None
-        return {member: max(0, loss - margin.get(member, 0)) for member, loss in losses.items()} | given
+        derived = {member: max(0, loss - margin.get(member, 0)) for member, loss in losses.items()}
+        return derived | given
 
     def inputs(self, measure: Measure, member: str) -> dict[str, Fraction]:
-        """The columns behind a member's measure."""
+        """The member's value in each column that its measure is calculated from."""
         names = [measure, f"stock_loan_{measure}", f"otc_{measure}"]
         if measure == "shortfall" and member not in self.column("shortfall"):
             names = ["stress_loss", "margin"]
-        return {n: Fraction(self.column(n)[member], 100) for n in names if member in self.column(n)}
+        supplied = [name for name in names if member in self.column(name)]
+        return {name: Fraction(self.column(name)[member], 100) for name in supplied}
 
 
 Days = dict[date, DayTotals]

@@ -1,6 +1,6 @@
 """Why a contribution moved between two months: one cause is changed at a time, in a fixed order."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import get_args
@@ -15,34 +15,38 @@ MEASURES = {measure: measure.replace("_", " ") for measure in get_args(Measure)}
 FUND_SIZE = "fund size"
 MEMBERSHIP = "membership"
 RULE_CHANGE = "rule change"
-HOLD, ADJUSTMENTS, ROUNDING = "hold constant", "adjustments", "rounding"
+HOLD = "hold constant"
+ADJUSTMENTS = "adjustments"
+ROUNDING = "rounding"
 CAUSES = (FUND_SIZE, MEMBERSHIP, *MEASURES.values(), RULE_CHANGE, HOLD, ADJUSTMENTS, ROUNDING)
+_OMITTED_WHEN_ZERO = (HOLD, ADJUSTMENTS, ROUNDING)
 
 
 @dataclass(frozen=True)
 class MonthShares:
-    """One of the two months, among the members who are in the formula in both."""
+    """One of the two months being compared. Its shares are among the members who are in the formula in both."""
 
     period: Period
     rule: AllocationRule
     shares: Mapping[str, Fraction]
-    """As the month would give them, held or not."""
+    """The shares that the month would give those members, whether held or calculated."""
     measured: Shares
-    """From the last month in which shares were calculated."""
+    """Their shares in the last month in which shares were calculated rather than held."""
 
 
 @dataclass(frozen=True)
-class _State:
+class _FormulaInputs:
     fund: Money
     set_total: Money
     shares: Mapping[str, Fraction]
     rule: AllocationRule
 
     @classmethod
-    def of(cls, side: MonthShares) -> "_State":
-        period = side.period
-        outside = (allocated(period, member) for member in period.contributions if member not in period.shares)
-        return cls(period.fund, Money.total(outside), period.shares, side.rule)
+    def of(cls, month: MonthShares) -> "_FormulaInputs":
+        period = month.period
+        outside_formula = [member for member in period.contributions if member not in period.shares]
+        set_total = Money.total(allocated(period, member) for member in outside_formula)
+        return cls(period.fund, set_total, period.shares, month.rule)
 
     def contribution(self, member: str) -> Money:
         to_share = amount_to_share(self.fund, self.set_total, len(self.shares), self.rule)
@@ -50,48 +54,62 @@ class _State:
 
 
 def allocated(period: Period, member: str) -> Money:
+    """The member's contribution before any Rule 1004 adjustment."""
     return period.contributions.get(member, Money.ZERO) - period.adjustments.get(member, Money.ZERO)
 
 
 def waterfall(
     before: MonthShares, after: MonthShares, old_rule_on_new_data: Mapping[Measure, Mapping[str, Fraction]]
 ) -> Callable[[str], dict[str, Money]]:
-    """Leavers go on the old data and joiners come on the new, so that neither passes for a change in a measure.
+    """Returns a function that splits the change in one member's contribution by cause.
+
+    Leavers are removed on the old month's data and joiners are added on the new month's,
+    so that neither is mistaken for a change in a measure.
 
     `old_rule_on_new_data` holds each measure's weighted parts, where there is data to work them out.
     The move in any other measure of the old rule falls under the rule change.
     """
-    start = _State.of(before)
-    states = [(FUND_SIZE, replace(start, fund=after.period.fund))]
+    start = _FormulaInputs.of(before)
+    resized = replace(start, fund=after.period.fund)
+    stages = [(FUND_SIZE, resized)]
 
-    def then(cause: str, shares: Mapping[str, Fraction], rule: AllocationRule = before.rule) -> None:
-        states.append((cause, replace(states[-1][1], shares=shares, rule=rule)))
+    def add_stage(cause: str, shares: Mapping[str, Fraction], rule: AllocationRule) -> None:
+        stages.append((cause, replace(resized, shares=shares, rule=rule)))
 
-    then(MEMBERSHIP, shares=before.shares)
-    then(HOLD, shares=before.measured.by_member)
-    for measure, parts in old_rule_on_new_data.items():
-        old = before.measured.weighted(measure)
-        then(MEASURES[measure], shares={m: share + parts[m] - old[m] for m, share in states[-1][1].shares.items()})
-    then(RULE_CHANGE, shares=after.measured.by_member, rule=after.rule)
-    then(HOLD, shares=after.shares, rule=after.rule)
-    states.append((MEMBERSHIP, _State.of(after)))
+    add_stage(MEMBERSHIP, before.shares, before.rule)
+    shares = before.measured.by_member
+    add_stage(HOLD, shares, before.rule)
+    for measure, new_parts in old_rule_on_new_data.items():
+        old_parts = before.measured.weighted(measure)
+        shares = {member: share + new_parts[member] - old_parts[member] for member, share in shares.items()}
+        add_stage(MEASURES[measure], shares, before.rule)
+    add_stage(RULE_CHANGE, after.measured.by_member, after.rule)
+    add_stage(HOLD, after.shares, after.rule)
+    stages.append((MEMBERSHIP, _FormulaInputs.of(after)))
 
     def parts_of(member: str) -> dict[str, Money]:
-        parts = dict.fromkeys([cause for cause, _ in states], Money.ZERO)
+        parts = {cause: Money.ZERO for cause, _ in stages}
         previous = start.contribution(member)
-        for cause, state in states:
-            parts[cause] += state.contribution(member) - previous
-            previous = state.contribution(member)
+        for cause, inputs in stages:
+            current = inputs.contribution(member)
+            parts[cause] += current - previous
+            previous = current
         return parts
 
     return parts_of
 
 
 def movement(member: str, before: Period, after: Period, in_formula: Mapping[str, Money] | None) -> dict[str, Money]:
-    """Parts that sum to the change exactly. `in_formula` is None unless the member was in it in both months."""
+    """Splits the change in a contribution into whole-cent parts that sum to it exactly.
+
+    `in_formula` is the member's waterfall, or None unless it was in the formula in both months.
+    """
     change = allocated(after, member) - allocated(before, member)
-    parts = {cause: part.rounded() for cause, part in (in_formula or {MEMBERSHIP: change}).items()}
+    exact_parts = in_formula or {MEMBERSHIP: change}
+    parts = {cause: part.rounded() for cause, part in exact_parts.items()}
     parts[ROUNDING] = change - Money.total(parts.values())
     parts[ADJUSTMENTS] = after.adjustments.get(member, Money.ZERO) - before.adjustments.get(member, Money.ZERO)
-    only_if_any: Sequence[str] = HOLD, ADJUSTMENTS, ROUNDING
-    return {cause: parts[cause] for cause in CAUSES if cause in parts and (parts[cause] or cause not in only_if_any)}
+    for cause in _OMITTED_WHEN_ZERO:
+        if parts.get(cause) == Money.ZERO:
+            del parts[cause]
+    return {cause: parts[cause] for cause in CAUSES if cause in parts}

@@ -43,6 +43,7 @@ class AllocationRule(Rule):
     @field_validator("weights")
     @classmethod
     def _sum_to_one(cls, weights: dict[Measure, Fraction]) -> dict[Measure, Fraction]:
-        if sum(weights.values()) != 1:
-            raise ValueError(f"sum to {shown(sum(weights.values()))}, not 1")
+        total = sum(weights.values())
+        if total != 1:
+            raise ValueError(f"sum to {shown(total)}, not 1")
         return weights

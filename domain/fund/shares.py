@@ -1,6 +1,6 @@
 """Rule 1003(b): each member's proportionate share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -29,7 +29,7 @@ class Measured:
 
     measure: Measure
     daily: dict[date, Mapping[str, Exact]]
-    """In hundredths."""
+    """Each member's value on each day, in hundredths."""
     totals: dict[str, Fraction]
     total: Fraction
 
@@ -49,7 +49,7 @@ class Shares:
     days: Days
     measures: dict[Measure, Measured]
     weights: dict[Measure, Fraction]
-    """The rule's, once the weight of any measure that totals zero is spread."""
+    """The rule's weights, after that of any measure that totals zero is spread over the others."""
     by_member: dict[str, Fraction]
 
     def weighted(self, measure: Measure) -> dict[str, Fraction]:
@@ -75,7 +75,6 @@ class Shares:
             label = f"{measured.name.capitalize()} totals zero, so its {percent(stated)} goes to the others"
             return step(label, 0, clause=clause)
         spread = "" if weight == stated else f" (raised from {percent(stated)})"
-        everyone = (p for day in measured.daily for ps in self.days[day].positions.values() for p in ps)
         return step(
             f"{percent(weight)}{spread} × its part of {measured.name}, {shown(measured.part(member)):f}",
             weight * measured.part(member),
@@ -87,15 +86,22 @@ class Shares:
             step(
                 f"÷ that of all {count(len(self.by_member), 'member')}",
                 shown(measured.total, least=places),
-                positions=everyone,
+                positions=self._all_positions(measured),
             ),
             clause=clause,
         )
 
+    def _all_positions(self, measured: Measured) -> Iterator[int]:
+        for day in measured.daily:
+            for positions in self.days[day].positions.values():
+                yield from positions
+
     def _day_working(self, measured: Measured, member: str, day: date, places: int) -> Step:
         inputs = self.days[day].inputs(measured.measure, member)
-        note = "" if inputs else ", no row"
-        if set(inputs) - {measured.measure}:
+        note = ""
+        if not inputs:
+            note = ", no row"
+        elif set(inputs) != {measured.measure}:
             note = ", from " + listing(f"{name} {shown(value):,f}" for name, value in inputs.items())
         value = shown(Fraction(measured.daily[day].get(member, 0), 100), least=places)
         return step(f"{day}{note}", value, positions=self.days[day].positions.get(member, ()))
@@ -105,30 +111,36 @@ def proportionate_shares(members: Sequence[str], days: Days, lookback: Lookback,
     lookback.require(days, "1003(b)")
     if not members:
         return Shares(rule, lookback, days, {}, {}, {})
-    measures = {
-        measure: measured_over(measure, members, days, lookback, rule)
-        for measure, weight in rule.weights.items()
-        if weight
-    }
-    usable = sum(rule.weights[measure] for measure, measured in measures.items() if measured.total)
-    if not usable:
+    weighted = [measure for measure, weight in rule.weights.items() if weight]
+    measures = {measure: measured_over(measure, members, days, lookback, rule) for measure in weighted}
+    usable_weight = sum(rule.weights[measure] for measure, measured in measures.items() if measured.total)
+    if not usable_weight:
         raise Refusal(
             Code.NOTHING_TO_ALLOCATE,
             f"Rule 1003(b): every measure totals zero from {lookback.first} to {lookback.last}.",
             "Check that the daily data is for the members being allocated.",
         )
-    weights = {m: rule.weights[m] / usable if each.total else Fraction(0) for m, each in measures.items()}
-    shares = {
-        member: sum((weights[m] * each.part(member) for m, each in measures.items()), Fraction(0)) for member in members
-    }
+    weights: dict[Measure, Fraction] = {}
+    shares = dict.fromkeys(members, Fraction(0))
+    for measure, measured in measures.items():
+        weights[measure] = rule.weights[measure] / usable_weight if measured.total else Fraction(0)
+        for member in shares:
+            shares[member] += weights[measure] * measured.part(member)
     return Shares(rule, lookback, days, measures, weights, shares)
 
 
 def measured_over(
     measure: Measure, members: Sequence[str], days: Days, lookback: Lookback, rule: AllocationRule
 ) -> Measured:
-    daily = {day: values for day in lookback.days if (values := days[day].measure(measure, rule)) is not None}
-    if missing := [day for day in lookback.days if day not in daily]:
+    daily = {}
+    missing = []
+    for day in lookback.days:
+        values = days[day].measure(measure, rule)
+        if values is None:
+            missing.append(day)
+        else:
+            daily[day] = values
+    if missing:
         when = f"on {listing(missing)}" if daily else f"from {lookback.first} to {lookback.last}"
         columns = "shortfall, or stress_loss and margin," if measure == "shortfall" else measure
         raise Refusal(
@@ -136,5 +148,8 @@ def measured_over(
             f"Rule {CLAUSES[measure]} weights {measure}, and none was supplied {when}.",
             f"Import a daily file with {columns} for those days. Where it really was nothing, give 0.",
         )
-    totals = {member: Fraction(sum(day.get(member, 0) for day in daily.values()), 100) for member in members}
+    totals = {}
+    for member in members:
+        hundredths = sum(of_day.get(member, 0) for of_day in daily.values())
+        totals[member] = Fraction(hundredths, 100)
     return Measured(measure, daily, totals, Fraction(sum(totals.values())))

@@ -28,16 +28,21 @@ class TemporaryIncrease:
 
     @property
     def end(self) -> datetime:
-        """The first instant without it."""
-        return self.ended.envelope.effective if self.ended else start_of(self.made.event.until + ONE_DAY)
+        """The first instant at which the increase no longer applies."""
+        return self.ended.envelope.effective if self.ended else self._scheduled_end
+
+    @property
+    def _scheduled_end(self) -> datetime:
+        return start_of(self.made.event.until + ONE_DAY)
 
     def in_force(self, time: datetime) -> bool:
         return self.start <= time < self.end
 
     def in_force_at(self, time: datetime, position: int) -> bool:
-        """By position as well, since several events can share one instant."""
-        ended = self.ended is not None and self.ended.position <= position
-        return self.made.position <= position and not ended and time < start_of(self.made.event.until + ONE_DAY)
+        """Whether it applied at that point in the log. Positions decide, since several events can share one instant."""
+        if self.ended and self.ended.position <= position:
+            return False
+        return self.made.position <= position and time < self._scheduled_end
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class FundSize:
         return self.sized.event.month
 
     def tests_by(self, time: datetime | None = None) -> dict[date, Entry[ResizeTested]]:
-        """For each stress date, the 90% test that stands."""
+        """For each stress date, the latest 90% test in effect by the time. With no time, every test counts."""
         return {test.event.date: test for test in self.tests if time is None or test.envelope.effective <= time}
 
     def resizes(self, time: datetime | None = None) -> list[Entry[ResizeTested]]:
@@ -64,26 +69,38 @@ class FundSize:
         return [increase for increase in self.temporary if increase.in_force(time)]
 
     def at(self, time: datetime) -> Figure:
-        temporary, resizes = self.temporary_at(time), self.resizes(time)
-        amount = self.sized.event.size + self.resized_by(time)
+        resizes = self.resizes(time)
+        temporary = [increase.made for increase in self.temporary_at(time)]
+        temporary_total = Money.total(made.event.amount for made in temporary)
+        label = f"Fund size for {self.month}"
+        if resizes or temporary:
+            label += ", with its increases"
         return figure(
-            f"Fund size for {self.month}" + (", with its increases" if temporary or resizes else ""),
-            amount + Money.total(increase.made.event.amount for increase in temporary),
+            label,
+            self.sized.event.size + self.resized_by(time) + temporary_total,
             clause="1001",
-            positions=[entry.position for entry in (self.sized, *resizes, *(each.made for each in temporary))],
+            positions=[entry.position for entry in (self.sized, *resizes, *temporary)],
         )
 
     def before_test(self, day: date, time: datetime, position: int) -> Money:
-        """The fund that a 90% test at that point sees: the increases before it, as they now stand."""
-        earlier = [test.event for test in self.resizes() if test.event.date != day and test.event.calls_at < position]
-        temporary = [each.made.event for each in self.temporary if each.in_force_at(time, position)]
-        return Money.total([self.sized.event.size, *(t.increase for t in earlier), *(t.amount for t in temporary)])
+        """The fund that a 90% test of that stress date is run against, counting earlier increases as they now stand."""
+        size = self.sized.event.size
+        for test in self.resizes():
+            if test.event.date != day and test.event.calls_at < position:
+                size += test.event.increase
+        for increase in self.temporary:
+            if increase.in_force_at(time, position):
+                size += increase.made.event.amount
+        return size
 
     def closing(self) -> Figure:
-        """What the next month's floor rests on: increases under (c) count, and temporary ones do not."""
+        """The size that the next month's floor rests on. Increases under (c) count, and temporary ones do not."""
         positions = [entry.position for entry in (self.sized, *self.resizes())]
         return figure(f"Closing size of {self.month}", self.sized.event.size + self.resized_by(), positions=positions)
 
     def changes(self) -> list[datetime]:
-        ends = [time for increase in self.temporary for time in (increase.start, increase.end)]
-        return [*(test.envelope.effective for test in self.tests), *ends]
+        """Every time at which the size may change."""
+        times = [test.envelope.effective for test in self.tests]
+        for increase in self.temporary:
+            times += [increase.start, increase.end]
+        return times

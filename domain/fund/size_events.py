@@ -59,13 +59,13 @@ class FundSized(FundDecision):
 
 
 class ResizeTested(FundDecision):
-    """The 90% test of one stress date, whether or not it fired. Replaces an earlier one for that date."""
+    """The 90% test of one stress date, whether or not it raised the fund. It replaces an earlier test of that date."""
 
     kind = "fund.resize-tested"
     date: Day
     tested_at: Instant
     calls_at: int
-    """The time and position whose fund and calls were tested. Deciding an increase again keeps both."""
+    """The test saw the fund and calls as at `tested_at` and this position. Deciding an increase again keeps both."""
     size_before: Money
     exposure: Money
     increase: Money
@@ -80,7 +80,7 @@ class ResizeTested(FundDecision):
         return f"Fund of {self.size_before} left unchanged by a {tested}"
 
 
-class _AboutIncrease(Event):
+class _TemporaryIncreaseEvent(Event):
     increase: str
 
     @property
@@ -88,24 +88,24 @@ class _AboutIncrease(Event):
         return f"increase/{self.increase}"
 
 
-class TemporaryIncreaseMade(_AboutIncrease):
+class TemporaryIncreaseMade(_TemporaryIncreaseEvent):
     kind = "fund.increased"
     amount: Money
     until: Day
-    """Its last day."""
+    """The last day on which the increase applies."""
 
     def describe(self) -> str:
         return f"Temporary increase {self.increase} of {self.amount}, through {self.until}"
 
 
-class TemporaryIncreaseEnded(_AboutIncrease):
+class TemporaryIncreaseEnded(_TemporaryIncreaseEvent):
     kind = "fund.increase-ended"
 
     def describe(self) -> str:
         return f"Temporary increase {self.increase} ended early"
 
 
-class TemporaryIncreaseReviewed(_AboutIncrease):
+class TemporaryIncreaseReviewed(_TemporaryIncreaseEvent):
     kind = "fund.increase-reviewed"
     outcome: ReviewOutcome
 

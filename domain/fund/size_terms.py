@@ -18,4 +18,7 @@ def words_for(term: SizeTerm) -> str:
 
 
 def term_named(words: str) -> SizeTerm | None:
-    return next((term for term, known in WORDINGS.items() if words in known), None)
+    for term, wordings in WORDINGS.items():
+        if words in wordings:
+            return term
+    return None

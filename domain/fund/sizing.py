@@ -26,16 +26,18 @@ class Sizing:
 
 def stress_term(lookback: Lookback, days: Mapping[date, Cover2], rule: SizingRule) -> Figure:
     lookback.require(days, "1001(a)")
-    peaks = sorted((days[day] for day in lookback.days), key=lambda cover: -cover.exposure)[: rule.peak_days]
+    covers = [days[day] for day in lookback.days]
+    covers.sort(key=lambda cover: cover.exposure, reverse=True)
+    peaks = covers[: rule.peak_days]
     mean = Money.total(peak.exposure for peak in peaks) / len(peaks)
     which = "the largest daily exposure" if len(peaks) == 1 else f"the mean of the {count(len(peaks), 'largest day')}"
-    everything = (position for cover in days.values() for position in cover.positions)
+    positions = sorted(position for cover in days.values() for position in cover.positions)
     return figure(
         f"Sizing stress tests: {which}",
         mean + rule.buffer,
         *(peak.working() for peak in peaks),
         step("Plus the buffer", rule.buffer) if rule.buffer else None,
-        replace(lookback.working(), positions=tuple(sorted(everything))),
+        replace(lookback.working(), positions=tuple(positions)),
         clause="1001(a)",
     )
 
@@ -58,10 +60,15 @@ def liquidity_floor(liquidity: Entry[LiquidityRecorded] | None, rule: SizingRule
     facilities = liquidity.event.facilities
     cash = liquidity.event.cash_requirement
     multiple = rule.liquidity_multiple
-    whole = rule.liquidity_multiple_of == "sum"
+    if rule.liquidity_multiple_of == "sum":
+        label = f"Floor: {percent(multiple)} of the facilities and the cash requirement"
+        floor = (facilities + cash) * multiple
+    else:
+        label = f"Floor: {percent(multiple)} of the facilities, plus the cash requirement"
+        floor = facilities * multiple + cash
     return figure(
-        f"Floor: {percent(multiple)} of the facilities{' and' if whole else ', plus'} the cash requirement",
-        (facilities + cash) * multiple if whole else facilities * multiple + cash,
+        label,
+        floor,
         step("Committed liquidity facilities", facilities, positions=[liquidity.position]),
         step("Cash requirement", cash, positions=[liquidity.position]),
         clause="1001(b)",
@@ -87,7 +94,8 @@ def monthly_size(
     size = terms[largest].amount.rounded()
     bound_by = words_for(largest)
     label = f"Size for {month}, bound by {bound_by}"
-    return Sizing(size, bound_by, step(label, size, *(term.working for term in terms.values()), rule=rule))
+    working = step(label, size, *(term.working for term in terms.values()), rule=rule)
+    return Sizing(size, bound_by, working)
 
 
 def intra_month_increase(exposure: Money, size: Money, rule: ResizingRule) -> Money:
@@ -108,16 +116,19 @@ def resizing(stress: StressDay, called: Mapping[str, Figure], size: Money, rule:
     netted = {group: each.amount for group, each in called.items()}
     cover = stress.cover_2(netted)
     increase = intra_month_increase(cover.exposure, size, rule)
-    terms = [
-        step("The minimum increase", rule.minimum_increase),
-        step(
-            f"{percent(rule.gap_multiple)} of the exposure less the fund", (cover.exposure - size) * rule.gap_multiple
-        ),
-    ]
+    outcome = "none"
+    terms = []
+    if increase:
+        outcome = "the greater of two terms"
+        gap = cover.exposure - size
+        terms = [
+            step("The minimum increase", rule.minimum_increase),
+            step(f"{percent(rule.gap_multiple)} of the exposure less the fund", gap * rule.gap_multiple),
+        ]
     working = step(
-        f"Increase on the tests of {stress.day}" + (": the greater of two terms" if increase else ": none"),
+        f"Increase on the tests of {stress.day}: {outcome}",
         increase,
-        *(terms if increase else []),
+        *terms,
         cover.working(netted),
         *(each.working for _, each in sorted(called.items())),
         step(f"{percent(rule.trigger)} of the fund of {size}", size * rule.trigger),

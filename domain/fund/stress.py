@@ -59,14 +59,16 @@ class Cover2:
         return Money.total(exposure for _, exposure in self.groups)
 
     def working(self, netted: Mapping[str, Money] | None = None) -> Step:
-        def label(group: str) -> str:
-            called = (netted or {}).get(group)
-            return f"Group {group}" + (f", after {called} called" if called else "")
-
+        steps = []
+        for group, exposure in self.groups:
+            label = f"Group {group}"
+            if netted and netted.get(group):
+                label += f", after {netted[group]} called"
+            steps.append(step(label, exposure))
         return step(
             f"Cover 2 exposure on {self.day} in scenario {self.scenario}",
             self.exposure,
-            *(step(label(group), exposure) for group, exposure in self.groups),
+            *steps,
             positions=self.positions,
         )
 
@@ -75,7 +77,7 @@ class Cover2:
 class StressDay:
     day: date
     cents: dict[str, dict[str, int]] = field(default_factory=dict)
-    """By scenario, then by group."""
+    """The exposures, keyed by scenario and then by group."""
     positions: list[int] = field(default_factory=list)
 
     @classmethod
@@ -83,27 +85,30 @@ class StressDay:
         results = cls(day)
         for entry in entries:
             columns = entry.event.columns
-            rows = zip(
-                columns.texts("scenario"), columns.texts("group"), columns.integers("exposure").tolist(), strict=True
-            )
-            for scenario, group, cents in rows:
+            scenarios = columns.texts("scenario")
+            groups = columns.texts("group")
+            exposures = columns.integers("exposure").tolist()
+            for scenario, group, cents in zip(scenarios, groups, exposures, strict=True):
                 results.cents.setdefault(scenario, {})[group] = cents
             results.positions.append(entry.position)
         return results
 
     def scenarios(self, netted: Mapping[str, Money] | None = None) -> list[Cover2]:
-        """Groups are never mixed across scenarios. Each is netted before the two largest are picked."""
-        return self._covers({group: amount.cents for group, amount in netted.items()}) if netted else self._gross
+        """Each scenario's Cover 2. A group's amount in `netted` is taken off before the two largest are picked."""
+        if not netted:
+            return self._gross_covers
+        return self._covers({group: amount.cents for group, amount in netted.items()})
 
     @cached_property
-    def _gross(self) -> list[Cover2]:
+    def _gross_covers(self) -> list[Cover2]:
         return self._covers({})
 
-    def _covers(self, less: Mapping[str, Exact]) -> list[Cover2]:
+    def _covers(self, called: Mapping[str, Exact]) -> list[Cover2]:
         covers = []
         for scenario, groups in sorted(self.cents.items()):
-            largest = nsmallest(2, ((-max(0, cents - less.get(group, 0)), group) for group, cents in groups.items()))
-            pair = tuple((group, Money(-negated)) for negated, group in largest)
+            # Exposures are negated so that the largest sorts first, with ties in the order of the groups' ids.
+            ranked = ((-max(0, cents - called.get(group, 0)), group) for group, cents in groups.items())
+            pair = tuple((group, Money(-negated)) for negated, group in nsmallest(2, ranked))
             covers.append(Cover2(self.day, scenario, pair, tuple(self.positions)))
         return covers
 
