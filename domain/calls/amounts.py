@@ -15,14 +15,15 @@ def sufficiency_split(cover: Cover2, threshold: Money) -> dict[str, Money]:
     """Rule 609(a)(5). What the two groups owe comes to the exposure over the threshold."""
     if cover.exposure <= threshold:
         return {}
-    (larger, _), *smaller = cover.groups
-    if not smaller or smaller[0][1] <= threshold / 2:
-        return {larger: cover.exposure - threshold}
+    larger_group, larger_exposure = cover.groups[0]
+    smaller_exposure = cover.exposure - larger_exposure
+    if smaller_exposure <= threshold / 2:
+        return {larger_group: cover.exposure - threshold}
     return {group: exposure - threshold / 2 for group, exposure in cover.groups}
 
 
 def sufficiency_breaches(stress: StressDay, fund: Money, deficits: Money, rule: CallsRule) -> dict[str, Figure]:
-    """By group: its largest amount over the scenarios, never the sum."""
+    """Each group's breach is its largest amount over the scenarios, never the sum."""
     threshold = max(Money.ZERO, fund - deficits) * rule.sufficiency_trigger
     threshold_working = step(
         f"Threshold: {percent(rule.sufficiency_trigger)} of the fund less deficits",
@@ -36,7 +37,8 @@ def sufficiency_breaches(stress: StressDay, fund: Money, deficits: Money, rule: 
         how = "all of the excess" if len(split) == 1 else "its excess over half the threshold"
         for group, exact in split.items():
             amount = exact.rounded()
-            if amount > (largest[group].amount if group in largest else Money.ZERO):
+            largest_so_far = largest[group].amount if group in largest else Money.ZERO
+            if amount > largest_so_far:
                 label = f"Breach of group {group}, which owes {how}"
                 working = step(label, amount, cover.working(), threshold_working, clause="609(a)(5)", rule=rule)
                 largest[group] = Figure(amount, working)
@@ -57,7 +59,10 @@ def required_cash(forecast: Forecast) -> Figure:
 def intraday_risk(
     observed: Observed, sources: tuple[Step, list[int]] | None = None, rule: CallsRule | None = None
 ) -> Figure:
-    """For an increase above the threshold. `sources` are the increase's working and the limits' positions."""
+    """The amount of a breach, for an increase that is already known to be above the threshold.
+
+    `sources` holds the working of the increase, and the positions that set the threshold and the charge.
+    """
     increase, positions = sources or (None, [])
     amount = max(Money.ZERO, observed.increase - observed.charge)
     working = step(
@@ -73,10 +78,14 @@ def intraday_risk(
 
 
 def loss_breach(loss: Loss, rule: CallsRule) -> Figure:
-    """Portfolio revaluation; or extended hours, where the member must be losing overall too."""
+    """Tests a portfolio revaluation, or an extended-hours loss if the member's overall result is given."""
     overall = loss.member_result
-    trigger = rule.revaluation_trigger if overall is None else rule.extended_hours_trigger
-    breached = loss.amount > loss.risk_charges * trigger and (overall is None or overall < Money.ZERO)
+    if overall is None:
+        trigger = rule.revaluation_trigger
+        breached = loss.amount > loss.risk_charges * trigger
+    else:
+        trigger = rule.extended_hours_trigger
+        breached = loss.amount > loss.risk_charges * trigger and overall < Money.ZERO
     return figure(
         "The whole loss, as it passes the trigger" if breached else "No breach",
         loss.amount if breached else Money.ZERO,
@@ -87,15 +96,17 @@ def loss_breach(loss: Loss, rule: CallsRule) -> Figure:
 
 
 def members_parts(amount: Money, shortfalls: Mapping[str, Fraction]) -> dict[str, Money]:
-    """In proportion to shortfall, or equally if the group has none."""
+    """Shares a call among a group's members in proportion to shortfall, or equally if the group has none."""
     total = sum(shortfalls.values())
-    return whole_cents(
-        {m: amount * (own / total if total else Fraction(1, len(shortfalls))) for m, own in shortfalls.items()}
-    )
+    if total:
+        parts = {member: amount * (shortfall / total) for member, shortfall in shortfalls.items()}
+    else:
+        parts = {member: amount / len(shortfalls) for member in shortfalls}
+    return whole_cents(parts)
 
 
 def extended_hours_add_on(net_capital: Money | None, rule: CallsRule) -> Figure:
-    """With no net capital on record the lesser cannot be told, so the fixed limit stands."""
+    """The lesser of a fixed limit and a share of net capital. With no net capital on record, it is the limit."""
     limit = rule.extended_hours_add_on
     share = rule.extended_hours_capital_share
     if net_capital is None:

@@ -49,9 +49,9 @@ def call_terms(case: Case, now: datetime, shortfalls: Shortfalls, settlement: Ca
         clause=case.clause,
         rule=rule,
     )
-    return CallTerms(
-        amount, parts, due_time(breach, now, settlement, rule), release_date(breach, now, settlement), working
-    )
+    due = due_time(breach, now, settlement, rule)
+    release_on = release_date(breach, now, settlement)
+    return CallTerms(amount, parts, due, release_on, working)
 
 
 def due_time(breach: BreachRecorded, now: datetime, settlement: Calendar, rule: CallsRule) -> datetime:

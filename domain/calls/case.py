@@ -62,10 +62,13 @@ class Case:
             return "superseded"
         if isinstance(self.breach.event, BreachMonitored):
             return "monitored"
-        breach, held = self.breach.event, self._most_held()
+        breach = self.breach.event
+        held = self._most_held()
         if held and held >= breach.amount:
             return "covered"
-        return "below-minimum" if is_below_minimum(amount_to_call(breach.amount, [held]), breach.minimum) else "open"
+        if is_below_minimum(amount_to_call(breach.amount, [held]), breach.minimum):
+            return "below-minimum"
+        return "open"
 
     @property
     def called(self) -> Money:
@@ -77,7 +80,8 @@ class Case:
 
     def stands_at(self, time: datetime) -> bool:
         issued = self.call is not None and self.call.envelope.effective <= time
-        return issued and not (self.release and self.release.event.time <= time)
+        released = self.release is not None and self.release.event.time <= time
+        return issued and not released
 
     def held_against(self, party: Party) -> Money:
         """The parts of this call that fall on the party's members. A part follows its member to another group."""
@@ -85,25 +89,25 @@ class Case:
         return Money.total(parts[member] for member in party.members if member in parts)
 
     def standing_in_pool(self, time: datetime) -> list["Case"]:
+        """The cases whose calls count towards this breach at the time."""
         party = self.breach.event.party
-        return [
-            case
-            for case in self.pool
-            if (case.stands_at(time) or case.counts_after_release) and case.held_against(party)
-        ]
+        standing = [case for case in self.pool if case.stands_at(time) or case.counts_after_release]
+        return [case for case in standing if case.held_against(party)]
 
     @property
     def counts_after_release(self) -> bool:
-        """An account's pool is one day's. A call that ran its course has answered for that day, for good."""
-        return bool(self.release and not self.release.event.cancelled and self.breach.event.party.account)
+        """A call on an account still counts towards that day's breaches once released, unless it was cancelled."""
+        if not self.release or self.release.event.cancelled:
+            return False
+        return bool(self.breach.event.party.account)
 
     def was_overdue(self, time: datetime) -> bool:
-        """Stays true after a late payment or a release."""
+        """Whether the call had missed its due time by then. This stays true after a late payment or a release."""
         if not self.call or self.is_lock_up:
             return False
         due = self.call.event.due
-        in_time = Money.total(each.event.amount for each in self.payments if each.envelope.effective <= due)
-        return time > due and self.stands_at(due) and in_time < self.called
+        paid_in_time = Money.total(each.event.amount for each in self.payments if each.envelope.effective <= due)
+        return time > due and self.stands_at(due) and paid_in_time < self.called
 
     def call_status(self, time: datetime) -> str:
         if not self.stands_at(time):
@@ -115,43 +119,53 @@ class Case:
         return "overdue" if self.was_overdue(time) else "issued"
 
     def _most_held(self) -> Money:
-        # The ordinary release of the calls that covered a breach does not open it again.
+        """The most that the pool's calls have held against the party at any point since the breach was recorded.
+
+        Taking the most means that the ordinary release of the calls that covered a breach does not open it again.
+        """
         breach = self.breach.event
-        calls = [case for case in self.pool if case.call and not case.lapsed_for(breach)]
-        later = [case.call.envelope for case in calls if case.call and case.call.position > self.breach.position]
-        return max(
-            Money.total(
-                case.held_against(breach.party) for case in calls if case.counts_after_release or case.stood_at(then)
-            )
-            for then in (self.breach.envelope, *later)
-        )
+        called = [case for case in self.pool if case.call and not case.lapsed_for(breach)]
+        points = [self.breach.envelope]
+        for case in called:
+            if case.call and case.call.position > self.breach.position:
+                points.append(case.call.envelope)
+        totals = []
+        for point in points:
+            standing = [case for case in called if case.counts_after_release or case.stood_at(point)]
+            totals.append(Money.total(case.held_against(breach.party) for case in standing))
+        return max(totals)
 
     def lapsed_for(self, breach: BreachRecorded) -> bool:
         """Whether the call was cancelled, or belonged to the fund of a month before the breach's."""
         if not (self.call and self.release):
             return False
+        if self.release.event.cancelled:
+            return True
         month = self.call.event.fund_month
-        return self.release.event.cancelled or (month is not None and month < Month.of(day_of(breach.time)))
+        return month is not None and month < Month.of(day_of(breach.time))
 
     def stood_at(self, then: Envelope) -> bool:
-        """By position as well as time, since several events can share one instant."""
+        """Whether the call stood when that event was recorded. Positions count, since events can share one instant."""
         if not self.call or self.call.position > then.position:
             return False
-        return not self.release or self.release.position > then.position or self.release.event.time > then.known
+        if not self.release:
+            return True
+        return self.release.position > then.position or self.release.event.time > then.known
 
 
 def fold_cases(entries: Iterable[Entry[CaseEvent]]) -> dict[str, Case]:
     cases: dict[str, Case] = {}
     pools: dict[tuple[str, str | None], list[Case]] = {}
     for entry in entries:
-        envelope, event = entry.envelope, entry.event
+        event = entry.event
         if isinstance(event, BreachRecorded):
-            cases[event.breach] = case = Case(Entry(envelope, event))
+            case = Case(Entry(entry.envelope, event))
+            cases[event.breach] = case
             if event.pool:
                 case.pool = pools.setdefault((event.pool, event.party.account), [])
                 case.pool.append(case)
         elif event.breach in cases:
-            _apply(cases[event.breach], entry)
+            _add_to_case(cases[event.breach], entry)
     return cases
 
 
@@ -159,7 +173,7 @@ def in_time_order(cases: Iterable[Case]) -> list[Case]:
     return sorted(cases, key=lambda case: (case.breach.event.time, case.breach.position))
 
 
-def _apply(case: Case, entry: Entry[CaseEvent]) -> None:
+def _add_to_case(case: Case, entry: Entry[CaseEvent]) -> None:
     match entry.event:
         case BreachSuperseded() as event:
             case.superseded = Entry(entry.envelope, event)

@@ -40,7 +40,7 @@ def call_id(breach: str) -> str:
 
 
 class Party(Model):
-    """Who a breach is against: a group and its members then, or an account and its one member."""
+    """Who a breach is against: a group with its members at the time, or an account with its one member."""
 
     group: str | None = None
     account: str | None = None
@@ -55,8 +55,10 @@ class Party(Model):
 
     @property
     def pool_subjects(self) -> list[str]:
-        """Where to find the calls that may count towards a breach of this party's."""
-        return [self.subject] if self.account else [subject("member", member) for member in self.members]
+        """The index subjects of the calls that may count towards this party's breaches."""
+        if self.account:
+            return [self.subject]
+        return [subject("member", member) for member in self.members]
 
 
 class CaseEvent(Event):
@@ -96,7 +98,7 @@ class Loss(Model):
     amount: Money
     risk_charges: Money
     member_result: Money | None
-    """For extended hours only."""
+    """The member's overall gain or loss. It is given only for extended hours."""
 
 
 class BreachRecorded(CaseEvent, Decision):
@@ -109,13 +111,13 @@ class BreachRecorded(CaseEvent, Decision):
     pool: str | None = None
     """Of a party's calls in one pool the largest stands, never the sum, so a later one only tops up."""
     minimum: Money = Money.ZERO
-    """The least that is called."""
+    """No call is issued for less than this."""
     observed: Observed | None = None
     loss: Loss | None = None
     forecast: Forecast | None = None
     paragraph: Paragraph | None = None
     release_on: Day | None = None
-    """Where an officer has set it."""
+    """The release date, if an officer has set one."""
 
     @property
     def clause(self) -> str:
@@ -132,13 +134,13 @@ class BreachRecorded(CaseEvent, Decision):
 
 
 class BreachMonitored(BreachRecorded):
-    """At a snapshot other than noon. It needs no decision, and most queries can pass it by."""
+    """A breach at a snapshot other than noon. It needs no decision, so most queries can skip it."""
 
     kind = "breach.monitored"
 
 
 class BreachSuperseded(CaseEvent):
-    """An undecided breach that its test, run again, no longer finds as it was."""
+    """Withdraws an undecided breach, because its test was run again and gave a different result."""
 
     kind = "breach.superseded"
 
@@ -172,11 +174,11 @@ class CallIssued(CaseEvent, Decision):
     kind = "call.issued"
     amount: Money
     parts: dict[str, Money]
-    """By member."""
+    """Each member's part of the amount."""
     due: Instant
     release_on: Day | None
     fund_month: Month | None
-    """For a call that is released when a month after this one is sized."""
+    """If it is set, the call is released when a month after this one is sized."""
 
     def describe(self) -> str:
         return f"{call_id(self.breach)}: {self.amount} called from {self.party}, due {clock_text(self.due)}"
@@ -203,13 +205,15 @@ class CallReleased(CaseEvent):
     kind = "call.released"
     time: Instant
     cancelled: bool = False
-    """By an officer, before its time."""
+    """Whether an officer ended the call before its ordinary release."""
 
     def takes_effect(self) -> datetime:
         return self.time
 
     def describe(self) -> str:
-        return f"{call_id(self.breach)} {'cancelled and ' if self.cancelled else ''}released"
+        if self.cancelled:
+            return f"{call_id(self.breach)} cancelled and released"
+        return f"{call_id(self.breach)} released"
 
 
 class SufficiencyTested(Decision):
@@ -220,7 +224,7 @@ class SufficiencyTested(Decision):
     fund: Money
     deficits: Money
     amounts: dict[str, Money]
-    """By group."""
+    """The amount of each group's breach."""
 
     @property
     def stream(self) -> str:

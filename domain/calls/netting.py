@@ -21,7 +21,7 @@ def called_by_group(
         if case.breach.event.breach_kind == "sufficiency" and case.stands_at(time):
             for member, part in _netted_parts(case, rule):
                 by_group[group_of(member)].append(part)
-    return {group: _total(group, parts, rule) for group, parts in by_group.items()}
+    return {group: _group_total(group, parts, rule) for group, parts in by_group.items()}
 
 
 def _netted_parts(case: Case, rule: ResizingRule) -> Iterator[tuple[str, Figure]]:
@@ -36,7 +36,7 @@ def _netted_parts(case: Case, rule: ResizingRule) -> Iterator[tuple[str, Figure]
         yield member, figure(f"{call_id(case.id)}, part of {member}", amount, positions=positions)
 
 
-def _total(group: str, parts: list[Figure], rule: ResizingRule) -> Figure:
+def _group_total(group: str, parts: list[Figure], rule: ResizingRule) -> Figure:
     label = f"Calls {rule.nets_calls} and standing for group {group}"
     total = Money.total(part.amount for part in parts)
     return figure(label, total.rounded(), *(part.working for part in parts))

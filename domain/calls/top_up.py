@@ -22,5 +22,5 @@ def restated_call(called: Money, breach_of_record: Money, breach_restated: Money
 
 
 def paid_share(amount: Money, paid: Money, called: Money) -> Money:
-    """The part of an amount that counts as paid, when so much of a call has been."""
+    """Scales an amount by the fraction of the call that has been paid."""
     return amount * Fraction(paid.cents, called.cents)

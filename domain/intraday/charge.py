@@ -25,7 +25,7 @@ FIGURES = ("charge", "one_deviation", "two_deviations", "threshold", "days")
 
 
 class Peaks(NamedTuple):
-    """One account's daily peaks in one window, in cents."""
+    """The count, the sum and the sum of squares of one account's daily peaks in one window, in cents."""
 
     days: int
     total: int
@@ -34,29 +34,34 @@ class Peaks(NamedTuple):
     def level(self, deviations: Exact, rule: IntradayRule) -> int:
         """The mean plus so many standard deviations, rounded half up to the cent.
 
-        floor((a + √x) / b) equals (a + isqrt(floor(x))) // b, so the square root costs no exactness.
+        Over n days that is floor((2 × total + n + 2n × deviations × √variance) / 2n).
+        floor((a + √x) / b) equals (a + isqrt(floor(x))) // b, so whole numbers give the exact result.
         """
         if not self.days:
             return 0
-        reach = 0
-        if above := deviations.numerator:
-            spread, divisor = self._variance(rule)
-            reach = isqrt((2 * self.days * above) ** 2 * spread // (divisor * deviations.denominator**2))
-        return (2 * self.total + self.days + reach) // (2 * self.days)
+        scaled_deviations = 0
+        if deviations:
+            numerator, denominator = self._variance(rule)
+            scale = 2 * self.days * deviations.numerator
+            scaled_deviations = isqrt(scale**2 * numerator // (denominator * deviations.denominator**2))
+        return (2 * self.total + self.days + scaled_deviations) // (2 * self.days)
 
     def deviation(self, rule: IntradayRule) -> Fraction:
-        """In dollars, for display."""
-        spread, divisor = self._variance(rule)
-        return Fraction(isqrt(spread * 10**12 // divisor), 10**8)
+        """The standard deviation in dollars, cut to eight decimal places. It is for display only."""
+        numerator, denominator = self._variance(rule)
+        return Fraction(isqrt(numerator * 10**12 // denominator), 10**8)
 
     def _variance(self, rule: IntradayRule) -> tuple[int, int]:
-        freedom = self.days - 1 if rule.standard_deviation == "sample" else self.days
-        return self.days * self.squares - self.total**2, max(1, self.days * freedom)
+        """The variance as a numerator and a denominator. It is zero for fewer than two days."""
+        degrees_of_freedom = self.days - 1 if rule.standard_deviation == "sample" else self.days
+        numerator = self.days * self.squares - self.total**2
+        denominator = max(1, self.days * degrees_of_freedom)
+        return numerator, denominator
 
 
 @dataclass(frozen=True)
 class WindowPeaks:
-    """Days by accounts."""
+    """The daily peaks in one window. Both arrays have a row for each day and a column for each account."""
 
     window: Window
     peaks: Integers
@@ -65,7 +70,9 @@ class WindowPeaks:
     def of(self, numbers: Sequence[int]) -> list[Peaks]:
         counted = self.counted[:, numbers]
         peaks = self.peaks[:, numbers] * counted
-        return list(map(Peaks, counted.sum(axis=0).tolist(), *sums_and_squares(peaks)))
+        days = counted.sum(axis=0).tolist()
+        totals, squares = sums_and_squares(peaks)
+        return list(map(Peaks, days, totals, squares))
 
 
 @dataclass(frozen=True)
@@ -77,23 +84,27 @@ class Charges:
     for_threshold: WindowPeaks
 
     def figures(self, accounts: Sequence[Account]) -> list[list[int]]:
-        """In the order of FIGURES: cents, and the days of history behind them."""
-        numbers, rule = [account.number for account in accounts], self.rule
-        wide = self.for_threshold.of(numbers)
+        """Returns a column for each name in FIGURES. Amounts are in cents."""
+        rule = self.rule
+        numbers = [account.number for account in accounts]
+        charge_peaks = self.for_charge.of(numbers)
+        threshold_peaks = self.for_threshold.of(numbers)
         return [
-            [peaks.level(0, rule) for peaks in self.for_charge.of(numbers)],
-            *([peaks.level(deviations, rule) for peaks in wide] for deviations in (1, 2, rule.deviations)),
-            [peaks.days for peaks in wide],
+            [peaks.level(0, rule) for peaks in charge_peaks],
+            [peaks.level(1, rule) for peaks in threshold_peaks],
+            [peaks.level(2, rule) for peaks in threshold_peaks],
+            [peaks.level(rule.deviations, rule) for peaks in threshold_peaks],
+            [peaks.days for peaks in threshold_peaks],
         ]
 
     def working(self, account: Account) -> tuple[Step, Step]:
-        """The charge's, and the threshold's."""
+        """Returns the working of the account's charge, and that of its threshold."""
         rule = self.rule
         (narrow,) = self.for_charge.of([account.number])
         (wide,) = self.for_threshold.of([account.number])
         charge_days, threshold_days = self._days_working(account.number)
         charge = step(
-            f"Charge: the mean daily peak in {_span(rule.charge_window)}",
+            f"Charge: the mean daily peak in {_window_text(rule.charge_window)}",
             Money(narrow.level(0, rule)),
             step("Sum of the daily peaks", Money(narrow.total), *charge_days),
             step("÷ days counted for the account" if narrow.days else "No history: days counted", narrow.days),
@@ -102,7 +113,7 @@ class Charges:
             rule=rule,
         )
         threshold = step(
-            f"Threshold: the mean daily peak in {_span(rule.threshold_window)} "
+            f"Threshold: the mean daily peak in {_window_text(rule.threshold_window)} "
             f"plus {shown(rule.deviations)} standard deviations",
             Money(wide.level(rule.deviations, rule)),
             step(
@@ -117,14 +128,16 @@ class Charges:
         return charge, threshold
 
     def _days_working(self, number: int) -> tuple[list[Step], list[Step]]:
-        steps: tuple[list[Step], list[Step]] = [], []
+        charge_days: list[Step] = []
+        threshold_days: list[Step] = []
         for index, day in enumerate(self.lookback.days):
             snapshots = self.snapshots(day)
-            for peaks, found in zip((self.for_charge, self.for_threshold), steps, strict=True):
+            for peaks, steps in ((self.for_charge, charge_days), (self.for_threshold, threshold_days)):
                 if peaks.counted[index, number]:
                     inside = [snapshot for snapshot in snapshots if snapshot.within(peaks.window)]
-                    found.append(_peak_working(day, inside, number, int(peaks.peaks[index, number])))
-        return steps
+                    peak = int(peaks.peaks[index, number])
+                    steps.append(_peak_working(day, inside, number, peak))
+        return charge_days, threshold_days
 
 
 def intraday_risk_charges(
@@ -134,33 +147,42 @@ def intraday_risk_charges(
     was_open: Flags,
     rule: IntradayRule,
 ) -> Charges:
-    """`was_open` is look-back days by account numbers. `peaks_on` gives None for a day with no data."""
-    windows = rule.charge_window, rule.threshold_window
-    peaks = np.zeros((2, *was_open.shape), np.int64)
-    observed = set()
+    """Gathers the look-back's daily peaks in both windows.
+
+    `was_open` has a row for each look-back day and a column for each account number.
+    `peaks_on` returns None for a day with no data.
+    """
+    charge_peaks = np.zeros(was_open.shape, np.int64)
+    threshold_peaks = np.zeros(was_open.shape, np.int64)
+    days_with_data = set()
     for index, day in enumerate(lookback.days):
-        for side, window in enumerate(windows):
-            if (of_the_day := peaks_on(day, window)) is not None:
-                observed.add(day)
-                peaks[side, index] = of_the_day
-    lookback.require(observed, "601(i)(2)")
-    for_charge, for_threshold = (
-        WindowPeaks(window, each, was_open if rule.count_quiet_days else was_open & (each > 0))
-        for window, each in zip(windows, peaks, strict=True)
-    )
+        for window, peaks in ((rule.charge_window, charge_peaks), (rule.threshold_window, threshold_peaks)):
+            peaks_of_day = peaks_on(day, window)
+            if peaks_of_day is not None:
+                days_with_data.add(day)
+                peaks[index] = peaks_of_day
+    lookback.require(days_with_data, "601(i)(2)")
+    for_charge = WindowPeaks(rule.charge_window, charge_peaks, _days_counted(charge_peaks, was_open, rule))
+    for_threshold = WindowPeaks(rule.threshold_window, threshold_peaks, _days_counted(threshold_peaks, was_open, rule))
     return Charges(rule, lookback, snapshots, for_charge, for_threshold)
 
 
-def _span(window: Window) -> str:
+def _days_counted(peaks: Integers, was_open: Flags, rule: IntradayRule) -> Flags:
+    if rule.count_quiet_days:
+        return was_open
+    return was_open & (peaks > 0)
+
+
+def _window_text(window: Window) -> str:
     return f"{window[0]:%H:%M}–{window[1]:%H:%M}"
 
 
 def _peak_working(day: date, inside: list[Snapshot], number: int, peak: int) -> Step:
     overrides = [each for snapshot in inside for each in snapshot.verification_steps(number)]
-    at = next((snapshot for snapshot in inside if snapshot.increases[number] == peak), None)
-    if at:
-        label = f"{day} at {at.time.astimezone(CENTRAL):%H:%M}"
-        return step(label, unscaled(peak, 2), *overrides, positions=at.positions(number))
+    for snapshot in inside:
+        if snapshot.increases[number] == peak:
+            label = f"{day} at {snapshot.time.astimezone(CENTRAL):%H:%M}"
+            return step(label, unscaled(peak, 2), *overrides, positions=snapshot.positions(number))
     positions = [position for snapshot in inside for position in snapshot.positions(number)]
     note = "no increase" if positions else "no snapshot in the window"
     return step(f"{day}, {note}", Money.ZERO, *overrides, positions=positions)

@@ -18,7 +18,7 @@ def review_stream(day: date) -> str:
 
 
 class ChargesSet(Decision):
-    """Also the FRM Officer's sign-off that the peaks were verified.
+    """A month's charges and thresholds. It is also the FRM Officer's sign-off that the peaks were verified.
 
     Columns: `account`, `number`, `member`, `days`, `exempt`,
     and in cents `charge`, `threshold`, `one_deviation` and `two_deviations`.
@@ -39,7 +39,8 @@ class ChargesSet(Decision):
         return self.since
 
     def subjects(self) -> list[str]:
-        return [MANY_ACCOUNTS, *(subject("member", member) for member in set(self.columns.texts("member")))]
+        members = set(self.columns.texts("member"))
+        return [MANY_ACCOUNTS, *(subject("member", member) for member in members)]
 
     def covers(self, account: str, number: int) -> bool:
         return account in self.columns.texts("account")
@@ -52,8 +53,13 @@ class ChargesSet(Decision):
 
     def charged(self) -> list[tuple[str, Money, Money]]:
         """Each account that is not exempt, with its charge and threshold."""
-        numbers = (self.columns.integers(name).tolist() for name in ("charge", "threshold", "exempt"))
-        rows = zip(self.columns.texts("account"), *numbers, strict=True)
+        rows = zip(
+            self.columns.texts("account"),
+            self.columns.integers("charge").tolist(),
+            self.columns.integers("threshold").tolist(),
+            self.columns.integers("exempt").tolist(),
+            strict=True,
+        )
         return [(account, Money(charge), Money(threshold)) for account, charge, threshold, exempt in rows if not exempt]
 
     def describe(self) -> str:
@@ -74,7 +80,7 @@ class DayReviewed(Decision):
     kind = "intraday.reviewed"
     date: Day
     through: Instant
-    """The last snapshot seen."""
+    """The time of the last snapshot reviewed."""
     snapshots: int
     warnings: int
     breaches: int

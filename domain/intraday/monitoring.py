@@ -1,4 +1,4 @@
-"""Each snapshot against the monitoring thresholds, and which snapshot is noon."""
+"""Compares snapshots with the monitoring thresholds, and picks the noon snapshot."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ BREACH = LEVELS.index("breach")
 
 @dataclass(frozen=True)
 class Limits:
-    """Cents by account number."""
+    """The charges and monitoring levels in force. Each array holds cents, indexed by account number."""
 
     charge: Integers
     one_deviation: Integers
@@ -31,44 +31,52 @@ class Limits:
 
 
 def near_noon(snapshots: Sequence[Snapshot], rule: IntradayRule) -> list[Snapshot]:
-    """Those that could be noon: the nearest first, and the later on a tie."""
+    """The snapshots that could be the noon one. The nearest comes first, and the later on a tie."""
+    tolerance = timedelta(minutes=rule.noon_tolerance_minutes)
 
     def offset(snapshot: Snapshot) -> timedelta:
         return snapshot.time - central(day_of(snapshot.time), rule.noon)
 
-    near = [each for each in snapshots if abs(offset(each)) <= timedelta(minutes=rule.noon_tolerance_minutes)]
-    return sorted(near, key=lambda each: (abs(offset(each)), -offset(each)))
+    near = [snapshot for snapshot in snapshots if abs(offset(snapshot)) <= tolerance]
+    return sorted(near, key=lambda snapshot: (abs(offset(snapshot)), -offset(snapshot)))
 
 
 def noon_wait(time: datetime, rule: IntradayRule) -> datetime | None:
-    """For a snapshot shortly before noon: until when a nearer one may still be taken."""
-    early = central(day_of(time), rule.noon) - time
-    return time + 2 * early if timedelta(0) < early <= timedelta(minutes=rule.noon_tolerance_minutes) else None
+    """For a snapshot shortly before noon, the last time at which a later one would replace it. Otherwise None."""
+    noon = central(day_of(time), rule.noon)
+    early_by = noon - time
+    if timedelta(0) < early_by <= timedelta(minutes=rule.noon_tolerance_minutes):
+        return noon + early_by
+    return None
 
 
 def noon_accounts(snapshots: Sequence[Snapshot], rule: IntradayRule, now: datetime) -> dict[datetime, Flags]:
-    """For each snapshot near noon, the accounts whose noon value it holds. As first filed, any in regular hours.
+    """For the time of each snapshot near noon, flags the accounts whose noon value it holds.
 
-    One taken before noon counts only once a nearer one can no longer be taken.
+    Under the rule as first filed, every snapshot in regular hours counts instead.
+    A snapshot taken before noon counts only once a nearer one can no longer be taken.
     The choice is made on raw values, so excluding the noon value does not promote another.
     """
     if rule.call_snapshots == "regular-hours":
-        return {each.time: each.raw != ABSENT for each in snapshots if each.within(rule.regular_hours)}
+        regular = [snapshot for snapshot in snapshots if snapshot.within(rule.regular_hours)]
+        return {snapshot.time: snapshot.raw != ABSENT for snapshot in regular}
     chosen: dict[datetime, Flags] = {}
-    waiting: Flags | None = None
+    in_a_nearer_snapshot: Flags | np.bool_ = np.False_
     for snapshot in near_noon(snapshots, rule):
-        if (wait := noon_wait(snapshot.time, rule)) and now <= wait:
+        wait_until = noon_wait(snapshot.time, rule)
+        if wait_until and now <= wait_until:
             break
         observed = snapshot.raw != ABSENT
-        chosen[snapshot.time] = observed if waiting is None else observed & waiting
-        waiting = ~observed if waiting is None else waiting & ~observed
+        chosen[snapshot.time] = observed & ~in_a_nearer_snapshot
+        in_a_nearer_snapshot = in_a_nearer_snapshot | observed
     return chosen
 
 
 def spikes(inside: Sequence[Snapshot]) -> tuple[Integers, Integers, Integers]:
-    """By account: which snapshot is its peak, the peak, and what the peak would be without that value."""
+    """Returns three arrays by account number: the index of its peak's snapshot, the peak, and the next highest."""
     values = np.maximum(0, np.stack([snapshot.increases for snapshot in inside]))
-    which, accounts = values.argmax(axis=0), np.arange(values.shape[1])
-    peaks = values[which, accounts]
-    values[which, accounts] = 0
-    return which, peaks, values.max(axis=0)
+    peak_indexes = values.argmax(axis=0)
+    accounts = np.arange(values.shape[1])
+    peaks = values[peak_indexes, accounts]
+    values[peak_indexes, accounts] = 0
+    return peak_indexes, peaks, values.max(axis=0)

@@ -20,7 +20,7 @@ DecreaseGround = Literal["business-reduction", "account-termination", "position-
 class OverrideEvent(Event):
     override: str
     members: tuple[str, ...]
-    """Those affected. Empty means all."""
+    """The members affected. If it is empty, all are."""
 
     @property
     def stream(self) -> str:
@@ -34,7 +34,7 @@ class ChargeRecommended(OverrideEvent):
     kind = "override.charge-recommended"
     month: Month
     charges: dict[str, Money]
-    """By account."""
+    """The recommended charge for each account."""
     ground: DecreaseGround | None
 
     def subjects(self) -> list[str]:
@@ -42,7 +42,8 @@ class ChargeRecommended(OverrideEvent):
 
     @property
     def change(self) -> str:
-        whose = next(iter(self.charges)) if len(self.charges) == 1 else count(len(self.charges), "account")
+        accounts = list(self.charges)
+        whose = accounts[0] if len(accounts) == 1 else count(len(accounts), "account")
         ground = f" ({self.ground})" if self.ground else ""
         return f"charge of {Money.total(self.charges.values())} on {whose} for {self.month}{ground}"
 
@@ -54,12 +55,16 @@ class ParametersRecommended(OverrideEvent):
     kind = "override.parameters-recommended"
     month: Month
     parameters: dict[str, Any]
-    """As the rulebook writes them."""
+    """The new values, in the form that the rulebook uses."""
 
     @property
     def change(self) -> str:
-        values = (f"{name} {'–'.join(v) if isinstance(v, list) else v}" for name, v in self.parameters.items())
-        return f"{listing(values)} for {listing(self.members, most=5) or 'all members'} from {self.month}"
+        settings = []
+        for name, value in self.parameters.items():
+            text = "–".join(value) if isinstance(value, list) else value
+            settings.append(f"{name} {text}")
+        whom = listing(self.members, most=5) or "all members"
+        return f"{listing(settings)} for {whom} from {self.month}"
 
     def describe(self) -> str:
         return f"{self.override} recommended: {self.change}"
@@ -117,19 +122,30 @@ class Override:
         return self.recommended.override
 
     def step_of(self, kind: type[OverrideEvent]) -> Entry[OverrideEvent] | None:
-        return next((entry for entry in self.entries if isinstance(entry.event, kind)), None)
+        for entry in self.entries:
+            if isinstance(entry.event, kind):
+                return entry
+        return None
 
     @property
     def since(self) -> datetime | None:
-        return next((e.event.since for e in self.entries if isinstance(e.event, OverrideApproved)), None)
+        for entry in self.entries:
+            if isinstance(entry.event, OverrideApproved):
+                return entry.event.since
+        return None
 
     def applies_at(self, time: datetime) -> bool:
         return self.since is not None and self.since <= time
 
     @property
     def status(self) -> str:
-        stages = (OverrideRejected, "rejected"), (OverrideApproved, "approved"), (OverrideReviewed, "escalated")
-        return next((name for kind, name in stages if self.step_of(kind)), "recommended")
+        if self.step_of(OverrideRejected):
+            return "rejected"
+        if self.step_of(OverrideApproved):
+            return "approved"
+        if self.step_of(OverrideReviewed):
+            return "escalated"
+        return "recommended"
 
     @property
     def awaits_notice(self) -> bool:
@@ -137,14 +153,13 @@ class Override:
         return changes_method and self.status == "approved" and not self.step_of(RiskCommitteeNotified)
 
     def working(self, value: object = None) -> Step:
-        chain = (
-            step(
-                f"{entry.event.describe()}, by {entry.envelope.actor} at {clock_text(entry.envelope.known)}"
-                + (f": {entry.envelope.reason}" if entry.envelope.reason else ""),
-                positions=[entry.position],
-            )
-            for entry in self.entries
-        )
+        chain = []
+        for entry in self.entries:
+            envelope = entry.envelope
+            label = f"{entry.event.describe()}, by {envelope.actor} at {clock_text(envelope.known)}"
+            if envelope.reason:
+                label += f": {envelope.reason}"
+            chain.append(step(label, positions=[entry.position]))
         clause = "601(i)(3)" if isinstance(self.recommended, ChargeRecommended) else "601(i), Margin Policy"
         return step(f"Override {self.id}, {self.status}", value, *chain, clause=clause)
 
@@ -159,8 +174,14 @@ def fold_overrides(entries: Iterable[Entry[OverrideEvent]]) -> dict[str, Overrid
 
 
 def in_approval_order(overrides: Iterable[Override]) -> list[Override]:
-    approvals = [(entry.position, each) for each in overrides if (entry := each.step_of(OverrideApproved))]
-    return [each for _, each in sorted(approvals, key=lambda item: item[0])]
+    """The approved overrides, in the order in which they were approved."""
+    approved = []
+    for override in overrides:
+        approval = override.step_of(OverrideApproved)
+        if approval:
+            approved.append((approval.position, override))
+    approved.sort(key=lambda pair: pair[0])
+    return [override for _, override in approved]
 
 
 def amended(rule: IntradayRule, changes: Iterable[ParametersRecommended]) -> IntradayRule:

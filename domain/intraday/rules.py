@@ -10,7 +10,7 @@ from clearledger.domain.rule import Clock, Months, Rate, Rule, Window
 MOST_DEVIATIONS = 100
 
 
-def _within_reason(deviations: Fraction) -> Fraction:
+def _at_most_the_limit(deviations: Fraction) -> Fraction:
     if deviations > MOST_DEVIATIONS:
         raise ValueError(f"cannot be more than {MOST_DEVIATIONS}")
     return deviations
@@ -23,8 +23,8 @@ class IntradayRule(Rule):
     threshold_window: Window
     lookback_months: Months
     lookback_days: Annotated[int, Field(ge=0, le=2500)]
-    """Trading days, in place of the months. Zero leaves the months."""
-    deviations: Annotated[Rate, AfterValidator(_within_reason)]
+    """A look-back of this many trading days replaces `lookback_months`, unless it is zero."""
+    deviations: Annotated[Rate, AfterValidator(_at_most_the_limit)]
     standard_deviation: Literal["sample", "population"]
     count_quiet_days: bool
     noon: Clock

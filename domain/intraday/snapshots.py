@@ -47,44 +47,59 @@ class SnapshotObserved(Event):
 
 @dataclass
 class Snapshot:
-    """Arrays are cents by account number, and ABSENT where there is no value."""
+    """Every account's risk increase at one time. Arrays hold cents by account number, or ABSENT for no value."""
 
     time: datetime
     raw: Integers
     increases: Integers
-    """Verified."""
+    """The values after FRM's exclusions and corrections."""
     entries: list[Entry[SnapshotObserved]] = field(default_factory=list)
     verifications: dict[int, list[Entry[ValueVerified]]] = field(default_factory=dict)
 
     def within(self, window: Window) -> bool:
-        return window[0] <= self.time.astimezone(CENTRAL).time() <= window[1]
+        opens, closes = window
+        return opens <= self.time.astimezone(CENTRAL).time() <= closes
 
     @property
     def last_position(self) -> int:
-        return max([self.entries[-1].position, *(own[-1].position for own in self.verifications.values())])
+        positions = [of_account[-1].position for of_account in self.verifications.values()]
+        positions.append(self.entries[-1].position)
+        return max(positions)
 
     def positions(self, number: int) -> list[int]:
         return [entry.position for entry in self.entries if entry.event.covers("", number)]
 
     def override(self, number: int) -> Entry[ValueVerified] | None:
-        own = self.verifications.get(number)
-        return own[-1] if own and own[-1].event.ground and own[-1].event.raw.cents == self.raw[number] else None
+        """The exclusion or correction in force on the account's value, if there is one."""
+        verifications = self.verifications.get(number)
+        if not verifications:
+            return None
+        latest = verifications[-1]
+        if latest.event.ground and not self._has_lapsed(latest.event):
+            return latest
+        return None
+
+    def _has_lapsed(self, verification: ValueVerified) -> bool:
+        return bool(verification.raw.cents != self.raw[verification.number])
 
     def verification_steps(self, number: int) -> list[Step]:
-        return [
-            step(
+        steps = []
+        for entry in self.verifications.get(number, []):
+            label = (
                 f"{self.time.astimezone(CENTRAL):%H:%M}: {entry.event.raw} {entry.event.action} "
                 f"by {entry.envelope.actor}: {entry.envelope.reason}"
-                + ("" if entry.event.raw.cents == self.raw[number] else ". This lapsed when the raw value changed"),
-                positions=[entry.position],
             )
-            for entry in self.verifications.get(number, [])
-        ]
+            if self._has_lapsed(entry.event):
+                label += ". This lapsed when the raw value changed"
+            steps.append(step(label, positions=[entry.position]))
+        return steps
 
     def baselines(self) -> Integers:
         baselines = np.full(len(self.raw), ABSENT)
-        for columns in (entry.event.columns for entry in self.entries):
-            baselines[columns.recurring("number")] = columns.integers("baseline") if "baseline" in columns else ABSENT
+        for entry in self.entries:
+            columns = entry.event.columns
+            numbers = columns.recurring("number")
+            baselines[numbers] = columns.integers("baseline") if "baseline" in columns else ABSENT
         return baselines
 
     def working(self, number: int) -> Step:
@@ -92,9 +107,11 @@ class Snapshot:
         cents = int(self.increases[number])
         value = "excluded" if cents == ABSENT else Money(cents)
         source = None
-        if (cents := self.baselines()[number]) != ABSENT:
-            baseline = Money(int(cents))
-            source = step(f"Forecast of {baseline + Money(int(self.raw[number]))} less a baseline of {baseline}")
+        baseline_cents = int(self.baselines()[number])
+        if baseline_cents != ABSENT:
+            baseline = Money(baseline_cents)
+            forecast = baseline + Money(int(self.raw[number]))
+            source = step(f"Forecast of {forecast} less a baseline of {baseline}")
         return step(label, value, source, *self.verification_steps(number), positions=self.positions(number))
 
 
@@ -103,21 +120,31 @@ def fold_snapshots(
 ) -> list[Snapshot]:
     snapshots: dict[datetime, Snapshot] = {}
     for entry in observed:
-        time, columns = entry.event.time, entry.event.columns
+        time = entry.event.time
+        columns = entry.event.columns
         if time not in snapshots:
-            # One array serves as both until a value is overridden.
+            # The raw and the verified values share one array until a value is verified.
             raw = np.full(accounts, ABSENT)
             snapshots[time] = Snapshot(time, raw, raw)
         snapshots[time].raw[columns.recurring("number")] = columns.integers("risk_increase")
         snapshots[time].entries.append(entry)
     for verification in verified:
-        event, snapshot = verification.event, snapshots[verification.event.time]
-        if not snapshot.verifications:
-            snapshot.increases = snapshot.raw.copy()
-        snapshot.verifications.setdefault(event.number, []).append(verification)
-        overriding = ABSENT if event.value is None else event.value.cents
-        snapshot.increases[event.number] = overriding if snapshot.override(event.number) else snapshot.raw[event.number]
+        _apply_verification(snapshots[verification.event.time], verification)
     return [snapshots[time] for time in sorted(snapshots)]
+
+
+def _apply_verification(snapshot: Snapshot, verification: Entry[ValueVerified]) -> None:
+    number = verification.event.number
+    value = verification.event.value
+    if not snapshot.verifications:
+        snapshot.increases = snapshot.raw.copy()
+    snapshot.verifications.setdefault(number, []).append(verification)
+    if not snapshot.override(number):
+        snapshot.increases[number] = snapshot.raw[number]
+    elif value is None:
+        snapshot.increases[number] = ABSENT
+    else:
+        snapshot.increases[number] = value.cents
 
 
 def daily_peaks(day: Sequence[Snapshot], window: Window) -> Integers:

@@ -16,7 +16,7 @@ def verification_stream(day: date) -> str:
 
 
 class ValueVerified(Event):
-    """A later one for the same account and time replaces it."""
+    """Excludes, corrects or restores one value. A later verification of the same account and time replaces it."""
 
     kind = "intraday.verified"
     account: str
@@ -44,7 +44,9 @@ class ValueVerified(Event):
     def action(self) -> str:
         if self.ground is None:
             return "restored to its raw value"
-        return ("excluded" if self.value is None else f"corrected to {self.value}") + f" ({self.ground})"
+        if self.value is None:
+            return f"excluded ({self.ground})"
+        return f"corrected to {self.value} ({self.ground})"
 
     def describe(self) -> str:
         return f"{self.account} at {clock_text(self.time)} {self.action}"
