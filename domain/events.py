@@ -67,13 +67,14 @@ class Decision(Event):
     """Which version of the calculation made it. It is set as the decision is recorded."""
 
     def without_wording(self) -> Self:
-        """A copy without the stored words that a later release may put otherwise."""
+        """A copy without the stored text that a later release may reword."""
         return self
 
     def differing_fields(self, other: Self) -> list[str]:
         """The fields that two workings of one decision disagree on, leaving wording and the method aside."""
+        ours = dict(self.without_wording())
         theirs = dict(other.without_wording())
-        return [name for name, value in self.without_wording() if name != "method" and value != theirs.get(name)]
+        return [name for name, value in ours.items() if name != "method" and value != theirs.get(name)]
 
     def same_outcome(self, other: Self) -> bool:
         return type(self) is type(other) and set(self.differing_fields(other)) <= {"basis"}

@@ -11,7 +11,8 @@ from clearledger.domain.values.money import Money
 
 
 def _not_negative(value: Fraction | Money) -> Fraction | Money:
-    if (value.cents if isinstance(value, Money) else value) < 0:
+    number = value.cents if isinstance(value, Money) else value
+    if number < 0:
         raise ValueError("cannot be negative")
     return value
 
@@ -22,14 +23,15 @@ def _positive(value: Fraction) -> Fraction:
     return value
 
 
-def _central(clock: time) -> time:
+def _without_offset(clock: time) -> time:
     if clock.tzinfo:
         raise ValueError("is in Central time, and takes no offset")
     return clock
 
 
-def _forwards(window: tuple[time, time]) -> tuple[time, time]:
-    if window[0] > window[1]:
+def _in_order(window: tuple[time, time]) -> tuple[time, time]:
+    opens, closes = window
+    if opens > closes:
         raise ValueError("ends before it starts")
     return window
 
@@ -40,9 +42,9 @@ def _at_most_one(share: Fraction) -> Fraction:
     return share
 
 
-Clock = Annotated[time, AfterValidator(_central)]
+Clock = Annotated[time, AfterValidator(_without_offset)]
 # Both ends are included.
-Window = Annotated[tuple[Clock, Clock], AfterValidator(_forwards)]
+Window = Annotated[tuple[Clock, Clock], AfterValidator(_in_order)]
 Rate = Annotated[Ratio, AfterValidator(_not_negative)]
 Share = Annotated[Rate, AfterValidator(_at_most_one)]
 Divisor = Annotated[Ratio, AfterValidator(_positive)]
@@ -60,7 +62,7 @@ class Rule(Model):
     readings: dict[str, str] = Field(default_factory=dict)
     """Choices of ours that the filings do not confirm, by parameter or topic."""
     position: int = Field(default=0, exclude=True)
-    """Where the log adopted this version."""
+    """The log position of the event that adopted this version."""
 
     @property
     def version(self) -> str:

@@ -19,7 +19,7 @@ class Step:
     positions: tuple[int, ...]
     steps: tuple["Step", ...]
     member: str | None = field(default=None, repr=False, metadata={"internal": True})
-    """Whose figure the value is, where a working for one member shows another's. It is withheld from that one."""
+    """The member that the value belongs to, if it can appear in another member's working. Others may not see it."""
 
 
 def step(
@@ -31,20 +31,27 @@ def step(
     positions: Iterable[int] = (),
     member: str | None = None,
 ) -> Step:
-    """Values are rounded here for display only; the calculation keeps them exact."""
+    """Makes a step, leaving out any of `steps` that is None. The value is rounded for display only."""
+    all_positions = set(positions)
+    version = None
+    if rule:
+        clause = clause or rule.clause
+        version = rule.version
+        all_positions.add(rule.position)
+    # Position 0 marks something that is not in the log, such as a rule that is only proposed.
+    all_positions.discard(0)
+    substeps = tuple(each for each in steps if each)
+    return Step(label, _display_value(value), clause, version, tuple(sorted(all_positions)), substeps, member)
+
+
+def _display_value(value: object) -> Decimal | str | None:
     if isinstance(value, Money):
-        value = value.dollars
-    elif isinstance(value, Fraction | int):
-        value = shown(value)
-    return Step(
-        label,
-        value if value is None or isinstance(value, Decimal) else str(value),
-        clause or (rule.clause if rule else None),
-        rule.version if rule else None,
-        tuple(sorted({*positions, rule.position if rule else 0} - {0})),
-        tuple(each for each in steps if each),
-        member,
-    )
+        return value.dollars
+    if isinstance(value, Fraction | int):
+        return shown(value)
+    if value is None or isinstance(value, Decimal):
+        return value
+    return str(value)
 
 
 @dataclass(frozen=True)

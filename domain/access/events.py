@@ -16,7 +16,9 @@ class LedgerOpened(Event):
         return "ledger"
 
     def describe(self) -> str:
-        return "Ledger opened" + (f" for history from {self.backfill_from}" if self.backfill_from else "")
+        if self.backfill_from:
+            return f"Ledger opened for history from {self.backfill_from}"
+        return "Ledger opened"
 
 
 class RoleGranted(Event):
@@ -24,7 +26,7 @@ class RoleGranted(Event):
     user: str
     role: Role
     member: str | None = None
-    """For the role `member`: whose user this is."""
+    """The member that the user acts for. It is given only with the role `member`."""
 
     @property
     def stream(self) -> str:
@@ -34,7 +36,8 @@ class RoleGranted(Event):
         return [subject("user", self.user)]
 
     def describe(self) -> str:
-        return f"{self.user} granted the role {self.role}" + (f" of {self.member}" if self.member else "")
+        of_member = f" of {self.member}" if self.member else ""
+        return f"{self.user} granted the role {self.role}{of_member}"
 
 
 class RoleRevoked(RoleGranted):
@@ -44,9 +47,9 @@ class RoleRevoked(RoleGranted):
         return f"{self.user} no longer holds the role {self.role}"
 
 
-class _AboutToken(Event):
+class _TokenEvent(Event):
     token: str
-    """Its public id."""
+    """The token's public id, which is not its secret."""
     user: str
 
     @property
@@ -57,7 +60,7 @@ class _AboutToken(Event):
         return [subject("user", self.user)]
 
 
-class TokenIssued(_AboutToken):
+class TokenIssued(_TokenEvent):
     kind = "user.token-issued"
     digest: str
     expires: Instant
@@ -66,7 +69,7 @@ class TokenIssued(_AboutToken):
         return f"Token {self.token} issued to {self.user}, until {clock_text(self.expires)}"
 
 
-class TokenRevoked(_AboutToken):
+class TokenRevoked(_TokenEvent):
     kind = "user.token-revoked"
 
     def describe(self) -> str:

@@ -15,8 +15,10 @@ class Calendar:
     removed: frozenset[date] = frozenset()
 
     def __contains__(self, day: date) -> bool:
-        if day in self.added or day in self.removed:
-            return day in self.added
+        if day in self.added:
+            return True
+        if day in self.removed:
+            return False
         return day.weekday() < 5 and day not in self.holidays_in(day.year)
 
     def between(self, first: date, last: date) -> list[date]:
@@ -24,7 +26,7 @@ class Calendar:
         return [day for day in days if day in self]
 
     def shift(self, day: date, days: int) -> date:
-        """The day so many of this calendar's days later, or earlier if negative."""
+        """Counts that many of this calendar's days forward from the day, or back if `days` is negative."""
         direction = ONE_DAY if days > 0 else -ONE_DAY
         for _ in range(abs(days)):
             day += direction

@@ -51,7 +51,8 @@ class HolidayChanged(CalendarEvent):
         return start_of(self.date)
 
     def describe(self) -> str:
-        return f"The {self.market} are {'closed' if self.is_holiday else 'open'} on {self.date}"
+        state = "closed" if self.is_holiday else "open"
+        return f"The {self.market} are {state} on {self.date}"
 
 
 class Holidays:
@@ -78,7 +79,8 @@ class Holidays:
         for market in MARKETS:
             ours = {day for year in years for day in self.of(market, year)}
             theirs = set(other.holidays[market])
-            changes += [HolidayChanged(market=market, date=day, is_holiday=day in theirs) for day in ours ^ theirs]
+            for day in ours.symmetric_difference(theirs):
+                changes.append(HolidayChanged(market=market, date=day, is_holiday=day in theirs))
         return sorted(changes, key=lambda change: change.date)
 
     def _record(self, event: HolidaysRecorded) -> None:

@@ -39,7 +39,7 @@ class Lookback:
     first: date
     last: date
     days: tuple[date, ...]
-    """Trading days that count."""
+    """The trading days from `first` to `last`, without the excluded ones."""
     excluded: Mapping[date, Entry[DayExclusion]]
 
     def require(self, held: Container[date], clause: str) -> None:
@@ -51,7 +51,8 @@ class Lookback:
                 f"Rule {clause} looks back over {span}, and every trading day in it is excluded.",
                 "Restore a day with `clearledger day restore`.",
             )
-        if missing := [day for day in self.days if day not in held]:
+        missing = [day for day in self.days if day not in held]
+        if missing:
             raise Refusal(
                 Code.MISSING_DAYS,
                 f"Rule {clause} looks back over {span}, and there is no {self.data} data for "
@@ -61,14 +62,8 @@ class Lookback:
             )
 
     def working(self) -> Step:
-        return step(
-            f"Trading days counted, {self.first} to {self.last}",
-            len(self.days),
-            *(
-                step(
-                    f"{day} excluded by {entry.envelope.actor}: {entry.envelope.reason}",
-                    positions=[entry.position],
-                )
-                for day, entry in sorted(self.excluded.items())
-            ),
-        )
+        exclusions = []
+        for day, entry in sorted(self.excluded.items()):
+            label = f"{day} excluded by {entry.envelope.actor}: {entry.envelope.reason}"
+            exclusions.append(step(label, positions=[entry.position]))
+        return step(f"Trading days counted, {self.first} to {self.last}", len(self.days), *exclusions)

@@ -34,7 +34,8 @@ class MemberRecorded(Event):
         return self.effective or self.admitted
 
     def replaces(self, earlier: "MemberRecorded") -> bool:
-        return self.since == earlier.since or self.effective is earlier.effective is None
+        both_undated = self.effective is None and earlier.effective is None
+        return both_undated or self.since == earlier.since
 
     @property
     def stream(self) -> str:
@@ -48,16 +49,21 @@ class MemberRecorded(Event):
 
     def describe(self) -> str:
         parts = [f"Member {self.member} ({self.name})", f"admitted {self.admitted}"]
-        parts += [f"group {self.group}"] if self.group else []
-        parts += [f"net capital {self.net_capital}"] if self.net_capital is not None else []
-        parts += [f"withdrawn {self.withdrawn}"] if self.withdrawn else []
-        return ", ".join(parts) + (f", from {self.effective}" if self.effective else "")
+        if self.group:
+            parts.append(f"group {self.group}")
+        if self.net_capital is not None:
+            parts.append(f"net capital {self.net_capital}")
+        if self.withdrawn:
+            parts.append(f"withdrawn {self.withdrawn}")
+        if self.effective:
+            parts.append(f"from {self.effective}")
+        return ", ".join(parts)
 
 
 class Account(Model):
     account: str
     number: int
-    """Stands for the account in snapshots. Given once, in order, from 0."""
+    """Identifies the account in snapshots. Numbers are given in order from 0, and never change."""
     member: str
     type: AccountType
     opened: Day
@@ -79,7 +85,10 @@ class AccountsRecorded(Event):
     @cached_property
     def spans(self) -> Integers:
         """Three rows: the accounts' numbers, and the day numbers of their opening and closing."""
-        rows = [(a.number, a.opened.toordinal(), (a.closed or date.max).toordinal()) for a in self.accounts]
+        rows = []
+        for account in self.accounts:
+            closed = account.closed or date.max
+            rows.append((account.number, account.opened.toordinal(), closed.toordinal()))
         return np.array(rows, np.int64).T
 
     @property
@@ -90,10 +99,14 @@ class AccountsRecorded(Event):
         return start_of(min(account.opened for account in self.accounts))
 
     def subjects(self) -> list[str]:
-        return [subject("member", self.member), *(subject("account", a.account) for a in self.accounts)]
+        accounts = [subject("account", account.account) for account in self.accounts]
+        return [subject("member", self.member), *accounts]
 
     def describe(self) -> str:
-        names = (a.account + (f" (closed {a.closed})" if a.closed else "") for a in self.accounts)
+        names = []
+        for account in self.accounts:
+            closed = f" (closed {account.closed})" if account.closed else ""
+            names.append(account.account + closed)
         return f"{count(len(self.accounts), 'account')} of {self.member}: {listing(names, most=4)}"
 
 
@@ -112,11 +125,16 @@ class ElectionMade(Event):
         return start_of(self.effective)
 
     def subjects(self) -> list[str]:
-        return [subject("member", self.member), *([subject("account", self.account)] if self.account else [])]
+        subjects = [subject("member", self.member)]
+        if self.account:
+            subjects.append(subject("account", self.account))
+        return subjects
 
     @property
     def what(self) -> str:
-        return self.election + (f" on account {self.account}" if self.account else "")
+        if self.account:
+            return f"{self.election} on account {self.account}"
+        return self.election
 
     def describe(self) -> str:
         return f"{self.member} elected {self.what} from {self.effective}"

@@ -64,40 +64,52 @@ class Members:
         return {member.group for timeline in self._timelines.values() for member in timeline}
 
     def of_group(self, group: str, day: date) -> tuple[str, ...]:
-        """If it has no members that day, those who were ever in it: an exposure can outlast a withdrawal."""
+        """The group's members that day. If it has none, all that it ever had: an exposure can outlast a withdrawal."""
         current = tuple(member.member for member in self.on(day) if member.group == group)
-        ever = tuple(name for name, timeline in self._timelines.items() if any(m.group == group for m in timeline))
-        if current or ever:
-            return current or ever
+        if current:
+            return current
+        ever = tuple(member for member in self._timelines if self._was_ever_in(group, member))
+        if ever:
+            return ever
         raise Refusal(
             Code.UNKNOWN_GROUP,
             f"No group {group} is on record.{suggestion(group, self.groups)}",
             f"Check it with `clearledger show members --as-of {day}`. A member with no group is its own.",
         )
 
+    def _was_ever_in(self, group: str, member: str) -> bool:
+        return any(particulars.group == group for particulars in self._timelines[member])
+
     def particulars(self, member: str, day: date) -> Member:
-        """The earliest row also serves for the days before it."""
+        """The member as it stood that day. Its earliest row also serves for the days before that row."""
         timeline = self._timelines[member]
-        return next((each for each in reversed(timeline) if each.since <= day), timeline[0])
+        for particulars in reversed(timeline):
+            if particulars.since <= day:
+                return particulars
+        return timeline[0]
 
     def all_on(self, day: date) -> list[Member]:
         return [self.particulars(member, day) for member in self._timelines]
 
     def on(self, day: date) -> list[Member]:
-        """Those admitted by, and not withdrawn on, the day."""
+        """The members admitted by, and not withdrawn on, the day."""
         return [member for member in self.all_on(day) if member.is_member_on(day)]
 
 
 def _timeline(rows: list[Entry[MemberRecorded]]) -> list[Member]:
+    """A row that leaves out the withdrawal or the net capital keeps that of the row before it."""
     timeline: list[Member] = []
     for entry in rows:
         row = entry.event
-        withdrawn, net_capital = row.withdrawn, row.net_capital
+        withdrawn = row.withdrawn
+        net_capital = row.net_capital
         if timeline:
             before = timeline[-1]
             readmitted = before.withdrawn is not None and row.admitted >= before.withdrawn
-            withdrawn = withdrawn or (None if readmitted else before.withdrawn)
-            net_capital = before.net_capital if net_capital is None else net_capital
+            if withdrawn is None and not readmitted:
+                withdrawn = before.withdrawn
+            if net_capital is None:
+                net_capital = before.net_capital
         group = row.group or row.member
         timeline.append(
             Member(row.member, row.name, group, row.admitted, withdrawn, net_capital, row.since, entry.position)
@@ -129,24 +141,31 @@ class Accounts:
         return self.by_id[account]
 
     def open_flags(self, day: date, members: Members) -> Flags:
-        """By account number. A member's withdrawal closes its accounts."""
-        gone = {each.member for each in members.all_on(day) if each.withdrawn and each.withdrawn <= day}
-        opened, closed, owners = self._spans
-        left = np.array([event.member in gone for event in self._events], bool)
-        flags: Flags = (opened <= day.toordinal()) & (day.toordinal() < closed) & ~left[owners]
+        """Flags, by account number, the accounts open that day. A member's withdrawal closes its accounts."""
+        withdrawn = {each.member for each in members.all_on(day) if each.withdrawn and each.withdrawn <= day}
+        opened, closed, _ = self._spans
+        day_number = day.toordinal()
+        flags: Flags = (opened <= day_number) & (day_number < closed) & ~self._owned_by(withdrawn)
         return flags
 
     def flags_of(self, member: str) -> Flags:
-        """By account number: whether it is that member's."""
-        flags: Flags = np.array([event.member == member for event in self._events], bool)[self._spans[2]]
+        """Flags, by account number, the member's accounts."""
+        return self._owned_by({member})
+
+    def _owned_by(self, members: set[str]) -> Flags:
+        by_event = np.array([event.member in members for event in self._events], bool)
+        _, _, event_indexes = self._spans
+        flags: Flags = by_event[event_indexes]
         return flags
 
     @cached_property
     def _spans(self) -> Integers:
-        """By account number: the day numbers of its opening and closing, and which event last recorded it."""
+        """Three rows by account number: the day it opened, the day it closed, and the event that last recorded it."""
         spans = np.zeros((3, len(self)), np.int64)
         for index, event in enumerate(self._events):
-            spans[:2, event.spans[0]], spans[2, event.spans[0]] = event.spans[1:], index
+            numbers = event.spans[0]
+            spans[:2, numbers] = event.spans[1:]
+            spans[2, numbers] = index
         return spans
 
     def flagged(self, flags: Flags) -> list[Account]:
@@ -160,13 +179,16 @@ class Elections:
     def __init__(self, entries: Iterable[Entry[ElectionMade]]) -> None:
         self._changes: dict[tuple[Election, str], list[Entry[ElectionMade]]] = defaultdict(list)
         for entry in sorted(entries, key=lambda each: (each.event.effective, each.position)):
-            self._changes[entry.event.election, entry.event.account or entry.event.member].append(entry)
+            holder = entry.event.account or entry.event.member
+            self._changes[entry.event.election, holder].append(entry)
 
     def on(self, election: Election, day: date) -> dict[str, Entry[ElectionMade]]:
         """The elections in force: by account for cross-margin, otherwise by member."""
         in_force = {}
         for (kind, holder), changes in self._changes.items():
-            so_far = [change for change in changes if kind == election and change.event.effective <= day]
+            if kind != election:
+                continue
+            so_far = [change for change in changes if change.event.effective <= day]
             if so_far and not isinstance(so_far[-1].event, ElectionWithdrawn):
                 in_force[holder] = so_far[-1]
         return in_force

@@ -17,7 +17,8 @@ class RuleProposed(ProposalEvent):
     change: Proposal
 
     def describe(self) -> str:
-        return f"{self.proposal} proposed: {self.change.name} ({'; '.join(map(str, self.change.amendments))})"
+        amendments = "; ".join(str(amendment) for amendment in self.change.amendments)
+        return f"{self.proposal} proposed: {self.change.name} ({amendments})"
 
 
 class ProposalApproved(ProposalEvent):

@@ -26,7 +26,8 @@ class Amendment(Model):
     parameters: dict[str, Any]
 
     def __str__(self) -> str:
-        return f"{listing(self.parameters) or 'nothing'} of the {self.section} rule from {self.effective}"
+        names = listing(self.parameters) or "nothing"
+        return f"{names} of the {self.section} rule from {self.effective}"
 
 
 class Proposal(Model):
@@ -44,28 +45,31 @@ class Proposal(Model):
             if section not in SECTIONS or not all(isinstance(table, dict) for table in tables):
                 problems.append(f"{section} is not a section.{suggestion(section, ['name', *SECTIONS, *FOR_REPLAY])}")
                 continue
-            amendments += [each for table in tables if (each := _amendment(section, table, default_date, problems))]
+            for table in tables:
+                amendment = _parse_amendment(section, table, default_date, problems)
+                if amendment:
+                    amendments.append(amendment)
         try:
             name = parse_text(str(document.get("name", file)))
         except ValueError as error:
             problems.append(f"name {error}.")
         if problems:
             raise _unusable(file, problems)
-        return cls(name=name, amendments=tuple(sorted(amendments, key=lambda each: each.effective)))
+        amendments.sort(key=lambda amendment: amendment.effective)
+        return cls(name=name, amendments=tuple(amendments))
 
     def versions(self, rulebook: Rulebook) -> list[Rule]:
         """The rule versions that adopting it would add, or replace."""
         problems: list[str] = []
         changed: dict[tuple[str, date], Rule] = {}
-        for amendment in (each for each in self.amendments if each.parameters):
-            kind, since = SECTIONS[amendment.section], amendment.effective
-            held = {rule.effective: rule for rule in rulebook.versions(kind)}
-            held |= {day: rule for (section, day), rule in changed.items() if section == amendment.section}
-            held[since] = held[max((day for day in held if day <= since), default=min(held))]
+        for amendment in self.amendments:
+            if not amendment.parameters:
+                continue
             try:
-                for day in sorted(day for day in held if day >= since):
-                    changed[amendment.section, day] = self._amended(held[day], day, amendment)
-                    problems += _reaching_back(held[day], changed[amendment.section, day], since)
+                for day, rule in _versions_to_amend(amendment, rulebook, changed):
+                    amended = self._amended(rule, day, amendment)
+                    changed[amendment.section, day] = amended
+                    problems += _backdated_calendar_changes(rule, amended, amendment.effective)
             except ValidationError as error:
                 problems += [f"[{amendment.section}] {field} {problem}." for field, problem in problems_in(error)]
         if problems:
@@ -74,22 +78,47 @@ class Proposal(Model):
 
     def _amended(self, rule: Rule, day: date, amendment: Amendment) -> Rule:
         # A reading lapses when its parameter is set again.
-        lapsed = {*amendment.parameters, *(["effective"] if day == amendment.effective else [])}
+        lapsed = set(amendment.parameters)
+        if day == amendment.effective:
+            lapsed.add("effective")
         readings = {topic: text for topic, text in rule.readings.items() if topic not in lapsed}
-        own = {"effective": day, "source": self.name, "readings": readings}
-        return rule.model_validate(rule.model_dump(mode="json") | own | amendment.parameters)
+        heading = {"effective": day, "source": self.name, "readings": readings}
+        return rule.model_validate(rule.model_dump(mode="json") | heading | amendment.parameters)
+
+
+def _versions_to_amend(
+    amendment: Amendment, rulebook: Rulebook, changed: Mapping[tuple[str, date], Rule]
+) -> list[tuple[date, Rule]]:
+    """The version in force on the amendment's date, and every later one, each with the date that it will have.
+
+    `changed` holds the versions that the proposal's earlier amendments made. They replace the rulebook's.
+    """
+    by_date = {rule.effective: rule for rule in rulebook.versions(SECTIONS[amendment.section])}
+    for (section, day), rule in changed.items():
+        if section == amendment.section:
+            by_date[day] = rule
+    since = amendment.effective
+    # An amendment dated before every version starts from the first one.
+    in_force_from = max((day for day in by_date if day <= since), default=min(by_date))
+    by_date[since] = by_date[in_force_from]
+    return [(day, by_date[day]) for day in sorted(by_date) if day >= since]
 
 
 def parameters_of(section: str) -> list[str]:
     return [name for name in SECTIONS[section].model_fields if name not in Rule.model_fields]
 
 
-def _amendment(section: str, table: dict[str, Any], default: date | None, problems: list[str]) -> Amendment | None:
+def _parse_amendment(
+    section: str, table: dict[str, Any], default: date | None, problems: list[str]
+) -> Amendment | None:
     known = ["effective", "source", "clause", *parameters_of(section)]
-    problems += [f"[{section}] {key} is not a parameter.{suggestion(key, known)}" for key in table if key not in known]
+    for key in table:
+        if key not in known:
+            problems.append(f"[{section}] {key} is not a parameter.{suggestion(key, known)}")
+    if "effective" not in table and not default:
+        problems.append(f"[{section}] effective is missing: a rule is adopted from a date.")
+        return None
     try:
-        if "effective" not in table and not default:
-            raise ValueError("is missing: a rule is adopted from a date")
         effective = parse_day(str(table.get("effective", default)))
     except ValueError as error:
         problems.append(f"[{section}] effective {error}.")
@@ -99,18 +128,26 @@ def _amendment(section: str, table: dict[str, Any], default: date | None, proble
 
 
 def plain(value: Any) -> Any:
-    """As JSON can hold it, with no digit lost."""
+    """Converts a TOML value to one that JSON can hold. A decimal becomes text, so that no digit is lost."""
     if isinstance(value, dict):
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list):
         return [plain(each) for each in value]
-    return value if isinstance(value, bool | int) else f"{value:f}" if isinstance(value, Decimal) else str(value)
+    if isinstance(value, bool | int):
+        return value
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return str(value)
 
 
-def _reaching_back(before: Rule, after: Rule, since: date) -> Iterator[str]:
+def _backdated_calendar_changes(before: Rule, after: Rule, since: date) -> Iterator[str]:
     """The newest calendar serves for all dates, so a change to it must name no earlier day."""
-    for name in parameters_of(before.section) if isinstance(before, CalendarRule) else ():
-        if earlier := sorted(day for day in {*getattr(before, name)} ^ {*getattr(after, name)} if day < since):
+    if not isinstance(before, CalendarRule):
+        return
+    for name in parameters_of(before.section):
+        added_or_dropped = set(getattr(before, name)).symmetric_difference(getattr(after, name))
+        earlier = sorted(day for day in added_or_dropped if day < since)
+        if earlier:
             yield f"[calendar] {name} adds or drops {listing(earlier)}, before its date. List the days held too."
 
 

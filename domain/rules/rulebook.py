@@ -55,8 +55,8 @@ class Rulebook:
     adopted: tuple[Entry[RuleAdopted], ...]
 
     def versions(self, kind: type[R]) -> list[R]:
-        """Oldest first. A later adoption replaces one with the same date."""
-        entries = {e.event.effective: e for e in self.adopted if e.event.section == kind.section}
+        """The rule's versions, oldest first. A later adoption replaces one with the same date."""
+        entries = {entry.event.effective: entry for entry in self.adopted if entry.event.section == kind.section}
         return [
             kind(effective=day, position=entry.position, **entry.event.parameters)
             for day, entry in sorted(entries.items())
@@ -64,8 +64,9 @@ class Rulebook:
 
     def on(self, kind: type[R], day: date) -> R:
         versions = self.versions(kind)
-        if in_force := [rule for rule in versions if rule.effective <= day]:
-            return in_force[-1]
+        for rule in reversed(versions):
+            if rule.effective <= day:
+                return rule
         first = f" The first takes effect on {versions[0].effective}." if versions else ""
         raise Refusal(
             Code.NO_RULE,
@@ -81,16 +82,15 @@ class Rulebook:
 
 def parse_rulebook(document: Mapping[str, Any], name: str) -> list[Rule]:
     """Each version names only what differs from the one before it."""
-    problems = [
-        f"[[{section}]] is not a section.{suggestion(section, SECTIONS)}"
-        for section in document
-        if section not in SECTIONS
-    ]
+    problems = []
+    for section in document:
+        if section not in SECTIONS:
+            problems.append(f"[[{section}]] is not a section.{suggestion(section, SECTIONS)}")
     rules: list[Rule] = []
     for section, kind in SECTIONS.items():
         tables = document.get(section)
         if tables and isinstance(tables, list) and all(isinstance(table, dict) for table in tables):
-            rules += _versions(kind, tables, problems)
+            rules += _parse_versions(kind, tables, problems)
         else:
             problems.append(f"[[{section}]] needs at least one version.")
     if problems:
@@ -98,7 +98,7 @@ def parse_rulebook(document: Mapping[str, Any], name: str) -> list[Rule]:
     return rules
 
 
-def _versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems: list[str]) -> list[Rule]:
+def _parse_versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems: list[str]) -> list[Rule]:
     rules: list[Rule] = []
     for number, table in enumerate(tables, 1):
         place = f"[[{kind.section}]] version {number}"
@@ -112,5 +112,6 @@ def _versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems: list
             break
         if rules and rule.effective <= rules[-1].effective:
             problems.append(f"{place}: {rule.effective} is not after the date of the version before it.")
-        rules.append(rule.model_copy(update={"readings": readings | table.get("readings", {})}))
+        readings |= table.get("readings", {})
+        rules.append(rule.model_copy(update={"readings": readings}))
     return rules
