@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from rule_inputs import CENT, shipped
+from rule_inputs import CENT, JANUARY, shipped
 
 from clearledger.domain.fund.rules import SizingRule
 from clearledger.domain.working import figure, step
@@ -18,6 +18,7 @@ from clearledger.domain.working import figure, step
         (20, Decimal(20)),
         (Decimal("1.50"), Decimal("1.50")),
         ("excluded", "excluded"),
+        (JANUARY, "2026-01"),
         (None, None),
     ],
 )

@@ -1,6 +1,7 @@
 """Trading days, settlement days, and the holidays that a ledger records."""
 
 import pytest
+from pydantic import ValidationError
 from rule_inputs import day, settlement_days, shipped
 
 from clearledger.domain.calendar.holidays import HolidayChanged, Holidays, HolidaysRecorded
@@ -104,3 +105,10 @@ def test_differences_from_other_holidays_are_listed_in_date_order_and_only_for_t
     ours = Holidays([recorded(2025, 2028, exchanges=["2025-05-05", "2026-06-01", "2027-07-01", "2028-05-05"])])
     theirs = recorded(2026, 2027, exchanges=["2026-06-01"], banks=["2026-02-02"])
     assert ours.changes_to(theirs) == [change("2026-02-02", True, "banks"), change("2027-07-01", False)]
+
+
+@pytest.mark.parametrize(("first_year", "last_year"), [(1969, 2199), (1970, 2200)])
+def test_holidays_can_be_recorded_only_for_the_years_that_a_ledger_accepts(first_year, last_year):
+    recorded(1970, 2199)
+    with pytest.raises(ValidationError):
+        recorded(first_year, last_year)

@@ -12,10 +12,12 @@ from clearledger.domain.calls.amounts import (
     loss_breach,
     required_cash,
     sufficiency_breaches,
+    sufficiency_split,
 )
 from clearledger.domain.calls.events import Forecast, Loss, Observed
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.values.money import Money
+from clearledger.domain.working import step
 
 
 def breaches(fund="7.8bn", deficits=0, **scenarios):
@@ -120,7 +122,9 @@ def test_required_cash_is_the_forecast_above_dollar_margin_plus_liquidity(obliga
         liquidity=usd(500),
         funding_days=5,
     )
-    assert required_cash(forecast).amount == usd(amount)
+    found = required_cash(forecast)
+    assert found.amount == usd(amount)
+    assert shown_values(found.working) == [usd(obligation).dollars, -200, -500]
 
 
 @pytest.mark.parametrize(
@@ -133,3 +137,34 @@ def test_the_extended_hours_add_on_is_the_lesser_of_10m_and_a_tenth_of_net_capit
 
 def test_with_no_net_capital_on_record_the_add_on_is_the_limit():
     assert extended_hours_add_on(None, shipped(CallsRule)).amount == usd("10m")
+
+
+def test_the_split_names_no_group_that_owes_nothing():
+    def split(**exposures):
+        return sufficiency_split(stress_day(crash=exposures).cover_2(), threshold=usd(100))
+
+    assert split(A=60, B="39.99") == {}
+    assert split(A=60, B=40) == {}
+    assert split(A=60, B=50) == amounts(A=10)
+
+
+def test_breaches_are_listed_by_group():
+    assert list(breaches(crash={"B": "4bn", "A": "3bn"})) == ["A", "B"]
+
+
+def test_a_sufficiency_working_shows_the_threshold_as_75_percent_of_the_fund_less_deficits():
+    found = sufficiency_breaches(stress_day(crash={"A": 700}), usd(1000), usd(200), shipped(CallsRule))
+    assert shown_values(found["A"].working) == [700, 600]
+    assert shown_values(found["A"].working.steps[1]) == [1000, -200]
+
+
+def test_an_intraday_working_cites_overrides_for_the_charge_but_not_for_the_threshold():
+    figures = Observed(increase=usd(25), charge=usd(5), threshold=usd(20))
+    increase = step("The increase", usd(25), positions=[9])
+    working = intraday_risk(figures, sources=(increase, [3, 4, 5])).working
+    assert [each.positions for each in working.steps] == [(9,), (3, 4, 5), (3,)]
+
+
+def test_a_loss_working_shows_the_trigger_and_any_overall_result():
+    assert shown_values(loss_of("3m").working) == [3_000_000, 2_000_000]
+    assert shown_values(loss_of("3m", overall=-1).working) == [3_000_000, 1_000_000, -1]

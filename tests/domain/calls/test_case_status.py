@@ -212,3 +212,45 @@ def test_a_breach_cites_its_paragraph_of_rule_609():
 def test_an_accounts_calls_are_found_by_account_and_a_groups_by_its_members():
     assert ACCOUNT.pool_subjects == ["account:A1"]
     assert Party(group="G1", members=("A", "B")).pool_subjects == ["member:A", "member:B"]
+
+
+def test_a_call_is_the_decision_on_its_breach(called):
+    assert called["B1"].decision.position == 2
+
+
+def test_a_breach_with_no_call_holds_nothing(log):
+    log.breach("B1", "20m")
+    case = log["B1"]
+    assert (case.held_against(ACCOUNT), case.is_lock_up) == (usd(0), False)
+    assert not case.stood_at(case.breach.envelope)
+
+
+def test_a_breach_has_no_minimum_unless_it_was_given_one():
+    assert breach().minimum == usd(0)
+
+
+def test_breaches_outside_any_pool_never_cover_one_another(log):
+    log.breach("B1", "20m", pool=None)
+    log.call("B1", A="20m")
+    log.breach("B2", "1m", "14:00", pool=None)
+    assert log["B2"].status == "open"
+
+
+def test_calls_that_never_stood_together_do_not_add_up_to_cover_a_breach(group_called):
+    group_called.breach("B2", 1500, "12:40", kind="sufficiency")
+    group_called.release("B1", "13:00")
+    group_called.breach("B3", 1000, "14:00", kind="sufficiency")
+    group_called.call("B3", "14:30", A=600, B=400)
+    assert group_called["B2"].status == "open"
+
+
+def test_a_call_released_in_the_same_instant_covers_a_breach_that_came_first_in_the_log(group_called):
+    group_called.breach("B2", 1000, "14:00", kind="sufficiency")
+    group_called.release("B1", "14:00")
+    assert group_called["B2"].status == "covered"
+
+
+def test_a_release_recorded_ahead_of_its_time_leaves_the_call_covering_until_then(group_called):
+    group_called.release("B1", "14:00:01", known="13:00")
+    group_called.breach("B2", 1000, "14:00", kind="sufficiency")
+    assert group_called["B2"].status == "covered"

@@ -144,3 +144,24 @@ def test_an_allocation_sees_stress_results_up_to_its_basis_and_measures_only_as_
     decision = allocation(period())
     assert decision.last_position_seen(StressRecorded) == 50
     assert decision.last_position_seen(DailyRecorded) == 40
+
+
+def test_contributions_are_listed_by_member_id():
+    assert list(allocate("10m", fractions(C="1/2", A="1/2"), set_at={"B": "1m"}).allocated) == ["A", "B", "C"]
+
+
+def test_an_adjustment_for_a_member_that_is_not_being_allocated_affects_no_other():
+    assert owed(allocate("10m", HALVES, adjustment("Z", "-1m"), adjustment("A", 7))) == amounts(A="5,000,007", B="5m")
+
+
+@pytest.mark.parametrize("set_amount", [0, "400,000", "500,000"])
+def test_nothing_can_be_moved_from_a_member_at_or_under_the_fixed_amount(set_amount):
+    result = allocate("10m", fractions(A=1), adjustment("A", 7, moved_from="C"), set_at={"C": set_amount})
+    assert owed(result) == {"A": usd("10m") - usd(set_amount), "C": usd(set_amount)}
+
+
+@pytest.mark.parametrize(("amount", "is_limited"), [("4,500,000", False), ("4,500,000.01", True)])
+def test_the_working_says_when_an_adjustment_was_limited(amount, is_limited):
+    result = allocate("10m", HALVES, adjustment("B", amount, moved_from="A"))
+    for member in "AB":
+        assert ("limited" in result.working(member, share=None).steps[-1].label) == is_limited

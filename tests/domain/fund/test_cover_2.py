@@ -53,3 +53,10 @@ def test_cover_2_agrees_with_a_naive_model(crash, rally, called):
 
     cover = stress_day(crash=crash, rally=rally).cover_2(amounts(**called))
     assert cover.exposure == usd(max(two_largest(crash), two_largest(rally)))
+
+
+def test_the_working_says_what_was_netted_from_each_group():
+    called = amounts(A=25)
+    larger, smaller = stress_day(crash={"A": 50, "B": 20}).cover_2(called).working(called).steps
+    assert "$25.00 called" in larger.label
+    assert "called" not in smaller.label

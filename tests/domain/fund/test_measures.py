@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from fund_inputs import day_totals
+from fund_inputs import daily_recorded, day_totals
 from rule_inputs import shipped
 
 from clearledger.domain.fund.rules import AllocationRule
@@ -78,3 +78,11 @@ def test_a_measure_names_the_columns_that_it_came_from():
     assert totals.inputs("shortfall", "B") == {"stress_loss": 9, "margin": 4}
     assert totals.inputs("volume", "A") == {"volume": 2, "otc_volume": 50}
     assert totals.inputs("volume", "B") == {}
+
+
+def test_a_given_shortfall_needs_no_margin_even_beside_a_stress_loss():
+    assert measure("shortfall", {"A": {"shortfall": 3, "stress_loss": 100}}) == {"A": 3}
+
+
+def test_the_packed_columns_stay_out_of_the_events_json_body():
+    assert daily_recorded({"A": {"margin": 1}}).model_dump(mode="json") == {"date": "2025-12-01"}

@@ -119,3 +119,8 @@ def test_rewording_the_binding_term_does_not_change_a_sizings_outcome(monkeypatc
     assert decision("stress exposure").same_outcome(decision("the stress tests"))
     assert not decision("stress exposure").same_outcome(decision("the liquidity floor"))
     assert not decision("stress exposure").same_outcome(decision("words that no release used"))
+
+
+@pytest.mark.parametrize("on", ["2018-09-01", "2026-01-01"])
+def test_a_floor_that_is_not_applied_adds_nothing(on):
+    assert sized(usd(0), on=on).size == usd(0)

@@ -82,3 +82,8 @@ def test_a_measure_is_listed_even_if_it_did_not_move_but_a_hold_is_not():
 
 def test_a_joiners_whole_contribution_is_down_to_membership():
     assert movement("A", period(), period(contributions=amounts(A=100)), None) == amounts(membership=100)
+
+
+def test_the_contributions_of_members_in_the_formula_are_not_taken_for_set_ones():
+    recorded = month("15m", set_at=amounts(A="4m", B="11m"))
+    assert causes(month("11m"), recorded) == {"fund size": usd("1m")}

@@ -127,3 +127,24 @@ def test_during_a_hold_a_joiner_has_no_share():
 def test_a_hold_cannot_be_allocated_among_joiners_alone():
     with refused("nothing-to-allocate"):
         held("D")
+
+
+def test_a_joiners_working_shows_that_it_had_no_share():
+    assert shown_values(held("ABCD").working("D")) == [0]
+
+
+def test_the_weights_still_sum_to_one_when_a_measure_totals_zero():
+    shares = shares_over({"A": {"shortfall": 1, "margin": 1, "volume": 0}}, members="A")
+    assert shares.weights == fractions(shortfall="70/85", margin="15/85", volume=0)
+    assert shares.measures["volume"].part("A") == 0
+    assert shares.working("A").steps[2].value == 0
+
+
+def test_the_working_of_a_day_says_where_its_value_came_from():
+    derived = {"A": {"stress_loss": 9, "margin": 4, "volume": 1}}
+    own = shares_over(alike(A=1), alike(B=1), derived).working("A").steps[0].steps[0]
+    assert [(step.label, str(step.value)) for step in own.steps] == [
+        ("2025-12-01", "1.00"),
+        ("2025-12-02, no row", "0.00"),
+        ("2025-12-03, from stress_loss 9 and margin 4", "5.00"),
+    ]

@@ -3,7 +3,7 @@
 from datetime import time
 
 import pytest
-from rule_inputs import JANUARY, SECOND, at, entries, shipped, usd
+from rule_inputs import JANUARY, SECOND, at, entries, entry, shipped, usd
 
 from clearledger.domain.intraday.overrides import (
     ChargeRecommended,
@@ -89,3 +89,12 @@ def test_a_later_change_of_parameters_replaces_only_those_that_it_names():
     rule = shipped(IntradayRule)
     changes = new_parameters(deviations="2", charge_window=["10:00", "11:00"]), new_parameters(deviations="4")
     assert amended(rule, changes) == rule.model_copy(update={"deviations": 4, "charge_window": (time(10), time(11))})
+
+
+def test_the_working_gives_each_steps_reason_and_the_clause_for_that_kind_of_change():
+    log = [entry(new_charge(), 1, reason="Its book has doubled"), entry(REVIEW, 2)]
+    working = fold_overrides(log)["O1"].working()
+    assert working.clause == "601(i)(3)"
+    assert working.steps[0].label.endswith("by olivia at 2026-01-14 12:00: Its book has doubled")
+    assert working.steps[1].label.endswith("by olivia at 2026-01-14 12:00")
+    assert override(new_parameters(deviations="2")).working().clause == "601(i), Margin Policy"

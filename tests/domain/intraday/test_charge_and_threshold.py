@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rule_inputs import day, december, lookback_over, refused, shipped, shown_values, usd
-from snapshot_inputs import observed, snapshots_of
+from rule_inputs import DECIDED, JANUARY, SECOND, day, december, lookback_over, refused, shipped, shown_values, usd
+from snapshot_inputs import cents, observed, snapshots_of
 
 from clearledger.domain.intraday.charge import FIGURES, Peaks, intraday_risk_charges
+from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import daily_peaks
 from clearledger.domain.members.events import Account
+from clearledger.domain.values.columns import Columns, integers
 
 ACCOUNT = Account(account="A1", number=0, member="A", type="firm", opened=day("2025-01-01"))
 
@@ -124,3 +126,42 @@ def test_a_level_agrees_with_the_statistics_module(peaks, deviations, kind):
     rule = shipped(IntradayRule, standard_deviation=kind, deviations=deviations)
     summary = Peaks(len(peaks), sum(peaks), sum(peak**2 for peak in peaks))
     assert summary.level(rule.deviations, rule) == expected
+
+
+def test_a_peaks_working_never_cites_a_snapshot_outside_the_window():
+    charge, threshold = charges_over({"10:00": 5, "11:30": 5}).working(ACCOUNT)
+    assert charge.steps[0].steps[0].positions == (2,)
+    assert threshold.steps[0].steps[0].positions == (1,)
+
+
+def test_the_working_of_a_single_day_shows_its_peak_as_the_mean():
+    _, threshold = charges_over(10).working(ACCOUNT)
+    assert shown_values(threshold) == [10, 0]
+
+
+def test_the_working_shows_the_mean_and_the_deviation_beyond_the_cent():
+    """The mean of 0, 0 and 1 is a third, and their sample deviation is the square root of a third."""
+    _, threshold = charges_over(0, 0, 1).working(ACCOUNT)
+    assert shown_values(threshold) == [Decimal("0.333333"), Decimal("0.577350")]
+
+
+def charges_set(charge=5, **changes):
+    """A1 is charged, and A2 is exempt."""
+    columns = Columns.pack(
+        account=["A1", "A2"], charge=cents(charge, 0), threshold=cents(20, 0), exempt=integers([0, 1])
+    )
+    fields = DECIDED | {"month": JANUARY, "since": JANUARY.start, "measured_at": 1, "columns": columns}
+    return ChargesSet(**(fields | changes))
+
+
+def test_an_exempt_account_is_covered_by_the_decision_but_has_no_charge():
+    assert charges_set().charged() == [("A1", usd(5), usd(20))]
+    assert charges_set().covers("A2", 1)
+    assert not charges_set().covers("A3", 2)
+
+
+def test_charges_have_the_same_outcome_if_their_rule_start_and_figures_agree():
+    assert charges_set().same_outcome(charges_set(basis=9, measured_at=9))
+    assert not charges_set().same_outcome(charges_set("5.01"))
+    assert not charges_set().same_outcome(charges_set(rule="another"))
+    assert not charges_set().same_outcome(charges_set(since=JANUARY.start + SECOND))

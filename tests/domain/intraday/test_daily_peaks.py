@@ -99,3 +99,27 @@ def test_a_spike_is_an_accounts_peak_beside_its_next_highest_value():
     assert which.tolist()[:2] == [1, 0]
     assert peaks.tolist() == [900, 800, 0]
     assert next_highest.tolist() == [400, 800, 0]
+
+
+def test_a_snapshots_last_change_is_the_last_of_any_number_of_verifications():
+    events = observed("11:10", 90), *[verified("11:10", 90)] * 3
+    assert snapshots_of(*events)[0].last_position == 4
+
+
+def test_a_value_that_was_never_verified_has_no_override():
+    assert snapshots_of(observed("11:10", 90))[0].override(0) is None
+
+
+def test_the_working_tells_each_verification_in_turn():
+    events = verified("11:10", 90), verified("11:10", 90, 40), verified("11:10", 90, ground=None)
+    (snapshot,) = snapshots_of(observed("11:10", 90), *events)
+    excluded, corrected, restored = (step.label for step in snapshot.verification_steps(0))
+    assert "excluded (partial-trade)" in excluded
+    assert "corrected to $40.00 (partial-trade)" in corrected
+    assert "restored" in restored
+    assert "lapsed" not in excluded + corrected + restored
+
+
+def test_with_a_single_snapshot_every_peak_is_in_it_and_the_next_highest_is_zero():
+    which, peaks, next_highest = spikes(snapshots_of(observed("11:10", 3, 8), accounts=2))
+    assert (which.tolist(), peaks.tolist(), next_highest.tolist()) == ([0, 0], [300, 800], [0, 0])

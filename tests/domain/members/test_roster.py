@@ -1,7 +1,7 @@
 """Who was a member, in which group, with which accounts and elections, on any day."""
 
 import pytest
-from rule_inputs import day, entries, refused, usd
+from rule_inputs import at, day, entries, refused, usd
 
 from clearledger.domain.members.events import Account, AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
 from clearledger.domain.members.roster import Accounts, Elections, Members
@@ -151,3 +151,31 @@ def test_cross_margin_is_elected_by_account_and_apart_from_other_elections():
     )
     assert elected("2026-01-20", *events, kind="cross-margin") == ["X1"]
     assert elected("2026-01-20", *events, kind="execution-only") == []
+
+
+def test_an_account_with_no_closing_date_stays_open():
+    assert account(0).accounts[0].is_open_on(day("2199-12-31"))
+
+
+def test_a_later_row_can_move_a_withdrawal():
+    rows = member("A", withdrawn="2026-01-20"), member("A", withdrawn="2026-01-30", effective="2026-01-10")
+    assert names_on(members(*rows), "2026-01-29") == ["A"]
+
+
+def test_a_row_inherits_from_the_row_just_before_it():
+    roster = members(
+        member("A", net_capital=usd(5)),
+        member("A", net_capital=usd(7), effective="2026-01-10"),
+        member("A", effective="2026-01-20"),
+    )
+    assert roster.particulars("A", day("2026-01-20")).net_capital == usd(7)
+
+
+def test_an_election_can_be_made_again_after_its_withdrawal():
+    events = election("2026-01-10"), election("2026-01-20", ElectionWithdrawn), election("2026-01-30")
+    assert Elections(entries(*events)).on("extended-hours", day("2026-01-30"))["A"].position == 3
+
+
+def test_accounts_recorded_together_take_effect_when_the_first_opens():
+    both = account(0, opened="2026-01-20").accounts + account(1, opened="2026-01-10").accounts
+    assert AccountsRecorded(member="A", accounts=both).takes_effect() == at("2026-01-10")

@@ -96,6 +96,7 @@ def test_a_sections_parameters_leave_out_what_every_rule_has():
     [
         ("sizeing = { buffer = 1 }", "Did you mean sizing?"),
         ("sizing = 5", "sizing is not a section"),
+        ("sizing = [{ effective = 2027-01-01 }, 5]", "sizing is not a section"),
         ("sizing = { effective = 2027-01-01, bufer = 1 }", "Did you mean buffer?"),
         ("sizing = { buffer = 1 }", "[sizing] effective is missing"),
         ('sizing = { effective = "soon", buffer = 1 }', "[sizing] effective 'soon'"),
@@ -120,3 +121,9 @@ def test_a_change_of_calendar_must_keep_the_earlier_days():
     assert versions("calendar = { effective = 2027-01-01, remove_trading_days = [2026-03-04, 2027-01-05] }", rulebook)
     with refused("bad-rulebook", "adds or drops 2026-03-04"):
         versions("calendar = { effective = 2027-01-01, remove_trading_days = [2027-01-05] }", rulebook)
+
+
+def test_every_problem_in_a_file_is_reported_at_once():
+    with refused("bad-rulebook") as caught:
+        proposal("sizeing = 1\nsizing = [{ buffer = 1 }, { buffer = 2 }]")
+    assert len(caught.value.details) == 3

@@ -77,7 +77,7 @@ def test_a_version_must_give_its_own_date():
         with_versions({"trigger": "0.8"})
 
 
-@pytest.mark.parametrize("tables", [None, [], {"trigger": "0.8"}, ["text"], 5])
+@pytest.mark.parametrize("tables", [None, [], {"trigger": "0.8"}, ["text"], [{}, "text"], 5])
 def test_every_section_needs_a_list_of_versions(tables):
     with refused("bad-rulebook", "[[resizing]] needs at least one version"):
         parse_rulebook(shipped_document() | {"resizing": tables}, "rules.toml")
