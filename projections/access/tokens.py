@@ -18,12 +18,13 @@ class Caller:
     user: str
     roles: frozenset[Role]
     member: str | None
-    """For one who holds no role but `member`: whose figures they may see."""
+    """The member whose figures they may see. It is set only for a user whose one role is `member`."""
 
 
 def caller_named(log: Log, user: str) -> Caller:
     held = {role: entry.event.member for (_, role), entry in grants(log, user).items()}
-    return Caller(user, frozenset(held), held[Role.MEMBER] if held.keys() == {Role.MEMBER} else None)
+    member = held[Role.MEMBER] if held.keys() == {Role.MEMBER} else None
+    return Caller(user, frozenset(held), member)
 
 
 def token_in_force(log: Log, token: str, now: datetime) -> TokenIssued | None:
@@ -41,9 +42,20 @@ def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
     revoked = {entry.event.token for entry in moment.log.select(TokenRevoked, until=moment.as_of)}
     for entry in moment.log.select(TokenIssued, until=moment.as_of):
         token = entry.event
-        status = "revoked" if token.token in revoked else "expired" if token.expires <= moment.as_of else "valid"
-        issued = {"issued": entry.envelope.known, "issued_by": entry.envelope.actor}
-        yield {"token": token.token, "user": token.user, "expires": token.expires, "status": status, **issued}
+        if token.token in revoked:
+            status = "revoked"
+        elif token.expires <= moment.as_of:
+            status = "expired"
+        else:
+            status = "valid"
+        yield {
+            "token": token.token,
+            "user": token.user,
+            "expires": token.expires,
+            "status": status,
+            "issued": entry.envelope.known,
+            "issued_by": entry.envelope.actor,
+        }
 
 
 TOKENS = View(

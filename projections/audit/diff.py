@@ -18,29 +18,31 @@ _ALL = (*COLUMNS, "row")
 
 
 def changes(view: View, first: Moment, second: Moment, filters: Filters) -> dict[str, Table]:
-    (before, read_before), (after, read_after) = (_read(view, moment, filters) for moment in (first, second))
+    before, read_before = _read(view, first, filters)
+    after, read_after = _read(view, second, filters)
     both_know = min(first.log.position, second.log.position)
     early = min(first.as_of, second.as_of)
-    # Whatever one answer rests on that the other did not know, or that had not taken effect for it.
+    # A possible cause is an event that one answer read, and that was unknown or not yet effective for the other.
     between = (
         entry
         for moment, read in ((first, read_before), (second, read_after))
         for entry in read.values()
         if entry.envelope.effective <= moment.as_of and (entry.position > both_know or entry.envelope.effective > early)
     )
-    row_causes, rows = RowCauses(view, between, read_before | read_after), []
+    row_causes = RowCauses(view, between, read_before | read_after)
+    rows: list[Row] = []
     causes: dict[int, Entry[Event]] = {}
     for key in before | after:
-        if found := list(row_changes(view, before.get(key), after.get(key))):
-            own = {entry.position: entry for entry in row_causes.on(after.get(key) or before[key])}
-            causes |= own
-            rows += [
-                each | {"caused_by": tuple(own), "row": view.key_of(after.get(key) or before[key])} for each in found
-            ]
-    events = [
-        history.row_of(max(first.log, second.log, key=lambda log: log.position), causes[position])
-        for position in sorted(causes)
-    ]
+        found = list(row_changes(view, before.get(key), after.get(key)))
+        if not found:
+            continue
+        row = after.get(key) or before[key]
+        own = {entry.position: entry for entry in row_causes.on(row)}
+        causes |= own
+        for change in found:
+            rows.append(change | {"caused_by": tuple(own), "row": view.key_of(row)})
+    later_log = max(first.log, second.log, key=lambda log: log.position)
+    events = [history.row_of(later_log, causes[position]) for position in sorted(causes)]
     return {
         "rows": Table(_ALL, rows, "What changed. Where no event is named, only time has passed.", COLUMNS),
         "events": Table(history.COLUMNS, events, "The events that caused it.", history.BRIEF),
@@ -61,12 +63,18 @@ def by_identity(view: View, rows: list[Row]) -> dict[object, Row]:
 
 def row_changes(view: View, before: Row | None, after: Row | None) -> Iterator[Row]:
     row = after or before or {}
-    change = "changed" if before and after else "added" if after else "removed"
+    if before and after:
+        change = "changed"
+    elif after:
+        change = "added"
+    else:
+        change = "removed"
     fields = [name for name in view.columns if name not in view.identity]
     if change != "changed":
         fields = [name for name in fields if name in (view.brief or view.columns)] or [view.columns[0]]
     for name in fields:
-        old, new = (each[name] if each else None for each in (before, after))
+        old = before[name] if before else None
+        new = after[name] if after else None
         if old != new:
             values = {"before": old, "after": new, "difference": difference(old, new)}
             yield {"key": view.label_of(row), "change": change, "field": name, **values}

@@ -25,20 +25,22 @@ def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
 
 def _explain(moment: Moment, subject: str) -> Step:
     tasks = _tasks(moment)
-    if not (own := [task for task in tasks if task.subject == subject]):
+    own = [task for task in tasks if task.subject == subject]
+    if not own:
         raise nothing_to_explain(moment, "due", subject, (task.subject for task in tasks))
     return step(f"Work outstanding on {subject}", None, *(_working(moment, task) for task in own))
 
 
 def _working(moment: Moment, task: Task) -> Step:
-    view = task.explained_by
-    return step(
-        task.what,
-        task.amount,
-        step("Due", clock_text(task.due)) if task.due else None,
-        step("Next", f"clearledger {task.next}"),
-        explanation(view, moment, task.subject) if view else task.working,
-    )
+    steps: list[Step | None] = []
+    if task.due:
+        steps.append(step("Due", clock_text(task.due)))
+    steps.append(step("Next", f"clearledger {task.next}"))
+    if task.explained_by:
+        steps.append(explanation(task.explained_by, moment, task.subject))
+    else:
+        steps.append(task.working)
+    return step(task.what, task.amount, *steps)
 
 
 DUE = View(

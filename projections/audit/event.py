@@ -60,8 +60,10 @@ def event_tables(log: Log, position: int) -> dict[str, Table]:
 
 
 def _flattened(value: object, name: str) -> Iterator[tuple[str, str]]:
-    if isinstance(value, dict | list):
-        for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
+    if isinstance(value, list):
+        value = dict(enumerate(value, 1))
+    if isinstance(value, dict):
+        for key, each in value.items():
             yield from _flattened(each, f"{name}.{key}".lstrip("."))
     elif value is not None:
         yield name, str(value)
@@ -80,9 +82,13 @@ def _effects_on(view: View, log: Log, entry: Entry[Event], filters: Filters) -> 
     """A decision is shown where it takes effect. A fact is shown when it became known, and what it restates too."""
     envelope = entry.envelope
     is_decision = isinstance(entry.event, Decision)
-    as_of = envelope.effective if is_decision or view.is_of_one_day else max(envelope.effective, envelope.known)
+    as_of = envelope.effective
+    if not is_decision and not view.is_of_one_day:
+        as_of = max(envelope.effective, envelope.known)
     of_record: list[Row] = []
-    for restated in [False] if is_decision else [False, True]:
+    for restated in (False, True):
+        if restated and is_decision:
+            break
         after = Moment(Facts(log.at(entry.position)), as_of, envelope.known, restated)
         before = replace(after, facts=Facts(log.at(entry.position - 1)))
         try:

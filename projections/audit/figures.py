@@ -1,4 +1,4 @@
-"""A decision's outcome as named figures, so that any two can be compared and the difference told."""
+"""Compares two decisions figure by figure."""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -26,8 +26,11 @@ def differences(before: Decision, after: Decision | None) -> list[FigureChange]:
 
 def difference(before: object, after: object) -> Decimal | None:
     """A figure that is absent on one side counts as zero."""
-    if not all(isinstance(each, Decimal | None) for each in (before, after)) or before is after is None:
+    if not isinstance(before, Decimal | None) or not isinstance(after, Decimal | None):
         return None
-    old, new = (each if isinstance(each, Decimal) else Decimal(0) for each in (before, after))
+    if before is None and after is None:
+        return None
+    old = Decimal(0) if before is None else before
+    new = Decimal(0) if after is None else after
     places = max(len(f"{each:f}".partition(".")[2]) for each in (old, new))
     return shown(Fraction(new) - Fraction(old), places, least=places)

@@ -17,8 +17,19 @@ from clearledger.projections.subjects import event_kinds, event_types
 from clearledger.projections.view import Row
 
 COLUMNS = (
-    *("position", "known", "effective", "recorded", "backfilled", "actor", "kind", "what", "reason", "approvals"),
-    *("command", "command_id", "source"),
+    "position",
+    "known",
+    "effective",
+    "recorded",
+    "backfilled",
+    "actor",
+    "kind",
+    "what",
+    "reason",
+    "approvals",
+    "command",
+    "command_id",
+    "source",
 )
 BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals")
 
@@ -45,7 +56,7 @@ class HistoryFilters:
 def history(
     facts: Facts, wanted: HistoryFilters, describe: Callable[[Entry[Event]], str | None] | None = None
 ) -> list[Row]:
-    """`describe` says what to tell of each event in place of its own words, or None to leave it out."""
+    """Lists the matching events. `describe` replaces an event's description, or returns None to leave it out."""
     subjects = []
     if wanted.member:
         subjects.append([subject("member", wanted.member)])
@@ -67,17 +78,34 @@ def history(
     )
     log = facts.log.at(wanted.before - 1) if wanted.before else facts.log
     entries = _of_account(facts, log, search, wanted.account) if wanted.account else log.search(search)
-    rows = (
-        row_of(log, entry, what)
-        for entry in entries
-        if (entry.envelope.backfilled or not wanted.backfilled)
-        and (not wanted.backdated or _is_backdated(facts, entry.envelope))
-        and (what := describe(entry) if describe else entry.event.describe())
-    )
-    if words := (wanted.text or "").casefold().split():
-        rows = (row for row in rows if all(word in _searched(row) for word in words))
+    rows = _matching_rows(facts, log, entries, wanted, describe)
     found = list(islice(rows, wanted.last or wanted.limit))
-    return found[::-1][: wanted.limit] if wanted.last else found
+    if wanted.last:
+        found.reverse()
+        return found[: wanted.limit]
+    return found
+
+
+def _matching_rows(
+    facts: Facts,
+    log: Log,
+    entries: Iterator[Entry[Event]],
+    wanted: HistoryFilters,
+    describe: Callable[[Entry[Event]], str | None] | None,
+) -> Iterator[Row]:
+    """Applies the filters that the index cannot apply, reading one event at a time."""
+    words = (wanted.text or "").casefold().split()
+    for entry in entries:
+        if wanted.backfilled and not entry.envelope.backfilled:
+            continue
+        if wanted.backdated and not _is_backdated(facts, entry.envelope):
+            continue
+        what = describe(entry) if describe else entry.event.describe()
+        if what is None:
+            continue
+        row = row_of(log, entry, what)
+        if all(word in _searched(row) for word in words):
+            yield row
 
 
 def _searched(row: Row) -> str:
@@ -86,15 +114,17 @@ def _searched(row: Row) -> str:
 
 def _is_backdated(facts: Facts, envelope: Envelope) -> bool:
     """A day's figures arrive the next morning. Anything that reaches further back than that is backdated."""
-    effective, known = day_of(envelope.effective), day_of(envelope.known)
+    effective = day_of(envelope.effective)
+    known = day_of(envelope.known)
     return envelope.command != "init" and effective < known and effective < facts.trading.shift(known, -1)
 
 
 def _kinds(wanted: str | None) -> list[str] | None:
-    """`fund.sized` is one kind, and `fund` is all that begin so."""
+    """Returns the event kinds that a name matches: `fund.sized` is one kind, and `fund` is every `fund.` kind."""
     if wanted is None:
         return None
-    if kinds := [kind for kind in event_types() if wanted in (kind, kind.partition(".")[0])]:
+    kinds = [kind for kind in event_types() if wanted in (kind, kind.partition(".")[0])]
+    if kinds:
         return kinds
     families = sorted({kind.partition(".")[0] for kind in event_types()})
     raise Refusal(
@@ -105,7 +135,8 @@ def _kinds(wanted: str | None) -> list[str] | None:
 
 
 def _of_account(facts: Facts, log: Log, search: Search, account: str) -> Iterator[Entry[Event]]:
-    if held := facts.accounts.by_id.get(account):
+    held = facts.accounts.by_id.get(account)
+    if held:
         own = subject("account", account)
         for entry in log.search(replace(search, subjects=(*search.subjects, [own, MANY_ACCOUNTS]))):
             if own in entry.event.subjects() or entry.event.covers(account, held.number):

@@ -94,7 +94,9 @@ class MemberScope:
     def _is_own_key(self, key: str) -> bool:
         """Whether it names the member, one of its accounts, or one of those at a time."""
         account, _, time = key.rpartition("@")
-        return key == self.member or key in self._accounts or (bool(time) and account in self._accounts)
+        if key == self.member or key in self._accounts:
+            return True
+        return bool(time) and account in self._accounts
 
     def _described(self, entry: Entry[Event]) -> str | None:
         event = entry.event

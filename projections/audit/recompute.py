@@ -17,7 +17,7 @@ MOST_NAMED = 5
 
 
 class Recomputer:
-    """Give it decisions in log order: those made together then share their work."""
+    """Recomputes decisions. Pass them in log order, so that those with the same basis share their inputs."""
 
     def __init__(self, log: Log) -> None:
         self.log = log

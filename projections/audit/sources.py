@@ -13,27 +13,30 @@ from clearledger.projections.view import Row, View, nothing_to_explain, who_deci
 
 
 def explanation(view: View, moment: Moment, key: str) -> Step:
-    return view.explain(moment, key) if view.explain else _sources(view, moment, key)
+    if view.explain:
+        return view.explain(moment, key)
+    return _sources(view, moment, key)
 
 
 def _sources(view: View, moment: Moment, key: str) -> Step:
     moment, read = traced(moment)
     rows = view.answer(moment, {}).rows
-    if not (chosen := [row for row in rows if view.key_of(row) == key]):
+    chosen = [row for row in rows if view.key_of(row) == key]
+    if not chosen:
         raise nothing_to_explain(moment, view.name, key, map(view.key_of, rows))
     cited = [entry for entry in read.values() if event_kinds()[type(entry.event)].is_cited]
     so_far = [entry for entry in cited if entry.envelope.effective <= moment.as_of]
     causes = RowCauses(view, so_far, read)
 
     def working(row: Row) -> Step:
-        values = {name: clock_text(v) if isinstance(v, datetime) else v for name, v in row.items() if v is not None}
-        return step(
-            f"{view.name.capitalize()}: {key}",
-            None,
-            *(step(name.replace("_", " ").capitalize(), _plain(value)) for name, value in values.items()),
-            *(view.workings(moment, row) if view.workings else ()),
-            *(step(entry.event.describe(), None, who_decided(entry, "Recorded")) for entry in causes.on(row)),
-        )
+        steps = [
+            step(name.replace("_", " ").capitalize(), _plain(value)) for name, value in row.items() if value is not None
+        ]
+        if view.workings:
+            steps.extend(view.workings(moment, row))
+        for entry in causes.on(row):
+            steps.append(step(entry.event.describe(), None, who_decided(entry, "Recorded")))
+        return step(f"{view.name.capitalize()}: {key}", None, *steps)
 
     if len(chosen) == 1:
         return working(chosen[0])
@@ -41,4 +44,8 @@ def _sources(view: View, moment: Moment, key: str) -> Step:
 
 
 def _plain(value: object) -> object:
-    return ("yes" if value else "no") if isinstance(value, bool) else value
+    if isinstance(value, datetime):
+        return clock_text(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value
