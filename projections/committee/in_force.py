@@ -10,7 +10,7 @@ from clearledger.projections.log import E, Log
 
 
 def _by(log: Log, kind: type[E], day: date) -> list[Entry[E]]:
-    """The last of each stream to take effect."""
+    """Returns the latest event of each stream that had taken effect by the end of the day."""
     entries = sorted(log.select(kind, until=end_of(day)), key=lambda entry: entry.envelope.effective)
     return list({entry.event.stream: entry for entry in entries}.values())
 
@@ -31,4 +31,8 @@ def policies_on(log: Log, day: date) -> list[Entry[PolicyDecided]]:
 
 def bears_on(policy: PolicyDecided, action_type: str, terms: Terms) -> bool:
     for_futures = terms.is_future or terms.kind == "futures-option"
-    return (policy.vote is None) == for_futures and bool({action_type, terms.kind} & set(policy.applies_to))
+    # A policy on options is voted on. A policy on futures is not.
+    is_futures_policy = policy.vote is None
+    if is_futures_policy != for_futures:
+        return False
+    return action_type in policy.applies_to or terms.kind in policy.applies_to

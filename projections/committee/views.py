@@ -22,13 +22,19 @@ def _seats(moment: Moment, _: Filters) -> Iterator[Row]:
 def _policies(moment: Moment, _: Filters) -> Iterator[Row]:
     in_force = {entry.position for entry in policies_on(moment.log, moment.day)}
     for entry in moment.log.select(PolicyDecided, until=moment.as_of):
+        if entry.position in in_force:
+            status = "in-force"
+        elif entry.event.adopted:
+            status = "replaced"
+        else:
+            status = "not-adopted"
         policy = entry.event
         yield {
             **vars(policy),
             "applies_to": ", ".join(policy.applies_to),
             "contracts": "options" if policy.vote else "futures",
-            "vote": policy.vote and str(policy.vote),
-            "status": "in-force" if entry.position in in_force else "replaced" if policy.adopted else "not-adopted",
+            "vote": str(policy.vote) if policy.vote else None,
+            "status": status,
         }
 
 
@@ -39,13 +45,16 @@ def _panels(moment: Moment, _: Filters) -> Iterator[Row]:
 
 
 def _ballots(vote: Vote | None) -> Iterator[Step]:
-    for ballot in vote.ballots if vote else ():
+    if not vote:
+        return
+    for ballot in vote.ballots:
         designee = f", in place of {ballot.in_place_of}" if ballot.in_place_of else ""
         yield step(f"{ballot.seat}: {ballot.person}{designee}", ballot.side)
 
 
 def _explain_policy(moment: Moment, statement: str) -> Step:
-    if not (entry := moment.log.latest(PolicyDecided, stream=f"policy/{statement}", until=moment.as_of)):
+    entry = moment.log.latest(PolicyDecided, stream=f"policy/{statement}", until=moment.as_of)
+    if not entry:
         raise nothing_to_explain(moment, "policies", statement)
     policy = entry.event
     steps = *_ballots(policy.vote), who_decided(entry, "Recorded")
@@ -53,7 +62,8 @@ def _explain_policy(moment: Moment, statement: str) -> Step:
 
 
 def _explain_panel(moment: Moment, panel: str) -> Step:
-    if not (entry := moment.log.latest(PanelDecided, stream=f"panel/{panel}", until=moment.as_of)):
+    entry = moment.log.latest(PanelDecided, stream=f"panel/{panel}", until=moment.as_of)
+    if not entry:
         raise nothing_to_explain(moment, "panels", panel)
     steps = *_ballots(entry.event.vote), who_decided(entry, "Recorded")
     return step(entry.event.describe(), None, *steps, clause="2802(a)(2)")

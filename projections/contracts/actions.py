@@ -28,12 +28,20 @@ NEXT = {
 }
 
 
+# The statuses that call for a determination to be made again, which needs a reason.
+_OUTDATED = ("amended-since-determined", "series-changed-since-determined")
+# The statuses whose work is due by the ex-date.
+_DUE_BY_EX_DATE = ("not-determined", *_OUTDATED)
+
+
 def status_of(facts: Facts, action: CorporateAction, family: Family, day: date) -> str:
     entry = family.standing.get(RulingKey(action.action))
     if entry and entry.event.ruling.announcement != action:
         return "amended-since-determined"
-    if action.cancelled or not entry:
-        return "cancelled" if action.cancelled else "not-determined"
+    if action.cancelled:
+        return "cancelled"
+    if not entry:
+        return "not-determined"
     if has_later_facts(facts.log, entry.event):
         own = Family.of(facts.log, [subject("action", action.action)])
         if action.action in outdated(facts, own):
@@ -51,14 +59,15 @@ def status_of(facts: Facts, action: CorporateAction, family: Family, day: date) 
 
 def action_tasks(moment: Moment) -> Iterator[Task]:
     for row in _rows(moment, {}):
-        action, status = row["action"], row["status"]
+        action = row["action"]
+        status = row["status"]
         if status in NEXT:
-            due = start_of(row["ex_date"]) if status.endswith("determined") else None
-            again = {"reason": "..."} if "since" in status else {}
-            command = command_line(NEXT[status], action=action, **again)
-            yield Task(
-                status, action, f"{row['terms']}: {status.replace('-', ' ')}", command, due, explained_by=ACTIONS
-            )
+            due = start_of(row["ex_date"]) if status in _DUE_BY_EX_DATE else None
+            options = {"action": action}
+            if status in _OUTDATED:
+                options["reason"] = "..."
+            what = f"{row['terms']}: {status.replace('-', ' ')}"
+            yield Task(status, action, what, command_line(NEXT[status], **options), due, explained_by=ACTIONS)
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:

@@ -17,9 +17,9 @@ from clearledger.projections.moment import Moment
 class Book:
     family: Family
     chain: list[ContractsDetermined]
-    """Those in effect by the day."""
+    """The determinations that have taken effect by the day."""
     series: list[Series]
-    """Those that match the symbol asked for, live or not."""
+    """The series that match the symbol asked for, live or not."""
 
     def live_on(self, day: date) -> list[Series]:
         return [series for series in self.series if series.is_live_on(day)]
@@ -32,7 +32,7 @@ def book_at(moment: Moment, symbol: str | None) -> Book:
         wanted = None if symbol is None else parse_symbol(symbol)
     except ValueError as error:
         raise Refusal(Code.BAD_VALUE, f"{error}.", "Give an option symbol, a root or a ticker.") from None
-    root = wanted if wanted is None or isinstance(wanted, str) else wanted.root
+    root = wanted.root if isinstance(wanted, OptionSymbol) else wanted
     family = Family.of(moment.log, None if root is None else [symbol_subject(root)])
     whole = chain_of(moment, family)
     chain = [determined for determined in whole if determined.ruling.effective <= moment.day]
@@ -45,7 +45,9 @@ def book_at(moment: Moment, symbol: str | None) -> Book:
     if wanted is None:
         return book(None)
     so_far = book(_matching(wanted, family, chain))
-    return so_far if so_far.live_on(moment.day) or chain == whole else book(_matching(wanted, family, whole))
+    if so_far.live_on(moment.day) or chain == whole:
+        return so_far
+    return book(_matching(wanted, family, whole))
 
 
 def _has(series: Series, wanted: OptionSymbol | str | None) -> bool:
@@ -59,10 +61,13 @@ def _matching(wanted: OptionSymbol | str, family: Family, chain: Iterable[Contra
         return found.union(*(determined.series_given(wanted) for determined in chain))
 
     def named(terms: Terms | None, *others: str) -> bool:
-        return terms is not None and wanted in (terms.root, *map(root_of, (*terms.tickers, *others)))
+        if terms is None:
+            return False
+        return wanted == terms.root or wanted in map(root_of, (*terms.tickers, *others))
 
     found = {series.id for each in listings if named(each.terms, each.underlying) for series in each.series()}
     for determined in chain:
-        if classes := {at for at, outcome in enumerate(determined.outcomes) if named(outcome.after)}:
+        classes = {at for at, outcome in enumerate(determined.outcomes) if named(outcome.after)}
+        if classes:
             found.update(row[0] for row in determined.changes() if row[1] in classes)
     return found

@@ -37,14 +37,17 @@ def determinations(
             standing[ruling.key].apply_to(book)
             continue
         earlier = standing.get(ruling.key) if same_rules else None
-        rule = (facts.at(earlier.basis) if earlier else facts).rules.on(ContractsRule, ruling.effective)
+        rule_facts = facts.at(earlier.basis) if earlier else facts
+        rule = rule_facts.rules.on(ContractsRule, ruling.effective)
         used_elsewhere = partial(family.used_elsewhere, facts.log)
         first = current.get(RulingKey(ruling.key.action))
         market = Market(rule, facts.trading, prices.last_before, used_elsewhere, first)
         try:
             determined = determine(ruling, book.values(), market, facts.log.position)
         except Refusal as refusal:
-            raise refusal if ruling.key in made else refusal.at(f"The later action {ruling.key.action}") from None
+            if ruling.key in made:
+                raise refusal from None
+            raise refusal.at(f"The later action {ruling.key.action}") from None
         determined.apply_to(book)
         current[ruling.key] = determined
         if determined.outcomes or ruling.stage != "next-day" or ruling.key in standing:
@@ -65,32 +68,34 @@ def outdated(facts: Facts, family: Family) -> list[str]:
     try:
         for again in determinations(facts, family, suspect, same_rules=True):
             standing = family.standing.get(again.ruling.key)
-            changed += [] if standing and again.same_outcome(standing.event) else [again.ruling.key.action]
+            if not standing or not again.same_outcome(standing.event):
+                changed.append(again.ruling.key.action)
     except Refusal:
         changed += [ruling.key.action for ruling in suspect]
     return list(dict.fromkeys(changed))
 
 
 def left_out(moment: Moment, family: Family, day: date) -> list[str]:
-    """Warnings of what terms on that day do not reflect."""
-    gone_ex = {
-        name: e.event.announcement for name, e in family.announcements.items() if e.event.announcement.ex_date <= day
-    }
-    why = {
-        name: "is not determined"
-        for name, a in gone_ex.items()
-        if RulingKey(name) not in family.standing and not a.cancelled
-    }
+    """Returns a warning for each action that the terms on that day may not reflect."""
+    gone_ex = {}
+    why = {}
+    for name, entry in family.announcements.items():
+        action = entry.event.announcement
+        if action.ex_date <= day:
+            gone_ex[name] = action
+            if RulingKey(name) not in family.standing and not action.cancelled:
+                why[name] = "is not determined"
     if not moment.restated:
-        standing = {
-            key.action: e.event.ruling.announcement for key, e in family.standing.items() if key.stage == "ex-date"
-        }
-        why |= {name: "has been amended" for name, action in standing.items() if gone_ex.get(name, action) != action}
-        why |= {
-            name: "was determined before some series or prices arrived"
-            for name in outdated(moment.facts, family)
-            if name in gone_ex
-        }
+        for key, determined in family.standing.items():
+            if (
+                key.stage == "ex-date"
+                and key.action in gone_ex
+                and gone_ex[key.action] != determined.event.ruling.announcement
+            ):
+                why[key.action] = "has been amended"
+        for name in outdated(moment.facts, family):
+            if name in gone_ex:
+                why[name] = "was determined before some series or prices arrived"
     if len(why) > MOST_WARNINGS:
         why = {f"Each of {len(why):,} actions": "needs a determination"}
     return [
@@ -101,13 +106,14 @@ def left_out(moment: Moment, family: Family, day: date) -> list[str]:
 def first_ruling(family: Family, action: str, position: int) -> Ruling:
     """The action as now announced, with whatever an officer has chosen for it so far."""
     announcement = family.announcements[action].event.announcement
-    if earlier := family.standing.get(RulingKey(action)):
+    earlier = family.standing.get(RulingKey(action))
+    if earlier:
         return earlier.event.ruling.model_copy(update={"announcement": announcement, "effective": announcement.ex_date})
     return Ruling(announcement=announcement, effective=announcement.ex_date, sequence=position)
 
 
 def chain_of(moment: Moment, family: Family) -> list[ContractsDetermined]:
-    """Those of record; or, restated, each made again on the announcements and listings as now known."""
+    """Returns the determinations of record. For a restated moment, each is made again on the facts now known."""
     if not moment.restated:
         return [entry.event for entry in family.standing.values()]
     return restated_chain(moment.facts, family)

@@ -79,7 +79,7 @@ class Family:
         return adjusted(self.as_listed(), (entry.event for entry in self.standing.values()), day)
 
     def used_elsewhere(self, log: Log, root: str, day: date) -> bool:
-        """A root cut to six characters, or named by an officer, may be one that an unrelated class has."""
+        """Whether an unrelated live class has this root, as can happen if it was truncated or chosen by an officer."""
         if any(symbol_subject(root) in entry.event.subjects() for entry in self.entries):
             return False
         others = Family.of(log, [symbol_subject(root)]).book_on(day)
@@ -94,7 +94,8 @@ def adjusted(book: dict[str, Series], chain: Iterable[ContractsDetermined], day:
 
 
 def announcement_of(log: Log, action: str) -> Entry[ActionAnnounced]:
-    if entries := log.select(ActionAnnounced, subjects=[subject("action", action)]):
+    entries = log.select(ActionAnnounced, subjects=[subject("action", action)])
+    if entries:
         return entries[-1]
     known = {entry.event.announcement.action for entry in log.select(ActionAnnounced)}
     raise Refusal(

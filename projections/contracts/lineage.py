@@ -48,12 +48,19 @@ def _lineage(book: Book, last: Series) -> Lineage:
     changes = [(determined, next(determined.changes({last.id}), None)) for determined in book.chain]
     bases = [determined.basis for determined, change in changes if change]
     # Of record, the story starts from the listing that the first determination saw.
-    first = [each for each in listings if not bases or each[0] <= max(bases[0], listings[0][0])][-1]
-    state, links = {last.id: first[1]}, []
+    first = listings[-1]
+    if bases:
+        last_seen = max(bases[0], listings[0][0])
+        first = [(position, series) for position, series in listings if position <= last_seen][-1]
+    state = {last.id: first[1]}
+    links = []
     for determined, change in changes:
         if change:
             determined.apply_to(state)
             links.append(Link(determined, determined.outcomes[change[1]], state[last.id], change[2]))
         elif outcome := determined.left_alone(state[last.id]):
             links.append(Link(determined, outcome, state[last.id]))
-    return Lineage([first] if first == listings[-1] else [first, listings[-1]], links, last)
+    shown_listings = [first]
+    if first != listings[-1]:
+        shown_listings.append(listings[-1])
+    return Lineage(shown_listings, links, last)

@@ -18,15 +18,18 @@ def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
         yield {**_terms_row(first), "date": first.listed, "what": "Listed", "position": position}
         for link in lineage.links:
             ruling = link.determined.ruling
+            what = str(ruling)
+            if not link.outcome.after:
+                what += ": no adjustment"
             entry = book.family.standing.get(ruling.key)
             yield {
                 **_terms_row(link.after),
                 "date": ruling.effective,
                 "action": ruling.key.action,
-                "what": f"{ruling}{'' if link.outcome.after else ': no adjustment'}",
+                "what": what,
                 "clause": link.outcome.clause,
                 "note": link.outcome.note,
-                "position": entry and entry.position,
+                "position": entry.position if entry else None,
             }
 
 
@@ -45,8 +48,18 @@ LINEAGE = View(
     "lineage",
     "A series' listing, and each determination since, with the terms that it left.",
     (
-        *("listed_as", "date", "action", "what", "clause", "symbol", "price", "multiplier", "contracts"),
-        *("deliverable", "note", "position"),
+        "listed_as",
+        "date",
+        "action",
+        "what",
+        "clause",
+        "symbol",
+        "price",
+        "multiplier",
+        "contracts",
+        "deliverable",
+        "note",
+        "position",
     ),
     _rows,
     filters=("symbol",),

@@ -52,8 +52,9 @@ def _read(moment: Moment, filters: Filters) -> ViewResult:
 def _strike_table(notice: Notice) -> Iterator[Row]:
     book = notice.family.as_listed({row[0] for determined in notice.own for row in determined.changes()})
     for determined in notice.chain:
-        changes = determined.changes(book) if determined.ruling.key.action == notice.action else ()
-        before = [(book[row[0]], row[2]) for row in changes]
+        before = []
+        if determined.ruling.key.action == notice.action:
+            before = [(book[row[0]], row[2]) for row in determined.changes(book)]
         determined.apply_to(book)
         for old, price in before:
             new = book[old.id]
@@ -73,10 +74,11 @@ def _strike_table(notice: Notice) -> Iterator[Row]:
 def _text(notice: Notice) -> Iterator[str]:
     action = notice.own[0].ruling.announcement
     entry = notice.family.standing.get(RulingKey(notice.action))
-    yield f"{'Contract adjustment' if entry else 'Anticipated contract adjustment'}: {action}"
     if entry:
+        yield f"Contract adjustment: {action}"
         yield f"Determined by {entry.envelope.actor} at {clock_text(entry.envelope.known)}, position {entry.position}."
     else:
+        yield f"Anticipated contract adjustment: {action}"
         yield "This is a preview under the general rules. Nothing has been determined."
     if notice.family.announcements[notice.action].event.announcement != action:
         yield "The announcement has since been amended, and these terms do not reflect that."
@@ -92,23 +94,32 @@ def _text(notice: Notice) -> Iterator[str]:
 
 
 def _class_text(outcome: ClassOutcome, day: date) -> Iterator[str]:
-    before, after = outcome.before, outcome.after
+    before = outcome.before
+    after = outcome.after
     renamed = f" becomes {after.root}" if after and after.root != before.root else ""
     yield f"  {before.root}{renamed} ({before.kind.replace('-', ' ')}, {count(outcome.series, 'series', 'series')})"
     yield f"    Rule {outcome.clause}. {outcome.note}."
     if after is None:
         return
-    moves = [f"divided by {shown(1 / outcome.scale):f}"] if outcome.scale != 1 else []
-    moves += [f"less {per_share(outcome.cut)}"] if outcome.cut else []
-    final = final_price(after)
+    moves = []
+    if outcome.scale != 1:
+        moves.append(f"divided by {shown(1 / outcome.scale):f}")
+    if outcome.cut:
+        moves.append(f"less {per_share(outcome.cut)}")
     lines = {
         "Contracts": f"{outcome.contracts} for each held before {day}",
         after.price_name.capitalize(): ", ".join(moves) or "unchanged",
         "Multiplier": f"{shown(after.multiplier):f}",
-        "Settles on" if after.interest else "Deliverable": after.interest or str(after.deliverable),
-        "Pricing": pricing_formula(after) + ("" if final is None else ", which is now fixed"),
     }
-    yield from (f"    {name + ':':<18}{text}" for name, text in lines.items())
+    if after.interest:
+        lines["Settles on"] = after.interest
+    else:
+        lines["Deliverable"] = str(after.deliverable)
+    lines["Pricing"] = pricing_formula(after)
+    if final_price(after) is not None:
+        lines["Pricing"] += ", which is now fixed"
+    for name, text in lines.items():
+        yield f"    {name + ':':<18}{text}"
 
 
 NOTICE = View(

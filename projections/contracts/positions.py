@@ -16,8 +16,15 @@ from clearledger.projections.moment import Moment
 from clearledger.projections.view import Row
 
 COLUMNS = (
-    *("symbol", "quantity", "expiration", "strike", "multiplier", "deliverable", "status"),
-    *("old_symbol", "old_quantity"),
+    "symbol",
+    "quantity",
+    "expiration",
+    "strike",
+    "multiplier",
+    "deliverable",
+    "status",
+    "old_symbol",
+    "old_quantity",
 )
 
 
@@ -32,7 +39,7 @@ class Conversion:
         self._by_root: dict[str, dict[str, list[tuple[Series, Series]]]] = {}
 
     def convert(self, symbol: OptionSymbol | str, expiration: date | None, quantity: int) -> Row:
-        """Raises ValueError unless the symbol stands for series that all fare alike."""
+        """Converts one position. Raises ValueError unless every series with the symbol converts in the same way."""
         root = symbol if isinstance(symbol, str) else symbol.root
         pairs = [p for p in self._pairs(root).get(str(symbol), ()) if expiration in (None, p[0].expiration)]
         rows = [self._row(old, new, quantity) for old, new in pairs]
@@ -46,12 +53,14 @@ class Conversion:
         return rows[0]
 
     def _pairs(self, root: str) -> dict[str, list[tuple[Series, Series]]]:
-        """By its symbol on the first day, each series on both days."""
+        """Returns each series as it stood on the start and end days, keyed by its symbol on the start day."""
         if root not in self._by_root:
             family = Family.of(self.moment.log, [symbol_subject(root)])
-            chain, listed = chain_of(self.moment, family), family.as_listed()
+            chain = chain_of(self.moment, family)
+            listed = family.as_listed()
             self.warnings |= dict.fromkeys(left_out(self.moment, family, max(self.start, self.end)))
-            first, second = (adjusted(dict(listed), chain, day) for day in (self.start, self.end))
+            first = adjusted(dict(listed), chain, self.start)
+            second = adjusted(dict(listed), chain, self.end)
             pairs = self._by_root[root] = defaultdict(list)
             for series in first.values():
                 if series.terms.root == root and series.is_live_on(self.start):
@@ -62,8 +71,21 @@ class Conversion:
         held = Fraction(quantity * new.contracts, old.contracts)
         if not new.is_live_on(self.end):
             status = "expired" if new.expiration < self.end else "not-yet-listed"
+        elif held % 1:
+            status = "part-contract"
+        elif old == new:
+            status = "unchanged"
         else:
-            status = "part-contract" if held % 1 else "unchanged" if old == new else "adjusted"
+            status = "adjusted"
         strike = None if new.terms.is_future or new.price is None else price_in_dollars(new.price)
-        values = new.symbol, shown(held, 6), new.expiration, strike, shown(new.terms.multiplier), new.terms.components()
-        return dict(zip(COLUMNS, (*values, status, old.symbol, shown(quantity)), strict=True))
+        return {
+            "symbol": new.symbol,
+            "quantity": shown(held, 6),
+            "expiration": new.expiration,
+            "strike": strike,
+            "multiplier": shown(new.terms.multiplier),
+            "deliverable": new.terms.components(),
+            "status": status,
+            "old_symbol": old.symbol,
+            "old_quantity": shown(quantity),
+        }

@@ -23,7 +23,7 @@ class SettlementPrices:
         return self._by_root[root]
 
     def last_before(self, series: Series, day: date) -> int | None:
-        """A price from before the series' last adjustment is stale: the adjusted one is later."""
+        """Returns the last settlement price before the day, ignoring prices from before the series' last adjustment."""
         usable = [
             price
             for price in self.of(series.terms.root).values()

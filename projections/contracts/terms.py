@@ -31,6 +31,7 @@ def class_row(terms: Terms) -> Row:
 
 
 def series_row(series: Series) -> Row:
+    price_column = "settlement_price" if series.terms.is_future else "strike"
     price = None if series.price is None else price_in_dollars(series.price)
     return {
         "series": series.id,
@@ -38,7 +39,7 @@ def series_row(series: Series) -> Row:
         "listed": series.listed,
         "symbol": series.symbol,
         "expiration": series.expiration,
-        "settlement_price" if series.terms.is_future else "strike": price,
+        price_column: price,
         "contracts": shown(series.contracts),
         "exercised": _exercised(series),
     }
@@ -58,7 +59,9 @@ def _rows(moment: Moment, filters: Filters) -> ViewResult:
     classes = {id(series.terms): series.terms for series in live}
     shared = cache(lambda key: class_row(classes[key]))
     rows = [shared(id(series.terms)) | series_row(series) for series in live]
-    return ViewResult(rows, left_out(moment, book.family, moment.day) if rows else [])
+    if not rows:
+        return ViewResult([], [])
+    return ViewResult(rows, left_out(moment, book.family, moment.day))
 
 
 def series_tags(event: Event, read: Iterable[Event]) -> Iterable[str] | None:
@@ -80,9 +83,23 @@ TERMS = View(
     "terms",
     "The terms of each live series, after every adjustment so far.",
     (
-        *("listed_as", "listed", "symbol", "kind", "root", "expiration", "strike", "settlement_price"),
-        *("final_settlement_price", "exercised", "multiplier", "contracts", "deliverable", "settlement"),
-        *("settles_on", "pricing", "series"),
+        "listed_as",
+        "listed",
+        "symbol",
+        "kind",
+        "root",
+        "expiration",
+        "strike",
+        "settlement_price",
+        "final_settlement_price",
+        "exercised",
+        "multiplier",
+        "contracts",
+        "deliverable",
+        "settlement",
+        "settles_on",
+        "pricing",
+        "series",
     ),
     _rows,
     filters=("symbol",),
@@ -90,8 +107,16 @@ TERMS = View(
     explain=explain_terms,
     key="a symbol, old or new",
     brief=(
-        *("listed_as", "symbol", "strike", "settlement_price", "final_settlement_price", "exercised"),
-        *("multiplier", "contracts", "deliverable", "settles_on"),
+        "listed_as",
+        "symbol",
+        "strike",
+        "settlement_price",
+        "final_settlement_price",
+        "exercised",
+        "multiplier",
+        "contracts",
+        "deliverable",
+        "settles_on",
     ),
     identity=("series",),
     about=(("series", "series"),),

@@ -31,24 +31,16 @@ def _working(moment: Moment, book: Book, lineage: Lineage) -> Step:
     (position, first), *corrections = lineage.listings
     corrected = "The listing has since been corrected, which the determinations below do not reflect"
     last = lineage.last
-    ended = "" if last.is_live_on(moment.day) else f", which ended on {last.expiration}"
-    return step(
-        f"Terms of {last.symbol}{ended}",
-        summary_of(last),
-        step(f"{first.listed}: listed as {first.listed_as}", summary_of(first), positions=[position]),
-        *(step(corrected, summary_of(series), positions=[at]) for at, series in corrections),
-        *(
-            determination_working(
-                moment,
-                book,
-                link.determined,
-                link.outcome,
-                summary_of(link.after) if link.outcome.after else "no adjustment",
-                _price_working(link),
-            )
-            for link in lineage.links
-        ),
-    )
+    label = f"Terms of {last.symbol}"
+    if not last.is_live_on(moment.day):
+        label += f", which ended on {last.expiration}"
+    steps = [step(f"{first.listed}: listed as {first.listed_as}", summary_of(first), positions=[position])]
+    for corrected_at, series in corrections:
+        steps.append(step(corrected, summary_of(series), positions=[corrected_at]))
+    for link in lineage.links:
+        result = summary_of(link.after) if link.outcome.after else "no adjustment"
+        steps.append(determination_working(moment, book, link.determined, link.outcome, result, _price_working(link)))
+    return step(label, summary_of(last), *steps)
 
 
 def determination_working(
@@ -58,34 +50,35 @@ def determination_working(
     entry = book.family.standing.get(determined.ruling.key)
     facts = moment.facts if moment.restated else moment.facts.at(determined.basis)
     announced = facts.log.select(ActionAnnounced, stream=determined.stream)
-    factors = listing(FACTORS[factor] for factor in ruling.choices.factors or ())
+    steps = [step(outcome.note), price]
+    if ruling.choices.factors:
+        factors = listing(FACTORS[factor] for factor in ruling.choices.factors)
+        steps.append(step(f"The officer weighed {factors}", clause="2801(b)"))
+    for policy in policies_on(facts.log, ruling.effective):
+        if bears_on(policy.event, ruling.announcement.type, outcome.before):
+            label = f"Statement {policy.event.statement} applies"
+            steps.append(step(label, policy.event.text, clause="2802", positions=[policy.position]))
+    basis = determined.basis
+    if entry:
+        basis = entry.event.basis
+        steps.append(who_decided(entry, "Restated; first determined" if moment.restated else "Determined"))
+    rule = moment.facts.at(basis).rules.on(ContractsRule, ruling.effective)
+    positions = [each.position for each in announced if each.event.announcement == ruling.announcement]
     return step(
-        f"{ruling.effective}: {ruling}",
-        result,
-        step(outcome.note),
-        price,
-        step(f"The officer weighed {factors}", clause="2801(b)") if factors else None,
-        *(
-            step(f"Statement {each.event.statement} applies", each.event.text, clause="2802", positions=[each.position])
-            for each in policies_on(facts.log, ruling.effective)
-            if bears_on(each.event, ruling.announcement.type, outcome.before)
-        ),
-        who_decided(entry, "Restated; first determined" if moment.restated else "Determined") if entry else None,
-        clause=outcome.clause,
-        rule=moment.facts.at(entry.event.basis if entry else determined.basis).rules.on(
-            ContractsRule, ruling.effective
-        ),
-        positions=[each.position for each in announced if each.event.announcement == ruling.announcement][-1:],
+        f"{ruling.effective}: {ruling}", result, *steps, clause=outcome.clause, rule=rule, positions=positions[-1:]
     )
 
 
 def _price_working(link: Link) -> Step | None:
-    outcome, before = link.outcome, link.price_before
+    outcome = link.outcome
+    before = link.price_before
     if before == ABSENT or link.after.price is None or (outcome.scale == 1 and not outcome.cut):
         return None
     formula = f"{price_in_dollars(before):f}"
-    formula += f" ÷ {shown(1 / outcome.scale):f}" if outcome.scale != 1 else ""
-    formula += f" − {shown(outcome.cut):f}" if outcome.cut else ""
+    if outcome.scale != 1:
+        formula += f" ÷ {shown(1 / outcome.scale):f}"
+    if outcome.cut:
+        formula += f" − {shown(outcome.cut):f}"
     exact = shown(Fraction(before, PRICE_UNITS) * outcome.scale - outcome.cut, 6)
     label = f"{outcome.before.price_name.capitalize()}: {formula} = {exact:f}, rounded"
     return step(label, price_in_dollars(link.after.price), clause="2803(h)")
