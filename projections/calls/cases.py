@@ -36,7 +36,7 @@ def _in_order(entries: Iterable[Entry[CaseEvent]]) -> list[Case]:
 def cases(
     log: Log, until: datetime | None = None, subjects: Collection[str] | None = None, *, monitored: bool = True
 ) -> list[Case]:
-    """Monitored breaches are by far the most. Without `monitored`, only those that someone acted on are read."""
+    """Lists the cases. Most breaches are only monitored: `monitored=False` skips those that nobody acted on."""
     if monitored:
         return _in_order(log.select(*CASE_EVENTS, subjects=subjects, until=until))
     return _whole(log, log.select(BreachRecorded, *OFFICERS_EVENTS, subjects=subjects, until=until), until)
@@ -52,7 +52,7 @@ def cases_at(log: Log, kind: BreachKind, times: Iterable[datetime]) -> list[Case
 
 
 def find_case(log: Log, breach: str, until: datetime | None = None) -> Case | None:
-    """With the calls on its party, which it needs for those that stand in its pool."""
+    """Finds one breach's case. The party's other calls are read too, because calls in the same pool affect it."""
     own = log.select(BreachRecorded, BreachMonitored, stream=breach_stream(breach), until=until)
     if not own:
         return None
@@ -61,7 +61,8 @@ def find_case(log: Log, breach: str, until: datetime | None = None) -> Case | No
 
 
 def case_of_breach(log: Log, breach: str) -> Case:
-    if case := find_case(log, breach):
+    case = find_case(log, breach)
+    if case:
         return case
     cause = f"No breach {breach} is on record.{suggestion(breach, (case.id for case in cases(log, monitored=False)))}"
     raise Refusal(Code.NOT_FOUND, cause, "See the ids with `clearledger show breaches`.")
@@ -72,22 +73,25 @@ def breach_of(call: str) -> str:
 
 
 def case_of_call(log: Log, call: str) -> Case:
-    if (case := find_case(log, breach_of(call))) and case.call:
+    case = find_case(log, breach_of(call))
+    if case and case.call:
         return case
     cause = f"No call {call} has been issued.{suggestion(call, (call_id(case.id) for case in called_cases(log)))}"
     raise Refusal(Code.NOT_FOUND, cause, "See the ids with `clearledger show calls`.")
 
 
 def free_breach_ids(log: Log, wanted: list[str]) -> list[str]:
-    """A breach found again with another amount is a new one, numbered after the first."""
+    """Returns an unused id for each id wanted. An id that is taken gets a suffix, such as `.2`."""
 
     def held(names: list[str]) -> set[str]:
         entries = log.select(BreachRecorded, BreachMonitored, subjects=[subject("breach", name) for name in names])
         return {entry.event.breach for entry in entries}
 
-    taken, free = held(wanted), []
+    taken = held(wanted)
+    free = []
     for first in wanted:
-        name, number = first, 1
+        name = first
+        number = 1
         while name in taken or (number > 1 and held([name])):
             number += 1
             name = f"{first}.{number}"

@@ -15,9 +15,11 @@ from clearledger.projections.task import Task, command_line
 
 
 def release_day(log: Log, case: Case) -> date | None:
-    """None until it is known: a sufficiency call waits for a later month to be sized."""
-    if not case.call or case.call.event.fund_month is None:
-        return case.call.event.release_on if case.call else None
+    """Returns the day on which a call is released. For a sufficiency call it is None until a later month is sized."""
+    if not case.call:
+        return None
+    if case.call.event.fund_month is None:
+        return case.call.event.release_on
     later = log.select(FundSized, since=(case.call.event.fund_month + 1).start)
     return min((entry.event.month.first_day for entry in later), default=None)
 
@@ -31,13 +33,15 @@ def call_tasks(moment: Moment) -> Iterator[Task]:
             yield Task("open-breach", case.id, what, issue, amount=breach.amount, explained_by=BREACHES)
         if not case.call or not case.stands_at(moment.as_of):
             continue
-        call, status = call_id(case.id), case.call_status(moment.as_of)
+        call = call_id(case.id)
+        status = case.call_status(moment.as_of)
         if status in ("issued", "overdue"):
             kind = "overdue-call" if status == "overdue" else "unpaid-call"
             pay = command_line("call pay", call=call)
             what = f"A call on {breach.party} is unpaid"
             yield Task(kind, call, what, pay, case.call.event.due, case.called - case.paid, explained_by=CALLS)
-        if (day := release_day(moment.log, case)) and day <= moment.day:
+        day = release_day(moment.log, case)
+        if day and day <= moment.day:
             release = command_line("call release", date=moment.day)
             yield Task(
                 "release", call, "A call is due for release", release, end_of(day), case.called, explained_by=CALLS

@@ -23,12 +23,14 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
     held = {key(row): row for row in recorded}
     rows = [row for row in recorded if row["kind"] not in RETESTED]
     for found in (*_sufficiency(moment, filters), *_intraday_risk(moment, filters)):
-        rows.append(held.get(key(found), found | {"status": "not-recorded"}) | {"amount": found["amount"]})
+        row = held.get(key(found), found | {"status": "not-recorded"})
+        rows.append(row | {"amount": found["amount"]})
     return sorted(rows, key=lambda row: row["time"])
 
 
 def _sufficiency(moment: Moment, filters: Filters) -> Iterator[Row]:
-    for day, test in {e.event.date: e for e in moment.log.select(SufficiencyTested, until=moment.as_of)}.items():
+    tests = {entry.event.date: entry for entry in moment.log.select(SufficiencyTested, until=moment.as_of)}
+    for day, test in tests.items():
         own = {each.group for each in moment.facts.members.on(day) if each.member == filters.get("member")}
         found = SufficiencyTester(moment.facts_behind(test), day).findings(test.event.fund, test.event.deficits)
         for group, breach in found.items():
@@ -46,14 +48,15 @@ def _intraday_risk(moment: Moment, filters: Filters) -> Iterator[Row]:
         )
         # A month's charges are restated once, however many of its days were reviewed.
         review.schedule = schedules.setdefault(review.schedule.decisions[0].position, review.schedule)
-        for breach in (each for snapshot in review.snapshots for each in review.breaches(snapshot)):
-            (member,) = breach.party.members
-            if filters.get("member", member) == member:
-                whose = {"account": breach.party.account, "member": member}
-                yield {
-                    "kind": "intraday-risk",
-                    "date": day,
-                    "time": breach.time,
-                    "amount": breach.amount.dollars,
-                    **whose,
-                }
+        for snapshot in review.snapshots:
+            for breach in review.breaches(snapshot):
+                (member,) = breach.party.members
+                if filters.get("member", member) == member:
+                    yield {
+                        "kind": "intraday-risk",
+                        "date": day,
+                        "time": breach.time,
+                        "amount": breach.amount.dollars,
+                        "account": breach.party.account,
+                        "member": member,
+                    }

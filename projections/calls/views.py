@@ -30,7 +30,8 @@ def _shared(case: Case) -> Row:
 
 
 def breach_row(case: Case) -> Row:
-    breach, decided = case.breach.event, case.declined or case.superseded
+    breach = case.breach.event
+    decided = case.declined or case.superseded
     return _shared(case) | {
         "id": case.id,
         "date": day_of(breach.time),
@@ -44,7 +45,9 @@ def breach_row(case: Case) -> Row:
 
 def _breaches(moment: Moment, filters: Filters) -> list[Row]:
     rows = [breach_row(case) for case in _cases(moment, filters)]
-    return restated_breaches(moment, rows, filters) if moment.restated else rows
+    if moment.restated:
+        return restated_breaches(moment, rows, filters)
+    return rows
 
 
 def _declined(moment: Moment, filters: Filters) -> Iterator[Row]:
@@ -68,13 +71,20 @@ def explain_breach(moment: Moment, key: str) -> Step:
     found = finder.finding(moment.facts_behind(case.breach), case.breach.event, moment.restated)
     working = found.working if found else step("No breach", Money.ZERO, clause=case.clause)
     working = attributed(working, case.breach, case.breach.event.amount, moment, "Found")
-    later = [(case.approval, "Approved"), (case.decision, f"Decided ({case.status})"), (case.superseded, "Superseded")]
-    return replace(working, steps=(*working.steps, *(who_decided(entry, verb) for entry, verb in later if entry)))
+    steps = list(working.steps)
+    if case.approval:
+        steps.append(who_decided(case.approval, "Approved"))
+    if case.decision:
+        steps.append(who_decided(case.decision, f"Decided ({case.status})"))
+    if case.superseded:
+        steps.append(who_decided(case.superseded, "Superseded"))
+    return replace(working, steps=tuple(steps))
 
 
 def _calls(moment: Moment, filters: Filters) -> Iterator[Row]:
     for case in _cases(moment, filters, monitored=False):
-        if call := case.call:
+        call = case.call
+        if call:
             yield _shared(case) | {
                 "id": call_id(case.id),
                 "breach": case.id,
@@ -94,21 +104,23 @@ def explain_call(moment: Moment, key: str) -> Step:
     if not case or not case.call:
         raise nothing_to_explain(moment, "calls", key, (row["id"] for row in _calls(moment, {})))
     # A call is an officer's act, and so is the same restated as of record.
-    facts, call = moment.facts.at(case.call.event.basis), case.call
+    facts = moment.facts.at(case.call.event.basis)
+    call = case.call
     call_on = CALL_METHODS.of(call.event)
     working = call_on(facts, find_case(facts.log, case.id) or case, call.envelope.effective, None).working
     working = attributed(working, call, case.called, replace(moment, restated=False))
-    later = [
-        *([who_decided(case.approval, "Approved")] if case.approval else []),
-        step("Excess collateral locked up: no payment is needed")
-        if case.is_lock_up
-        else step("Due", clock_text(call.event.due)),
-        *(
-            step(f"Paid at {clock_text(p.envelope.effective)}", p.event.amount, positions=[p.position])
-            for p in case.payments
-        ),
-        *([who_decided(case.release, "Released")] if case.release else []),
-    ]
+    later = []
+    if case.approval:
+        later.append(who_decided(case.approval, "Approved"))
+    if case.is_lock_up:
+        later.append(step("Excess collateral locked up: no payment is needed"))
+    else:
+        later.append(step("Due", clock_text(call.event.due)))
+    for payment in case.payments:
+        label = f"Paid at {clock_text(payment.envelope.effective)}"
+        later.append(step(label, payment.event.amount, positions=[payment.position]))
+    if case.release:
+        later.append(who_decided(case.release, "Released"))
     return replace(working, steps=(*working.steps, *later))
 
 
@@ -119,8 +131,16 @@ BREACHES = View(
     _breaches,
     filters=("member", "account", "group", "date"),
     statuses=(
-        *("open", "monitored", "below-minimum", "covered", "superseded", "not-recorded"),
-        *("called", "locked-up", "protective-measures", "declined"),
+        "open",
+        "monitored",
+        "below-minimum",
+        "covered",
+        "superseded",
+        "not-recorded",
+        "called",
+        "locked-up",
+        "protective-measures",
+        "declined",
     ),
     loose=("member",),
     brief=("id", "kind", "date", "account", "group", "amount", "status", "reason"),
@@ -161,8 +181,20 @@ CALLS = View(
     "calls",
     "Margin calls issued so far, with each member's part.",
     (
-        *("id", "breach", "kind", "account", "group", "member", "amount", "paid", "status"),
-        *("issued", "due", "released", "was_overdue", "parts"),
+        "id",
+        "breach",
+        "kind",
+        "account",
+        "group",
+        "member",
+        "amount",
+        "paid",
+        "status",
+        "issued",
+        "due",
+        "released",
+        "was_overdue",
+        "parts",
     ),
     _calls,
     filters=("member", "account", "group"),

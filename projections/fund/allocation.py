@@ -39,18 +39,24 @@ def allocation_of(log: Log, month: Month, time: datetime | None = None) -> Entry
     """The month's decision, or the change within the month that followed it."""
     monthly = log.latest(FundAllocated, stream=fund_stream(month))
     changed = log.latest(FundReallocated, stream=fund_stream(month), until=time)
-    return changed if monthly and changed and changed.position > monthly.position else monthly
+    if monthly and changed and changed.position > monthly.position:
+        return changed
+    return monthly
 
 
 def allocation_in_force(log: Log, time: datetime) -> Entry[Allocation] | None:
     monthly = log.latest(FundAllocated, until=time)
-    return allocation_of(log, monthly.event.month, time) if monthly else None
+    if not monthly:
+        return None
+    return allocation_of(log, monthly.event.month, time)
 
 
 def hold_on(log: Log, month: Month) -> Entry[SharesHeld] | None:
     changes = log.select(SharesHeld, HoldLifted, until=month.start)
     last = max(changes, key=lambda entry: (entry.event.month, entry.position), default=None)
-    return None if last and isinstance(last.event, HoldLifted) else last
+    if last and isinstance(last.event, HoldLifted):
+        return None
+    return last
 
 
 @dataclass
@@ -70,7 +76,7 @@ class Allocator:
 
     @classmethod
     def for_decision(cls, facts: Facts, decision: Allocation, restated: bool = False) -> "Allocator":
-        """As the decision was made; or, restated, on these facts."""
+        """Builds the allocator that the decision used. If restated, it uses these facts with the same rules."""
         if not restated:
             return cls.for_month(facts.at(decision.basis), decision.month, decision.measured_at)
         same_rules = facts.under_rules_at(decision.measured_at)
@@ -87,7 +93,8 @@ class Allocator:
     @cached_property
     def members(self) -> list[str]:
         first_day = self.measured.trading.first_of(self.month)
-        if members := [member.member for member in self.measured.members.on(first_day)]:
+        members = [member.member for member in self.measured.members.on(first_day)]
+        if members:
             return members
         raise Refusal(
             Code.NOTHING_TO_ALLOCATE,
@@ -98,9 +105,11 @@ class Allocator:
     @cached_property
     def held(self) -> tuple[Entry[SharesHeld], Entry[Allocation]] | None:
         """The hold, and the allocation whose shares it keeps."""
-        if not (hold := hold_on(self.measured.log, self.month)):
+        hold = hold_on(self.measured.log, self.month)
+        if not hold:
             return None
-        if last := allocation_in_force(self.measured.log, end_of((self.month - 1).last_day)):
+        last = allocation_in_force(self.measured.log, end_of((self.month - 1).last_day))
+        if last:
             return hold, allocation_of(self.measured.log, last.event.held_from or last.event.month) or last
         cause = f"Rule 1003(c) holds the last shares constant, and no month before {self.month} was allocated."
         raise Refusal(Code.OUT_OF_ORDER, cause, "Allocate an earlier month, or use `clearledger fund lift-hold`.")
@@ -123,7 +132,8 @@ class Allocator:
         return self._shares[members]
 
     def at(self, time: datetime) -> tuple[Contributions, Shares | HeldShares]:
-        settings, month = self._settings_at(time), self.month
+        settings = self._settings_at(time)
+        month = self.month
         shares = self.shares(tuple(member for member in self.members if member not in settings))
         adjustments = [entry for entry in self._adjustments if entry.event.since <= time]
         roster = self.facts.members.all_on(month.last_day)
@@ -144,7 +154,8 @@ class Allocator:
         """Covers every change already known from `since` until a later month takes over."""
         periods = [self.period(since)]
         for time in self.changes_after(since):
-            if not (period := self.period(time)).same_figures(periods[-1]):
+            period = self.period(time)
+            if not period.same_figures(periods[-1]):
                 periods.append(period)
         return kind(
             basis=self.facts.log.position,

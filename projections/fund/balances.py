@@ -21,7 +21,10 @@ def last_balance(log: Log, member: str, until: datetime) -> Balance | None:
     newest = log.latest(DepositsRecorded, until=until)
     if newest and member in newest.event.balances:
         return Balance(newest.event.time, newest.event.balances[member], newest.position)
-    return next(reversed(deposit_histories(log, until).get(member, [])), None)
+    history = deposit_histories(log, until).get(member)
+    if not history:
+        return None
+    return history[-1]
 
 
 def total_deficits(log: Log, time: datetime) -> Money:

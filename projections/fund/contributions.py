@@ -15,7 +15,7 @@ from clearledger.projections.moment import Moment
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, attributed, nothing_to_explain
 
 SHARE_PLACES = 12
-# One member's part is every other member's too.
+# These events are tagged with one member, but they can change every member's contribution.
 MOVE_EVERY_SHARE = DailyRecorded, MemberRecorded, ContributionSet, ContributionAdjusted
 
 
@@ -43,8 +43,10 @@ def period_rows(decision: Allocation, period: Period) -> Iterator[Row]:
 
 
 def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
-    if found := period_at(moment):
-        yield from period_rows(found[0].event, found[1])
+    found = period_at(moment)
+    if found:
+        decision, period = found
+        yield from period_rows(decision.event, period)
 
 
 def explain_contribution(moment: Moment, member: str) -> Step:
@@ -53,10 +55,12 @@ def explain_contribution(moment: Moment, member: str) -> Step:
         raise nothing_to_explain(moment, "contributions")
     recorded = decision.event.period_at(moment.as_of)
     allocator = allocator_for(moment.facts, decision.event, moment.restated)
-    result, shares = allocator.at(moment.as_of if moment.restated else recorded.since)
+    time = moment.as_of if moment.restated else recorded.since
+    result, shares = allocator.at(time)
     if member not in result.allocated:
         raise nothing_to_explain(moment, "contributions", member, result.allocated)
-    working = result.working(member, shares.working(member) if member in shares.by_member else None)
+    share_working = shares.working(member) if member in shares.by_member else None
+    working = result.working(member, share_working)
     return attributed(working, decision, recorded.contributions.get(member), moment)
 
 

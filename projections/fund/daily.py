@@ -16,20 +16,34 @@ def measures_on(log: Log, day: date) -> DayMeasures:
 
 
 def totals_on(log: Log, day: date) -> DayTotals | None:
-    return log.memo(("daily totals", day), lambda: held.by_member() if (held := measures_on(log, day)).rows else None)
+    def totals() -> DayTotals | None:
+        measures = measures_on(log, day)
+        if not measures.rows:
+            return None
+        return measures.by_member()
+
+    return log.memo(("daily totals", day), totals)
 
 
 def daily_totals(log: Log, lookback: Lookback) -> Days:
-    return {day: totals for day in lookback.days if (totals := totals_on(log, day))}
+    days = {}
+    for day in lookback.days:
+        totals = totals_on(log, day)
+        if totals:
+            days[day] = totals
+    return days
 
 
 def latest_shortfalls(log: Log, members: tuple[str, ...], day: date) -> tuple[dict[str, Fraction], list[int]]:
-    """From the last day, up to this one, that has a shortfall for any of them. Also gives its positions.
+    """Returns the members' shortfalls, and their log positions, from the latest day up to this one that has any.
 
     A member alone bears the whole call, so nothing is read for it.
     """
     earliest = (Month.of(day) - SHORTFALL_MONTHS).first_day
-    while len(members) > 1 and (entry := log.latest(DailyRecorded, until=end_of(day))) and entry.event.date >= earliest:
+    while len(members) > 1:
+        entry = log.latest(DailyRecorded, until=end_of(day))
+        if not entry or entry.event.date < earliest:
+            break
         totals = measures_on(log, entry.event.date).by_member()
         shortfalls = totals.shortfall() or {}
         if shortfalls.keys() & set(members):

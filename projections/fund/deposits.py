@@ -20,12 +20,13 @@ from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_t
 
 
 def _notices(log: Log, until: datetime) -> list[tuple[datetime, Period, int]]:
-    """What members were told to hold, from when they could have known it."""
+    """Lists each period of required contributions, with the time from which members could know it and its position."""
     decisions = log.select(FundAllocated, FundReallocated, until=until)
     times = {max(period.since, entry.envelope.known) for entry in decisions for period in entry.event.periods}
     notices = []
     for time in sorted(time for time in times if time <= until):
-        if told := allocation_in_force(log.at(log.position_known_by(time)), time):
+        told = allocation_in_force(log.at(log.position_known_by(time)), time)
+        if told:
             notices.append((time, told.event.period_at(time), told.position))
     return notices
 
@@ -37,12 +38,14 @@ class DepositStatus:
     deposit: Balance | None
     since: datetime | None
     due: datetime | None
-    """Of the oldest part of the deficit."""
+    """When the oldest part of the deficit is due."""
     overdue: Money
 
     @property
     def deficit(self) -> Money | None:
-        return deficit(self.required, self.deposit.amount) if self.deposit else None
+        if not self.deposit:
+            return None
+        return deficit(self.required, self.deposit.amount)
 
     @property
     def status(self) -> str:
@@ -59,20 +62,31 @@ def positions(facts: Facts, period: Period, time: datetime) -> Iterator[DepositS
     for member in sorted({*period.contributions, *deposits}):
         required = period.contributions.get(member, Money.ZERO)
         history = deposits.get(member, [])
-        told = [Balance(at, each.contributions.get(member, Money.ZERO), p) for at, each, p in notices]
-        short = deficit(required, history[-1].amount) if history else Money.ZERO
-        parts = [
-            (since, deficit_due(since, facts.settlement, facts.rules.on(AllocationRule, day_of(since))), owed)
-            for since, owed in (short_since(told, history) if short else [])
-        ]
-        overdue = min(short, max((owed for _, due, owed in parts if due < time), default=Money.ZERO))
-        since, due = parts[0][:2] if parts else (None, None)
-        yield DepositStatus(member, required, history[-1] if history else None, since, due, overdue)
+        if not history:
+            yield DepositStatus(member, required, None, None, None, Money.ZERO)
+            continue
+        balance = history[-1]
+        short = deficit(required, balance.amount)
+        if not short:
+            yield DepositStatus(member, required, balance, None, None, Money.ZERO)
+            continue
+        notified = [Balance(at, each.contributions.get(member, Money.ZERO), position) for at, each, position in notices]
+        parts = []
+        for start, owed in short_since(notified, history):
+            rule = facts.rules.on(AllocationRule, day_of(start))
+            parts.append((start, deficit_due(start, facts.settlement, rule), owed))
+        past_due = max((owed for _, due, owed in parts if due < time), default=Money.ZERO)
+        since = due = None
+        if parts:
+            since, due, _ = parts[0]
+        yield DepositStatus(member, required, balance, since, due, min(short, past_due))
 
 
 def _positions(moment: Moment) -> list[DepositStatus]:
     found = period_at(moment)
-    return list(positions(moment.facts, found[1], moment.as_of)) if found else []
+    if not found:
+        return []
+    return list(positions(moment.facts, found[1], moment.as_of))
 
 
 def _rows(moment: Moment, _: Filters) -> Iterator[Row]:

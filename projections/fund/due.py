@@ -34,24 +34,20 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
             what = "A temporary increase awaits the Risk Committee"
             review = command_line("fund review", increase=name)
             yield Task("pending-review", name, what, review, amount=increase.made.event.amount, explained_by=INCREASES)
-    if allocation := allocation_in_force(moment.log, moment.as_of):
+    allocation = allocation_in_force(moment.log, moment.as_of)
+    if allocation:
         for each in positions(moment.facts, allocation.event.period_at(moment.as_of), moment.as_of):
             if each.deficit:
                 deposit = command_line("fund deposit", member=each.member, amount=each.required.dollars)
-                late = f", of which {each.overdue} is overdue" if each.overdue and each.overdue != each.deficit else ""
-                yield Task(
-                    "deficit",
-                    each.member,
-                    f"The deposit of {each.member} is short{late}",
-                    deposit,
-                    each.due,
-                    each.deficit,
-                    explained_by=DEPOSITS,
-                )
+                what = f"The deposit of {each.member} is short"
+                if each.overdue and each.overdue != each.deficit:
+                    what += f", of which {each.overdue} is overdue"
+                yield Task("deficit", each.member, what, deposit, each.due, each.deficit, explained_by=DEPOSITS)
 
 
 def _months(moment: Moment, size: FundSize | None) -> Iterator[Task]:
-    log, month = moment.log, Month.of(moment.day)
+    log = moment.log
+    month = Month.of(moment.day)
 
     def task(kind: str, which: Month, what: str, command: str) -> Task:
         due = end_of(moment.facts.trading.first_of(which))
@@ -69,11 +65,12 @@ def _months(moment: Moment, size: FundSize | None) -> Iterator[Task]:
 
 
 def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
-    """Decisions for the month that something since has overtaken."""
+    """Yields a task for each of the month's decisions that later events have made out of date."""
     log = moment.log
     month = size.month
     amount = size.at(moment.as_of).amount
-    if allocation := allocation_of(log, month, moment.as_of):
+    allocation = allocation_of(log, month, moment.as_of)
+    if allocation:
         again = command_line("fund allocate", month=month, reason="...")
         if allocation.event.period_at(moment.as_of).fund != amount:
             yield Task("allocate-again", str(month), "The size has changed since it was allocated", again)
@@ -81,11 +78,13 @@ def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
             yield Task("allocate-again", str(month), "The hold has changed since it was allocated", again)
     rule = moment.facts.rules.on(SizingRule, month.first_day)
     prior = size_in_force(log, (month - 1).start)
-    if size.sized.event.size < decrease_floor(prior.closing() if prior else None, rule).amount.rounded():
+    prior_size = prior.closing() if prior else None
+    if size.sized.event.size < decrease_floor(prior_size, rule).amount.rounded():
         what = "The size is now under the floor that the prior month sets"
         yield Task("size-again", str(month), what, command_line("month run", month=month, reason="..."))
     floor = liquidity_floor(log.latest(LiquidityRecorded, until=moment.as_of), rule)
-    if (short := floor.amount.rounded() - amount) > Money.ZERO:
+    short = floor.amount.rounded() - amount
+    if short > Money.ZERO:
         what = "The fund is under the floor of Rule 1001(b)"
         increase = command_line("fund increase", amount=short.dollars)
         working = step("The floor less the fund", short, floor.working, size.at(moment.as_of).working, rule=rule)
@@ -93,7 +92,7 @@ def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
 
 
 def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
-    """From the month before the one in force: an older date can no longer move the fund."""
+    """Yields the stress tests that are due. Dates before the previous month are skipped: they cannot move the fund."""
     log = moment.log
     earlier = size_in_force(moment.log, (size.month - 1).start)
     since = (size.month - 1).start if earlier else size.month.start

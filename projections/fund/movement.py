@@ -1,4 +1,4 @@
-"""Why did my contribution move?"""
+"""Explains why each member's contribution changed between two months."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -38,7 +38,8 @@ class _Month:
             cause = f"{month} has no allocation as of {moment.day}."
             raise Refusal(Code.NOT_FOUND, cause, "See the months with `clearledger history --kind fund.allocated`.")
         allocator = allocator_for(moment.facts, decision.event, moment.restated)
-        return cls(decision, allocator, allocator.period(time) if moment.restated else decision.event.period_at(time))
+        period = allocator.period(time) if moment.restated else decision.event.period_at(time)
+        return cls(decision, allocator, period)
 
     @cached_property
     def source(self) -> Allocator:
@@ -75,31 +76,43 @@ def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[Measure, Mapping[
 def _months(moment: Moment, filters: Filters) -> tuple[_Month, _Month] | None:
     """By default, the month in force and the one allocated before it."""
     current = allocation_in_force(moment.log, moment.as_of)
-    last = Month.parse(filters["to_month"]) if "to_month" in filters else current.event.month if current else None
-    if last is None:
+    if "to_month" in filters:
+        last = Month.parse(filters["to_month"])
+    elif current:
+        last = current.event.month
+    else:
         return None
     after = _Month.at(moment, last)
     earlier = allocation_in_force(moment.log, (last - 1).start)
     if "from_month" in filters:
         return _Month.at(moment, Month.parse(filters["from_month"])), after
-    return (_Month.at(moment, earlier.event.month), after) if earlier else None
+    if not earlier:
+        return None
+    return (_Month.at(moment, earlier.event.month), after)
 
 
 def _splitter(before: _Month, after: _Month) -> Callable[[str], dict[str, Money]]:
     both = tuple(member for member in before.period.shares if member in after.period.shares)
     try:
-        old, new = before.side(both), after.side(both)
+        old = before.side(both)
+        new = after.side(both)
     except Refusal as refusal:
         if refusal.code != Code.NOTHING_TO_ALLOCATE:
             raise
         # Those who stayed have no measures to compare, so all of their change came from who else was there.
         return lambda member: movement(member, before.period, after.period, None)
     parts = waterfall(old, new, _old_rule_on_new_data(old.measured, after.source))
-    return lambda member: movement(member, before.period, after.period, parts(member) if member in both else None)
+
+    def split(member: str) -> dict[str, Money]:
+        own_parts = parts(member) if member in both else None
+        return movement(member, before.period, after.period, own_parts)
+
+    return split
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
-    if not (months := _months(moment, filters)):
+    months = _months(moment, filters)
+    if not months:
         return
     before, after = months
     split = _splitter(before, after)

@@ -66,7 +66,10 @@ class Resizer:
 
 
 def last_resize_test(log: Log, day: date) -> Entry[ResizeTested] | None:
-    return next((e for e in reversed(log.select(ResizeTested, since=start_of(day))) if e.event.date == day), None)
+    for entry in reversed(log.select(ResizeTested, since=start_of(day))):
+        if entry.event.date == day:
+            return entry
+    return None
 
 
 def may_resize(facts: Facts, day: date, month: Month) -> bool:

@@ -30,7 +30,8 @@ def stress_on(log: Log, day: date, purpose: Purpose) -> StressDay:
 
 
 def sufficiency_on(log: Log, day: date, clause: str) -> StressDay:
-    if (stress := log.memo(("sufficiency", day), lambda: stress_on(log, day, "sufficiency"))).cents:
+    stress = log.memo(("sufficiency", day), lambda: stress_on(log, day, "sufficiency"))
+    if stress.cents:
         return stress
     cause = f"Rule {clause}: there are no sufficiency stress results for {day}."
     raise Refusal(
@@ -54,17 +55,21 @@ def _size(log: Log, sized: Entry[FundSized]) -> FundSize:
 
 def size_in_force(log: Log, time: datetime) -> FundSize | None:
     sized = log.latest(FundSized, until=time)
-    return _size(log, sized) if sized else None
+    if not sized:
+        return None
+    return _size(log, sized)
 
 
 def size_of(log: Log, month: Month, clause: str) -> FundSize:
-    if sized := log.latest(FundSized, stream=fund_stream(month)):
+    sized = log.latest(FundSized, stream=fund_stream(month))
+    if sized:
         return _size(log, sized)
     raise not_sized(month, clause)
 
 
 def require_size_in_force(log: Log, time: datetime, clause: str) -> FundSize:
-    if size := size_in_force(log, time):
+    size = size_in_force(log, time)
+    if size:
         return size
     raise not_sized(Month.of(day_of(time)), clause)
 
@@ -75,12 +80,22 @@ def not_sized(month: Month, clause: str) -> Refusal:
 
 
 def _sizing_cover(log: Log, day: date) -> Cover2 | None:
-    return log.memo(("cover 2", day), lambda: each.cover_2() if (each := stress_on(log, day, "sizing")).cents else None)
+    def cover() -> Cover2 | None:
+        stress = stress_on(log, day, "sizing")
+        if not stress.cents:
+            return None
+        return stress.cover_2()
+
+    return log.memo(("cover 2", day), cover)
 
 
 def _stress_term(facts: Facts, month: Month, rule: SizingRule) -> Figure:
     lookback = facts.lookback("stress", month, rule.lookback_months)
-    days = {day: cover for day in lookback.days if (cover := _sizing_cover(facts.log, day))}
+    days = {}
+    for day in lookback.days:
+        cover = _sizing_cover(facts.log, day)
+        if cover:
+            days[day] = cover
     try:
         return stress_term(lookback, days, rule)
     except Refusal as refusal:

@@ -27,7 +27,9 @@ from clearledger.projections.view import (
 
 
 def _shown(moment: Moment, size: FundSize) -> FundSize:
-    return restated_size(moment.facts, size) if moment.restated else size
+    if moment.restated:
+        return restated_size(moment.facts, size)
+    return size
 
 
 def _size_row(size: FundSize, time: datetime) -> Row:
@@ -42,15 +44,18 @@ def _size_row(size: FundSize, time: datetime) -> Row:
 
 
 def _fund(moment: Moment, _: Filters) -> Iterator[Row]:
-    if recorded := size_in_force(moment.log, moment.as_of):
+    recorded = size_in_force(moment.log, moment.as_of)
+    if recorded:
         yield _size_row(_shown(moment, recorded), moment.as_of)
 
 
 def _explain_fund(moment: Moment, month: str) -> Step:
-    recorded, time = size_in_force(moment.log, moment.as_of), moment.as_of
+    recorded = size_in_force(moment.log, moment.as_of)
+    time = moment.as_of
     if not recorded or month not in ("", str(recorded.month)):
         raise nothing_to_explain(moment, "fund", month)
-    size, sized = _shown(moment, recorded), recorded.sized
+    size = _shown(moment, recorded)
+    sized = recorded.sized
     size_month = SIZING_METHODS.of(sized.event, moment.restated)
     sizing = size_month(moment.facts_behind(sized), size.month, sized.event.given)
     steps = [attributed(sizing.working, sized, sized.event.size, moment)]
@@ -61,7 +66,9 @@ def _explain_fund(moment: Moment, month: str) -> Step:
         if resizing.increase or test.event.increase:
             steps.append(attributed(resizing.working, test, test.event.increase, moment))
     steps += map(_increase_working, size.temporary_at(time))
-    return steps[0] if len(steps) == 1 else step(f"Fund size in {size.month}", size.at(time).amount, *steps)
+    if len(steps) == 1:
+        return steps[0]
+    return step(f"Fund size in {size.month}", size.at(time).amount, *steps)
 
 
 def _increase_working(increase: TemporaryIncrease) -> Step:
@@ -83,7 +90,8 @@ def _increases(moment: Moment, _: Filters) -> Iterator[Row]:
 
 
 def _sizes(moment: Moment, _: Filters) -> Iterator[Row]:
-    log, last = moment.log, None
+    log = moment.log
+    last = None
     decided = {
         mark.effective
         for mark in log.index_entries(Search([FundSized.kind, ResizeTested.kind], effective_until=moment.as_of))
@@ -91,7 +99,8 @@ def _sizes(moment: Moment, _: Filters) -> Iterator[Row]:
     temporary = {time for each in temporary_increases(log).values() for time in (each.start, each.end)}
     months: dict[int, FundSize] = {}
     for time in sorted(time for time in decided | temporary if time <= moment.as_of):
-        if sized := log.latest(FundSized, until=time):
+        sized = log.latest(FundSized, until=time)
+        if sized:
             if sized.position not in months:
                 months[sized.position] = _shown(moment, size_of(log, sized.event.month, "1001"))
             row = _size_row(months[sized.position], time)

@@ -30,12 +30,16 @@ from clearledger.projections.view import (
 
 def _effective(moment: Moment) -> EffectiveCharges | None:
     schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
-    return schedule.at(moment.as_of) if schedule else None
+    if not schedule:
+        return None
+    return schedule.at(moment.as_of)
 
 
 def _decision_in_force(moment: Moment) -> Entry[ChargesSet] | None:
     effective = _effective(moment)
-    return effective.decision if effective else None
+    if not effective:
+        return None
+    return effective.decision
 
 
 def _roster(moment: Moment, effective: EffectiveCharges) -> Facts:
@@ -46,7 +50,8 @@ def _roster(moment: Moment, effective: EffectiveCharges) -> Facts:
 
 
 def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
-    if not (effective := _effective(moment)):
+    effective = _effective(moment)
+    if not effective:
         return
     roster = _roster(moment, effective)
     flags = chargeable_flags(roster, moment.day)
@@ -56,14 +61,26 @@ def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     for account in sorted(wanted, key=lambda each: each.account):
         number = account.number
         applied = effective.overrides.get(account.account)
+        note = None
+        if applied:
+            note = f"override {applied[-1].id}"
+        elif not effective.days[number]:
+            note = "no history"
         yield {
             **vars(account),
             "month": str(effective.decision.event.month),
             **{name: unscaled(cents[number], 2) for name, cents in vars(effective.limits).items()},
             "calculated": unscaled(effective.calculated[number], 2),
             "days": int(effective.days[number]),
-            "note": f"override {applied[-1].id}" if applied else None if effective.days[number] else "no history",
+            "note": note,
         }
+
+
+def account_label(row: Row) -> str:
+    """Names the account of a row of charges in a working, with the row's note if it has one."""
+    if row["note"]:
+        return f"Account {row['account']}, {row['note']}"
+    return f"Account {row['account']}"
 
 
 def _totals_by(column: str) -> Callable[[Moment, Filters], Iterator[Row]]:
@@ -81,29 +98,25 @@ def _explain_total(column: str) -> Callable[[Moment, str], Step]:
     def explain(moment: Moment, key: str) -> Step:
         rows = list(charge_rows(moment, {}))
         effective = _effective(replace(moment, restated=False))
-        if not effective or not (own := [row for row in rows if row[column] == key]):
-            raise nothing_to_explain(
-                moment, "charges", key, {row[name] for row in rows for name in (column, "account")}
-            )
-        return step(
-            f"Intraday Risk Charge of {key}: the sum over its accounts",
-            Money.total(Money.of(row["charge"]) for row in own),
-            *(
-                step(f"Account {row['account']}" + (f", {row['note']}" if row["note"] else ""), row["charge"])
-                for row in own
-            ),
-            who_decided(effective.decision),
-            clause="601(i)(2)",
-        )
+        own = [row for row in rows if row[column] == key]
+        if not effective or not own:
+            known = {row[name] for row in rows for name in (column, "account")}
+            raise nothing_to_explain(moment, "charges", key, known)
+        total = Money.total(Money.of(row["charge"]) for row in own)
+        accounts = [step(account_label(row), row["charge"]) for row in own]
+        label = f"Intraday Risk Charge of {key}: the sum over its accounts"
+        return step(label, total, *accounts, who_decided(effective.decision), clause="601(i)(2)")
 
     return explain
 
 
 def _explain(moment: Moment, key: str) -> Step:
-    if not (recorded := _effective(replace(moment, restated=False))):
+    recorded = _effective(replace(moment, restated=False))
+    if not recorded:
         raise nothing_to_explain(moment, "charges")
     roster = _roster(moment, recorded)
-    if election := roster.elections.on("cross-margin", moment.day).get(key):
+    election = roster.elections.on("cross-margin", moment.day).get(key)
+    if election:
         label = f"{key} is a cross-margin account from {election.event.effective}: no charge or threshold"
         return step(label, clause="601(i)", positions=[election.position])
     account = next((each for each in chargeable_on(roster, moment.day) if each.account == key), None)
@@ -141,8 +154,17 @@ CHARGES = View(
     "charges",
     "Each account's Intraday Risk Charge, warning levels and threshold under Rule 601(i).",
     (
-        *("account", "member", "type", "month", "charge", "calculated"),
-        *("one_deviation", "two_deviations", "threshold", "days", "note"),
+        "account",
+        "member",
+        "type",
+        "month",
+        "charge",
+        "calculated",
+        "one_deviation",
+        "two_deviations",
+        "threshold",
+        "days",
+        "note",
     ),
     charge_rows,
     filters=("member", "account"),

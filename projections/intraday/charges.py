@@ -40,9 +40,13 @@ def charges_under(facts: Facts, month: Month, rule: IntradayRule) -> Charges:
     snapshots = lru_cache(maxsize=1)(partial(snapshots_on, facts))
 
     def peaks(day: date, window: Window) -> Integers | None:
-        return facts.log.memo(
-            peaks_key(day, window), lambda: daily_peaks(own, window) if (own := snapshots(day)) else None
-        )
+        def calculate() -> Integers | None:
+            own = snapshots(day)
+            if not own:
+                return None
+            return daily_peaks(own, window)
+
+        return facts.log.memo(peaks_key(day, window), calculate)
 
     return intraday_risk_charges(lookback, snapshots, peaks, was_open, rule)
 
@@ -63,7 +67,7 @@ class Charger:
 
     @classmethod
     def for_decision(cls, facts: Facts, decision: ChargesSet, restated: bool = False) -> "Charger":
-        """As the decision was made; or, restated, on these facts."""
+        """Builds the charger that the decision used. If restated, it uses these facts with the same rules."""
         measured = facts.under_rules_at(decision.measured_at) if restated else facts.at(decision.measured_at)
         return cls(facts.at(decision.basis), measured, decision.month, decision.since)
 
@@ -78,7 +82,7 @@ class Charger:
 
     @cached_property
     def amendments(self) -> list[tuple[Override, ParametersRecommended]]:
-        """Those for this month, whenever they start."""
+        """The approved changes of parameters that apply to this month, whenever they start."""
         return [
             (each, each.recommended)
             for each in in_approval_order(overrides(self.facts.log).values())
@@ -101,13 +105,14 @@ class Charger:
         return self._charges[key]
 
     def later(self) -> list["Charger"]:
-        """One for each time after this one's at which an approved change starts."""
+        """Returns a charger for each later time at which an approved change starts."""
         starts = sorted({each.since for each, _ in self.amendments if each.since and each.since > self.time})
         return [replace(self, time=time, _charges=self._charges) for time in starts]
 
     def decision(self, kind: type[C]) -> C:
         """Covers cross-margin accounts too, so that one whose election ends within the month has its figures."""
-        facts, version = self.measured, self.rule.version
+        facts = self.measured
+        version = self.rule.version
         days = facts.trading.between(self.month.first_day, self.month.last_day)
         ever_open = np.logical_or.reduce([facts.accounts.open_flags(day, facts.members) for day in days])
         names = sorted(account.account for account in facts.accounts.flagged(ever_open))
@@ -136,6 +141,7 @@ class Charger:
         by_member = {member: self.charges_for(member) for member in {account.member for account in accounts}}
         figures = np.zeros((len(FIGURES), len(accounts)), np.int64)
         for charges in self._charges.values():
-            if places := [at for at, account in enumerate(accounts) if by_member[account.member] is charges]:
+            places = [at for at, account in enumerate(accounts) if by_member[account.member] is charges]
+            if places:
                 figures[:, places] = charges.figures([accounts[at] for at in places])
         return figures

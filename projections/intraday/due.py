@@ -29,7 +29,7 @@ def is_charged(facts: Facts, month: Month) -> bool:
 
 
 def unreviewed_days(facts: Facts, first: date, until: datetime) -> list[date]:
-    """Days with values or thresholds that no review has seen. The index alone can tell."""
+    """Lists the days with values or thresholds that no review has covered. It reads only the index."""
     kinds = [kind.kind for kind in (SnapshotObserved, ValueVerified, DayReviewed)]
     values: dict[date, list[IndexEntry]] = {}
     reviews: dict[date, IndexEntry] = {}
@@ -41,18 +41,19 @@ def unreviewed_days(facts: Facts, first: date, until: datetime) -> list[date]:
         elif mark.effective <= until:
             values.setdefault(day_of(mark.effective), []).append(mark)
     limits = facts.log.index_entries(Search([ChargesSet.kind, ChargesChanged.kind], effective_until=until))
-    noon = cache(lambda month: facts.rules.on(IntradayRule, month.first_day))
+    rule_for = cache(lambda month: facts.rules.on(IntradayRule, month.first_day))
 
     def is_seen(day: date, review: IndexEntry) -> bool:
         in_force = [mark for mark in limits if mark.effective <= review.effective]
         if in_force and max(in_force, key=lambda mark: (mark.effective, mark.position)).position > review.position:
             return False
-        return not any(
-            mark.position > review.position
-            or mark.effective > review.effective
-            or review.known <= (noon_wait(mark.effective, noon(Month.of(day))) or until) < until
-            for mark in values[day]
-        )
+        for value in values[day]:
+            if value.position > review.position or value.effective > review.effective:
+                return False
+            wait_ends = noon_wait(value.effective, rule_for(Month.of(day)))
+            if wait_ends and review.known <= wait_ends < until:
+                return False
+        return True
 
     return sorted(day for day in values if day not in reviews or not is_seen(day, reviews[day]))
 
@@ -67,7 +68,8 @@ def intraday_tasks(moment: Moment) -> Iterator[Task]:
     if charges:
         yield from _reviews(moment)
     for name, each in overrides(moment.log, moment.as_of).items():
-        if step := {"recommended": "review", "escalated": "approve"}.get(each.status):
+        step = {"recommended": "review", "escalated": "approve"}.get(each.status)
+        if step:
             what = f"An override is {each.status}: {each.recommended.change}"
             command = command_line(f"override {step}", override=name)
             yield Task(f"override-{each.status}", name, what, command, explained_by=OVERRIDES)
@@ -80,11 +82,12 @@ def intraday_tasks(moment: Moment) -> Iterator[Task]:
 def _reviews(moment: Moment) -> Iterator[Task]:
     log = moment.log
     first = min(mark.effective for mark in log.index_entries(Search([ChargesSet.kind])))
-    if waiting := [d for d in unreviewed_days(moment.facts, day_of(first), moment.as_of) if d in moment.facts.trading]:
+    unreviewed = unreviewed_days(moment.facts, day_of(first), moment.as_of)
+    waiting = [day for day in unreviewed if day in moment.facts.trading]
+    if waiting:
         what = f"Snapshots of {count(len(waiting), 'day')} are not reviewed"
-        yield Task(
-            "not-reviewed", str(waiting[0]), what, command_line("intraday review", date=waiting[0]), end_of(waiting[0])
-        )
+        command = command_line("intraday review", date=waiting[0])
+        yield Task("not-reviewed", str(waiting[0]), what, command, end_of(waiting[0]))
     last = log.latest(ThresholdsReviewed, until=moment.as_of) or next(log.search(Search([ChargesSet.kind])))
     since = day_of(last.envelope.effective)
     anniversary = Month.of(since) + moment.facts.rules.on(IntradayRule, moment.day).review_months

@@ -1,7 +1,6 @@
 """Snapshot values, raw and verified, and the warnings among them."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
 from decimal import Decimal
 
 import numpy as np
@@ -24,14 +23,17 @@ from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_t
 
 
 def dollars_or_none(cents: int) -> Decimal | None:
-    return None if cents == ABSENT else unscaled(cents, 2)
+    if cents == ABSENT:
+        return None
+    return unscaled(cents, 2)
 
 
 def accounts_wanted(accounts: list[Account], filters: Filters) -> list[Account]:
-    own = (
-        each for each in accounts if all(filters.get(n, vars(each)[n]) == vars(each)[n] for n in ("member", "account"))
-    )
-    return sorted(own, key=lambda each: each.account)
+    if "member" in filters:
+        accounts = [each for each in accounts if each.member == filters["member"]]
+    if "account" in filters:
+        accounts = [each for each in accounts if each.account == filters["account"]]
+    return sorted(accounts, key=lambda each: each.account)
 
 
 def value_row(snapshot: Snapshot, account: Account) -> Row:
@@ -53,10 +55,13 @@ def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator
     review = Review(facts, moment.day, schedule, moment.as_of) if schedule else None
     accounts = accounts_wanted(list(facts.accounts.by_id.values()), filters)
     numbers = [account.number for account in accounts]
-    for snapshot in review.snapshots if review else snapshots_on(facts, moment.day, until=moment.as_of):
+    snapshots = review.snapshots if review else snapshots_on(facts, moment.day, until=moment.as_of)
+    for snapshot in snapshots:
         levels = review.levels(snapshot) if review else np.zeros_like(snapshot.raw)
-        for place in np.flatnonzero((levels > 0 if only_warnings else snapshot.raw != ABSENT)[numbers]).tolist():
-            row, number = value_row(snapshot, accounts[place]), numbers[place]
+        wanted = levels > 0 if only_warnings else snapshot.raw != ABSENT
+        for place in np.flatnonzero(wanted[numbers]).tolist():
+            row = value_row(snapshot, accounts[place])
+            number = numbers[place]
             if review and review.monitored[number]:
                 threshold = review.schedule.at(snapshot.time).limits.threshold[number]
                 row |= {"threshold": dollars_or_none(threshold), "noon": review.is_noon(snapshot.time, number) or None}
@@ -64,13 +69,18 @@ def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator
 
 
 def _verifications(moment: Moment, filters: Filters) -> Iterator[Row]:
-    month = Month.parse(filters["month"]) if "month" in filters else None
-    until = min(moment.as_of, end_of(month.last_day)) if month else moment.as_of
-    entries = moment.log.select(ValueVerified, since=month.start if month else None, until=until)
+    since = None
+    until = moment.as_of
+    if "month" in filters:
+        month = Month.parse(filters["month"])
+        since = month.start
+        until = min(until, end_of(month.last_day))
+    entries = moment.log.select(ValueVerified, since=since, until=until)
     by_id = moment.facts.accounts.by_id
     for day in sorted({day_of(entry.event.time) for entry in entries}):
         for snapshot in snapshots_on(moment.facts, day, until=until):
-            overridden = [by_id[entry.event.account] for n in snapshot.verifications if (entry := snapshot.override(n))]
+            verified = map(snapshot.override, snapshot.verifications)
+            overridden = [by_id[entry.event.account] for entry in verified if entry]
             yield from (value_row(snapshot, account) for account in accounts_wanted(overridden, filters))
 
 
@@ -80,26 +90,29 @@ def explain_value(moment: Moment, key: str) -> Step:
         time = parse_instant(when)
     except ValueError as error:
         raise Refusal(Code.BAD_VALUE, f"{error}.", f"Name {VALUE_KEY}.") from None
-    facts, account = moment.facts, moment.facts.accounts.require(name)
+    facts = moment.facts
+    account = moment.facts.accounts.require(name)
     snapshots = snapshots_on(facts, day_of(time), until=moment.as_of)
     snapshot = next((each for each in snapshots if each.time == time and each.raw[account.number] != ABSENT), None)
     if not snapshot:
         raise nothing_to_explain(moment, "observations", key)
     steps = [step("Raw value", dollars_or_none(snapshot.raw[account.number])), snapshot.working(account.number)]
-    if schedule := Schedule.in_force(facts, time, moment.restated):
-        standing = schedule.at(time)
-        steps += [
-            step(
-                label, dollars_or_none(levels[account.number]), clause="601(i)", positions=[standing.decision.position]
-            )
-            for label, levels in zip(_LEVEL_NAMES, astuple(standing.limits)[1:], strict=True)
-        ]
+    schedule = Schedule.in_force(facts, time, moment.restated)
+    if schedule:
+        effective = schedule.at(time)
+        limits = effective.limits
+        for label, levels in (
+            ("Warning at one deviation", limits.one_deviation),
+            ("Warning at two deviations", limits.two_deviations),
+            ("Threshold", limits.threshold),
+        ):
+            amount = dollars_or_none(levels[account.number])
+            steps.append(step(label, amount, clause="601(i)", positions=[effective.decision.position]))
     others = [each.working(account.number) for each in snapshots if each.raw[account.number] != ABSENT]
     day = step("The day's values, from which its peak and next highest come", None, *others)
     return step(f"{name} at {clock_text(time)}", dollars_or_none(snapshot.increases[account.number]), *steps, day)
 
 
-_LEVEL_NAMES = ("Warning at one deviation", "Warning at two deviations", "Threshold")
 VALUE_KEY = "an account and a time, such as M05-F@2026-02-05T12:10"
 _VALUE = ("time", "account", "member", "raw", "verified")
 

@@ -20,8 +20,12 @@ from clearledger.projections.moment import Moment
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, nothing_to_explain
 
 OVERRIDE_EVENTS: tuple[type[OverrideEvent], ...] = (
-    *(ChargeRecommended, ParametersRecommended),
-    *(OverrideReviewed, OverrideApproved, OverrideRejected, RiskCommitteeNotified),
+    ChargeRecommended,
+    ParametersRecommended,
+    OverrideReviewed,
+    OverrideApproved,
+    OverrideRejected,
+    RiskCommitteeNotified,
 )
 
 
@@ -31,14 +35,21 @@ def overrides(log: Log, until: datetime | None = None) -> dict[str, Override]:
 
 def _actor(override: Override, kind: type[OverrideEvent]) -> str | None:
     entry = override.step_of(kind)
-    return entry.envelope.actor if entry else None
+    if not entry:
+        return None
+    return entry.envelope.actor
 
 
 def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     for each in overrides(moment.log, moment.as_of).values():
-        members, first = each.recommended.members, each.entries[0].envelope
+        members = each.recommended.members
+        first = each.entries[0].envelope
         if "member" not in filters or not members or filters["member"] in members:
-            notice = "given" if each.step_of(RiskCommitteeNotified) else "pending" if each.awaits_notice else None
+            notice = None
+            if each.step_of(RiskCommitteeNotified):
+                notice = "given"
+            elif each.awaits_notice:
+                notice = "pending"
             yield {
                 "id": each.id,
                 "change": each.recommended.change,

@@ -30,13 +30,20 @@ from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 PEAKS_LISTED = 25
 
 
-def _peaks(moment: Moment, filters: Filters) -> list[Row]:
-    """By default, the month whose peaks will set the next charges."""
-    facts, month = moment.facts, Month.of(moment.day)
+def _month_wanted(moment: Moment, filters: Filters) -> Month:
+    """Returns the month asked for or, by default, the month whose peaks will set the next charges."""
     if "month" in filters:
-        month = Month.parse(filters["month"])
-    elif not moment.log.latest(ChargesSet, stream=charges_stream(month)):
-        month -= 1
+        return Month.parse(filters["month"])
+    month = Month.of(moment.day)
+    if moment.log.latest(ChargesSet, stream=charges_stream(month)):
+        return month
+    return month - 1
+
+
+def _peaks(moment: Moment, filters: Filters) -> list[Row]:
+    """Lists the month's daily peaks that are furthest above the day's next highest value."""
+    facts = moment.facts
+    month = _month_wanted(moment, filters)
     if not len(facts.accounts):
         return []
     rule = facts.rules.on(IntradayRule, (month + 1).first_day)
@@ -52,27 +59,33 @@ def _peaks(moment: Moment, filters: Filters) -> list[Row]:
     found: dict[tuple[object, str], Row] = {}
     for day in days:
         snapshots = snapshots_on(facts, day, until=moment.as_of)
+        if not snapshots:
+            continue
         alike: dict[tuple[Window, Window], list[Account]] = {}
-        for account in accounts_wanted(chargeable_on(facts, day), filters) if snapshots else []:
+        for account in accounts_wanted(chargeable_on(facts, day), filters):
             alike.setdefault(windows(account.member), []).append(account)
         for pair, accounts in alike.items():
             for name, window in zip(("charge", "threshold"), pair, strict=True):
                 inside = [snapshot for snapshot in snapshots if snapshot.within(window)]
-                for row in _spikes(inside, accounts, most) if inside else []:
+                for row in _spikes(inside, accounts, most):
                     found.setdefault((row["time"], row["account"]), row | {"window": name})
     rows = sorted(found.values(), key=lambda row: (-row["gap"], row["time"], row["account"]))[:most]
-    for row in (row for row in rows if row["window"] == "charge"):
-        account = facts.accounts.by_id[row["account"]]
-        open_days = sum(account.is_open_on(day) for day in days)
-        row["in_charge"] = (Money.of(row["gap"]) * Fraction(1, open_days)).dollars
+    for row in rows:
+        if row["window"] == "charge":
+            account = facts.accounts.by_id[row["account"]]
+            open_days = sum(account.is_open_on(day) for day in days)
+            row["in_charge"] = (Money.of(row["gap"]) * Fraction(1, open_days)).dollars
     return rows
 
 
 def _spikes(inside: list[Snapshot], accounts: list[Account], most: int) -> Iterator[Row]:
+    if not inside:
+        return
     numbers = [account.number for account in accounts]
     which, peaks, seconds = (array[numbers] for array in spikes(inside))
     for place in np.argsort(seconds - peaks, kind="stable")[:most].tolist():
-        if gap := peaks[place] - seconds[place]:
+        gap = peaks[place] - seconds[place]
+        if gap:
             row = value_row(inside[which[place]], accounts[place])
             yield row | {
                 "peak": row["verified"],

@@ -34,7 +34,8 @@ class Review:
 
     @classmethod
     def of(cls, facts: Facts, day: date, now: datetime, restated: bool = False) -> "Review":
-        if schedule := Schedule.in_force(facts, end_of(day), restated):
+        schedule = Schedule.in_force(facts, end_of(day), restated)
+        if schedule:
             return cls(facts, day, schedule, now)
         cause = f"Rule 601(i): no charges or thresholds are in force on {day}."
         raise Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger intraday charge --month {Month.of(day)}` first.")
@@ -67,12 +68,15 @@ class Review:
 
     def breaches(self, snapshot: Snapshot) -> Iterator[BreachRecorded]:
         local = snapshot.time.astimezone(CENTRAL)
-        name = f"I-{local:%Y%m%d-%H%M}" + (f"{local:%S}" if local.second else "")
+        name = f"I-{local:%Y%m%d-%H%M}"
+        if local.second:
+            name += f"{local:%S}"
         for number in np.flatnonzero(self.levels(snapshot) == BREACH).tolist():
             account = self.facts.accounts.by_number[number]
             observed = self._observed(snapshot, number)
             amount = intraday_risk(observed).amount
-            yield (BreachRecorded if self.is_noon(snapshot.time, number) else BreachMonitored)(
+            kind = BreachRecorded if self.is_noon(snapshot.time, number) else BreachMonitored
+            yield kind(
                 breach=f"{name}-{account.account}",
                 party=Party(account=account.account, members=(account.member,)),
                 basis=self.facts.log.position,
@@ -137,7 +141,8 @@ class Review:
 
     def _observed(self, snapshot: Snapshot, number: int) -> Observed:
         limits = self.schedule.at(snapshot.time).limits
-        increase, charge, threshold = (
-            Money(int(a[number])) for a in (snapshot.increases, limits.charge, limits.threshold)
+        return Observed(
+            increase=Money(int(snapshot.increases[number])),
+            charge=Money(int(limits.charge[number])),
+            threshold=Money(int(limits.threshold[number])),
         )
-        return Observed(increase=increase, charge=charge, threshold=threshold)

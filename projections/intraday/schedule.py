@@ -25,7 +25,7 @@ class EffectiveCharges:
     days: Integers
     limits: Limits
     overrides: dict[str, list[Override]]
-    """By account. The last one holds."""
+    """The overrides of each account. The last one sets its charge."""
 
 
 @dataclass
@@ -40,7 +40,8 @@ class Schedule:
 
     @classmethod
     def in_force(cls, facts: Facts, time: datetime, restated: bool = False) -> "Schedule | None":
-        if not (monthly := facts.log.latest(ChargesSet, until=time)):
+        monthly = facts.log.latest(ChargesSet, until=time)
+        if not monthly:
             return None
         changes = [
             e for e in facts.log.select(ChargesChanged, stream=monthly.event.stream) if e.position > monthly.position
@@ -68,14 +69,16 @@ class Schedule:
         self, decision: Entry[ChargesSet], approved: list[tuple[Override, ChargeRecommended]]
     ) -> EffectiveCharges:
         event = decision.event
-        columns = (
-            Charger.for_decision(self.facts, event, True).decision(ChargesSet) if self.restated else event
-        ).columns
-        numbers, figures = columns.integers("number"), {}
+        if self.restated:
+            event = Charger.for_decision(self.facts, event, restated=True).decision(ChargesSet)
+        columns = event.columns
+        numbers = columns.integers("number")
+        figures = {}
         for name in FIGURES:
             figures[name] = np.zeros(len(self.facts.accounts), np.int64)
             figures[name][numbers] = columns.integers(name)
-        calculated, days = figures["charge"].copy(), figures.pop("days")
+        calculated = figures["charge"].copy()
+        days = figures.pop("days")
         by_account: dict[str, list[Override]] = {}
         for override, recommended in approved:
             for account in recommended.charges:

@@ -8,7 +8,7 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.working import Figure, Step, figure, step
 from clearledger.projections.calls.cases import called_cases
 from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain_contribution, period_at
-from clearledger.projections.intraday.charge_views import charge_rows
+from clearledger.projections.intraday.charge_views import account_label, charge_rows
 from clearledger.projections.members.views import add_on_of
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
@@ -24,7 +24,8 @@ PARTS = {
 def _items(moment: Moment, filters: Filters) -> Iterator[tuple[str, str, Figure]]:
     """Each amount, with its member and the part that it belongs to."""
     only = filters.get("member")
-    if found := period_at(moment):
+    found = period_at(moment)
+    if found:
         decision, period = found
         for member, amount in period.contributions.items():
             if only in (None, member):
@@ -34,16 +35,15 @@ def _items(moment: Moment, filters: Filters) -> Iterator[tuple[str, str, Figure]
                     figure(f"For {decision.event.month}", amount, positions=[decision.position]),
                 )
     charges = moment.log.latest(ChargesSet, until=moment.as_of)
+    charges_position = charges.position if charges else 0
     for row in charge_rows(moment, filters):
-        label = f"Account {row['account']}" + (f", {row['note']}" if row["note"] else "")
-        yield (
-            row["member"],
-            "charges",
-            figure(label, Money.of(row["charge"]), positions=[charges.position if charges else 0]),
-        )
+        charge = figure(account_label(row), Money.of(row["charge"]), positions=[charges_position])
+        yield row["member"], "charges", charge
     for each in moment.facts.members.on(moment.day):
-        if only in (None, each.member) and (add_on := add_on_of(moment.facts, each, moment.day)):
-            yield each.member, "add_on", add_on
+        if only in (None, each.member):
+            add_on = add_on_of(moment.facts, each, moment.day)
+            if add_on:
+                yield each.member, "add_on", add_on
     for case in called_cases(moment.log, moment.as_of):
         if case.call and case.stands_at(moment.as_of):
             for member, part in case.call.event.parts.items():
@@ -72,7 +72,8 @@ def _explain(moment: Moment, member: str) -> Step:
     found = _requirements(moment, {"member": member})
     if member not in found:
         raise nothing_to_explain(moment, "requirements", member, moment.facts.members.rows)
-    items, sums = found[member], _sums(found[member])
+    items = found[member]
+    sums = _sums(found[member])
     if "contribution" in items:
         items["contribution"] = [Figure(sums["contribution"], explain_contribution(moment, member))]
     parts = (
