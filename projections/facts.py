@@ -21,7 +21,9 @@ class Facts:
 
     def at(self, position: int) -> "Facts":
         """The facts and rules as they were known then."""
-        return self if position >= self.log.position and not self.other_rules else Facts(self.log.at(position))
+        if position >= self.log.position and not self.other_rules:
+            return self
+        return Facts(self.log.at(position))
 
     def under_rules_at(self, position: int) -> "Facts":
         """These facts, with the rules that a decision made at that position used."""

@@ -1,4 +1,4 @@
-"""A log that passes each event through a step of its own on the way out."""
+"""A log that wraps another, and passes each event that is read through `on_read`."""
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -37,7 +37,9 @@ class LogDecorator:
 
     def latest(self, kind: type[E], **narrowing: Any) -> Entry[E] | None:
         entry = self.log.latest(kind, **narrowing)
-        return entry and self.on_read(entry)
+        if not entry:
+            return None
+        return self.on_read(entry)
 
     def search(self, search: Search) -> Iterator[Entry[Event]]:
         return map(self.on_read, self.log.search(search))

@@ -1,4 +1,4 @@
-"""The two times of every question."""
+"""The two times that every query has: when the figures apply, and when the facts were known."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -26,9 +26,11 @@ class Moment:
         return day_of(self.as_of)
 
     def facts_behind(self, decision: Entry[Decision]) -> Facts:
-        """What the decision was made on; or, restated, the same rules with the facts known now."""
+        """Returns the facts that the decision was made on. If restated, returns the current facts under its rules."""
         basis = decision.event.basis
-        return self.facts.under_rules_at(basis) if self.restated else self.facts.at(basis)
+        if self.restated:
+            return self.facts.under_rules_at(basis)
+        return self.facts.at(basis)
 
 
 def moment_in(

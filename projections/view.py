@@ -104,20 +104,23 @@ class View:
         return " ".join(_text(row[column]) for column in columns if row[column] is not None) or self.name
 
     def check(self, filters: Filters) -> None:
-        if unknown := [name for name in filters if name not in self.filters]:
+        unknown = [name for name in filters if name not in self.filters]
+        if unknown:
             offer = f"Filter it by {listing(self.filters, 'or')}." if self.filters else "Leave the filter out."
             if _PERIODS & set(unknown) and not _PERIODS & set(self.filters):
                 offer = "Choose the time with --as-of."
             raise Refusal(Code.BAD_VALUE, f"The {self.name} view has no filter {listing(unknown)}.", offer)
-        if (status := filters.get("status")) and status not in self.statuses:
+        status = filters.get("status")
+        if status and status not in self.statuses:
             cause = f"The {self.name} view has no status {status}.{suggestion(status, self.statuses)}"
             raise Refusal(Code.BAD_VALUE, cause, f"Use {listing(self.statuses, 'or')}.")
-        if missing := [name for name in self.required if name not in filters]:
+        missing = [name for name in self.required if name not in filters]
+        if missing:
             raise Refusal(Code.BAD_VALUE, f"The {self.name} view is of one {missing[0]}.", f"Give --{missing[0]}.")
 
     def answer(self, moment: Moment, filters: Filters) -> ViewResult:
         self.check(filters)
-        exact = [(name, value) for name, value in filters.items() if name in {*self.columns} - {*self.loose}]
+        exact = [(name, value) for name, value in filters.items() if name in self.columns and name not in self.loose]
         read = self.read(moment, filters)
         rows = [
             {column: row.get(column) for column in self.columns}
@@ -128,7 +131,11 @@ class View:
 
 
 def _text(value: object) -> str:
-    return clock_text(value) if isinstance(value, datetime) else "" if value is None else str(value)
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        return clock_text(value)
+    return str(value)
 
 
 def nothing_to_explain(moment: Moment, view: str, key: str = "", known: Iterable[str] = ()) -> Refusal:

@@ -35,7 +35,8 @@ def add_on_of(facts: Facts, member: Member, day: date) -> Figure | None:
     election = facts.elections.on("extended-hours", day).get(member.member)
     if not election or not member.is_member_on(day):
         return None
-    add_on = extended_hours_add_on(member.net_capital, rule := facts.rules.on(CallsRule, day))
+    rule = facts.rules.on(CallsRule, day)
+    add_on = extended_hours_add_on(member.net_capital, rule)
     working = step(
         add_on.working.label,
         add_on.amount,
@@ -47,7 +48,8 @@ def add_on_of(facts: Facts, member: Member, day: date) -> Figure | None:
 
 
 def _add_on_working(moment: Moment, row: Row) -> Iterator[Step]:
-    if add_on := add_on_of(moment.facts, moment.facts.members.particulars(row["member"], moment.day), moment.day):
+    add_on = add_on_of(moment.facts, moment.facts.members.particulars(row["member"], moment.day), moment.day)
+    if add_on:
         yield add_on.working
 
 

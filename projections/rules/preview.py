@@ -18,7 +18,9 @@ def proposed_changes(proposal: Proposal, rulebook: Rulebook) -> Table:
 def _rows(proposal: Proposal, rulebook: Rulebook) -> Iterator[Row]:
     for rule in proposal.versions(rulebook):
         earlier = [each for each in rulebook.versions(SECTIONS[rule.section]) if each.effective <= rule.effective]
-        before = {row["key"]: row["value"] for each in earlier[-1:] for row in rule_rows(each)}
+        before = {}
+        if earlier:
+            before = {row["key"]: row["value"] for row in rule_rows(earlier[-1])}
         for row in rule_rows(rule):
             if row["value"] not in (None, before.get(row["key"])):
                 values = row | {"baseline": before.get(row["key"]), "proposed": row["value"]}

@@ -39,7 +39,9 @@ def _proposals(moment: Moment, _: Filters) -> Iterator[Row]:
 
 
 def proposal_tasks(moment: Moment) -> Iterator[Task]:
-    for row in (row for row in _proposals(moment, {}) if row["status"] == "proposed"):
+    for row in _proposals(moment, {}):
+        if row["status"] != "proposed":
+            continue
         command = command_line("rules adopt", proposal=row["id"], reason="...")
         what = f"A change of rules awaits a decision: {row['name']}"
         yield Task("pending-proposal", row["id"], what, command, explained_by=PROPOSALS)

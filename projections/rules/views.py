@@ -17,11 +17,13 @@ def value_text(value: object) -> str:
         return ", ".join(f"{key} {each}" for key, each in sorted(value.items()))
     if isinstance(value, list):
         return ", ".join(map(value_text, value)) or "none"
-    return str(value).lower() if isinstance(value, bool) else re.sub(r"^(\d\d:\d\d):00$", r"\1", str(value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    return re.sub(r"^(\d\d:\d\d):00$", r"\1", str(value))
 
 
 def rule_rows(rule: Rule) -> Iterator[Row]:
-    """A row for each parameter, and for each reading that is about none."""
+    """Yields a row for each parameter, and for each reading that belongs to no parameter."""
     values = rule.model_dump(mode="json")
     names = parameters_of(rule.section)
     for name in dict.fromkeys((*names, *rule.readings)):
@@ -40,8 +42,9 @@ def rule_rows(rule: Rule) -> Iterator[Row]:
 
 def _in_force(rulebook: Rulebook, day: date) -> Iterator[Row]:
     for kind in SECTIONS.values():
-        for rule in [rule for rule in rulebook.versions(kind) if rule.effective <= day][-1:]:
-            yield from rule_rows(rule)
+        started = [rule for rule in rulebook.versions(kind) if rule.effective <= day]
+        if started:
+            yield from rule_rows(started[-1])
 
 
 def _explain(moment: Moment, key: str) -> Step:

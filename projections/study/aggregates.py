@@ -7,13 +7,24 @@ from itertools import pairwise
 
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import Exact, shown
+from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import Amounts, Calls
 
 Pair = tuple[Money, Money]
 
 
 def in_percent(part: Exact, whole: Exact) -> Decimal | None:
-    return shown(Fraction(part) * 100 / whole, 2, least=2) if whole else None
+    if not whole:
+        return None
+    return shown(Fraction(part) * 100 / whole, 2, least=2)
+
+
+def percent_covered(comparison: Comparison, side: int) -> Decimal | None:
+    """The percentage of days on which the charge covered the peak. Side 0 is the baseline, and 1 the proposal."""
+    share = comparison.coverage(side)
+    if share is None:
+        return None
+    return in_percent(share, 1)
 
 
 def summed(pairs: Iterable[Pair]) -> Pair:
@@ -26,7 +37,7 @@ def total(amounts: Amounts) -> Pair:
 
 
 def average(amounts: Amounts, of: str | None = None) -> Pair:
-    """Over the months compared."""
+    """Returns the monthly average over the months compared, for one name or for all."""
     old, new = total(amounts) if of is None else summed(month[of] for month in amounts.values() if of in month)
     return old / max(1, len(amounts)), new / max(1, len(amounts))
 

@@ -9,9 +9,10 @@ from clearledger.projections.study.effects import Amounts
 
 
 def _monthly(caption: str, amounts: Amounts) -> Chart:
-    old, new = zip(*(summed(own.values()) for own in amounts.values()), strict=True)
-    series = {"Baseline": [each.dollars for each in old], "Proposed": [each.dollars for each in new]}
-    return Chart(caption, "Month", "Dollars", list(map(str, amounts)), series, "bars" if len(amounts) < 5 else "lines")
+    totals = [summed(own.values()) for own in amounts.values()]
+    series = {"Baseline": [old.dollars for old, _ in totals], "Proposed": [new.dollars for _, new in totals]}
+    months = [str(month) for month in amounts]
+    return Chart(caption, "Month", "Dollars", months, series, "bars" if len(amounts) < 5 else "lines")
 
 
 def study_charts(comparison: Comparison, tables: Mapping[str, Table], parameter: str) -> Iterator[Chart]:
@@ -19,7 +20,8 @@ def study_charts(comparison: Comparison, tables: Mapping[str, Table], parameter:
         yield _monthly("Fund size", comparison.amounts("fund"))
     if comparison.amounts("charges"):
         yield _monthly("Intraday Risk Charges", comparison.amounts("charges"))
-    if rows := tables["most_affected"].rows:
+    rows = tables["most_affected"].rows
+    if rows:
         changes = {"Change": [row["change"] for row in rows]}
         yield Chart(
             "Most affected members: average monthly change",
@@ -29,26 +31,23 @@ def study_charts(comparison: Comparison, tables: Mapping[str, Table], parameter:
             changes,
             "bars",
         )
-    if calls := tables["calls"].rows:
+    calls = tables["calls"].rows
+    if calls:
         months = list(map(str, comparison.months))
-        counts = {
-            side.capitalize(): [
-                sum(
-                    f"{row['date']:%Y-%m}" == month and row[f"{side}_status"] in ("called", "potential")
-                    for row in calls
-                )
-                for month in months
-            ]
-            for side in ("baseline", "proposed")
-        }
+        counts = {}
+        for side in ("baseline", "proposed"):
+            called = [f"{row['date']:%Y-%m}" for row in calls if row[f"{side}_status"] in ("called", "potential")]
+            counts[side.capitalize()] = [called.count(month) for month in months]
         yield Chart("Margin calls", "Month", "Calls", months, counts, "bars")
+    if not parameter:
+        return
+    rows = tables["sweep"].rows
     for column, unit in (
         ("charges", "Dollars"),
         ("calls", "Calls"),
         ("percent_covered", "Percent"),
         ("fund", "Dollars"),
     ):
-        rows = tables["sweep"].rows if parameter else ()
         if len({row[column] for row in rows}) > 1:
             name = column.replace("_", " ")
             yield Chart(

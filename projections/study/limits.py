@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from math import inf
+from math import copysign, inf
 from typing import NamedTuple
 
 from clearledger.domain.refusal import Code, Refusal, suggestion
@@ -14,7 +14,7 @@ from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import Amounts
 from clearledger.projections.view import Row
 
-# Each, with what must have been worked out to test it.
+# The subject of each limit, with the measures that must have been calculated to test it.
 SUBJECTS = {
     "member": {"contributions", "charges"},
     "contribution": {"contributions"},
@@ -34,7 +34,8 @@ class Limit(NamedTuple):
 
 
 def parse_limits(given: Mapping[str, object]) -> list[Limit]:
-    limits, problems = [], []
+    limits = []
+    problems = []
     for name, value in given.items():
         text, name = str(value).strip(), name.replace("-", "_")
         if name not in NAMES:
@@ -60,22 +61,24 @@ def _figures(comparison: Comparison, subject: str) -> Iterator[tuple[str, Fracti
             baseline, proposed = comparison.calls
             yield "all months", Fraction(len(made(baseline))), Fraction(len(made(proposed)))
         return
-    parts: list[Amounts] = {
-        "member": [comparison.amounts("contributions"), comparison.amounts("charges")],
-        "contribution": [comparison.amounts("contributions")],
-        "charge": [comparison.amounts("charges")],
-        "fund": [comparison.amounts("fund")],
-        "total_charges": [
-            {month: {"all": summed(own.values())} for month, own in comparison.amounts("charges").items()}
-        ],
-    }[subject]
+    if subject == "total_charges":
+        charges = comparison.amounts("charges")
+        parts: list[Amounts] = [{month: {"all": summed(own.values())} for month, own in charges.items()}]
+    else:
+        parts = [comparison.amounts(measure) for measure in sorted(SUBJECTS[subject])]
+    when = "at the end of" if comparison.closing else "in"
     for month, name in sorted({(month, name) for amounts in parts for month, own in amounts.items() for name in own}):
         old, new = summed(amounts[month][name] for amounts in parts if name in amounts.get(month, ()))
-        yield (
-            f"{name} {'at the end of' if comparison.closing else 'in'} {month}",
-            Fraction(old.cents, 100),
-            Fraction(new.cents, 100),
-        )
+        yield f"{name} {when} {month}", Fraction(old.cents, 100), Fraction(new.cents, 100)
+
+
+def _measured_move(limit: Limit, move: Fraction, old: Fraction) -> Fraction | float:
+    """Returns the move as the limit measures it: an amount, or a fraction of the baseline's figure."""
+    if not limit.relative or move == 0:
+        return move
+    if old == 0:
+        return copysign(inf, move)
+    return move / old
 
 
 def limit_row(limit: Limit, comparison: Comparison) -> Row:
@@ -85,20 +88,25 @@ def limit_row(limit: Limit, comparison: Comparison) -> Row:
     def text(value: Fraction | float) -> str:
         if not isinstance(value, Fraction):
             return "a rise from nothing"
-        return (
-            percent(value) if limit.relative else f"{shown(value):f}" if subject == "calls" else str(Money(value * 100))
-        )
+        if limit.relative:
+            return percent(value)
+        if subject == "calls":
+            return f"{shown(value):f}"
+        return str(Money(value * 100))
 
     row = {"limit": limit.name, "allowed": text(limit.bound), "found": "nothing to test", "where": None, "held": False}
-    if missing := sorted(SUBJECTS.get(subject, {"charges"}) & comparison.untested):
+    missing = sorted(SUBJECTS.get(subject, {"charges"}) & comparison.untested)
+    if missing:
         return row | {"where": f"left out: {listing(missing)}"}
     if limit.name == "coverage":
         covered = comparison.coverage(1)
-        return row if covered is None else row | {"found": text(covered), "held": covered >= limit.bound}
+        if covered is None:
+            return row
+        return row | {"found": text(covered), "held": covered >= limit.bound}
     moves: list[tuple[Fraction | float, str]] = []
     for place, old, new in (*_figures(comparison, subject), *_figures(comparison.at_close, subject)):
         move = new - old if way == "rise" else old - new
-        moves.append((move if not limit.relative or not move else move / old if old else inf * move, place))
+        moves.append((_measured_move(limit, move, old), place))
     if not moves:
         return row
     worst, place = max(moves, key=lambda each: each[0])

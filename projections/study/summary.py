@@ -8,7 +8,16 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.values.times import Month
 from clearledger.projections.document import Table
-from clearledger.projections.study.aggregates import average, in_percent, largest_jump, made, mean, summed, total
+from clearledger.projections.study.aggregates import (
+    average,
+    in_percent,
+    largest_jump,
+    made,
+    mean,
+    percent_covered,
+    summed,
+    total,
+)
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import pair
 from clearledger.projections.view import Row
@@ -26,18 +35,23 @@ def _number(old: Decimal | None, new: Decimal | None) -> Row:
 
 
 def _measures(comparison: Comparison, margin: Money) -> Iterator[tuple[str, str, Row]]:
-    if fund := comparison.amounts("fund"):
+    fund = comparison.amounts("fund")
+    if fund:
         yield "fund_average", "Fund size as set each month, average", _money(*average(fund))
-        if (closing := comparison.at_close.amounts("fund")) != fund:
+        closing = comparison.at_close.amounts("fund")
+        if closing != fund:
             yield "fund_closing_average", "Fund size at month end, with increases, average", _money(*average(closing))
-    if contributions := comparison.amounts("contributions"):
+    contributions = comparison.amounts("contributions")
+    if contributions:
         yield "contributions_total", "Contributions, sum over the months", _money(*total(contributions))
         yield "contributions_average", "Contributions, monthly average", _money(*average(contributions))
-        if (closing := comparison.at_close.amounts("contributions")) != contributions:
+        closing = comparison.at_close.amounts("contributions")
+        if closing != contributions:
             yield "contributions_closing_average", "Contributions at month end, average", _money(*average(closing))
         jumps = (largest_jump(contributions, side) for side in (0, 1))
         yield "contributions_jump", "Largest monthly move in a member's contribution", _money(*jumps)
-    if charges := comparison.amounts("charges"):
+    charges = comparison.amounts("charges")
+    if charges:
         yield "charges_total", "Intraday Risk Charges, sum over the months", _money(*total(charges))
         yield "charges_average", "Intraday Risk Charges, monthly average", _money(*average(charges))
         if margin:
@@ -45,21 +59,26 @@ def _measures(comparison: Comparison, margin: Money) -> Iterator[tuple[str, str,
             yield "charges_of_margin", "Charges as a percentage of daily margin", _number(*shares)
         jumps = (largest_jump(charges, side) for side in (0, 1))
         yield "charges_jump", "Largest monthly move in a member's charges", _money(*jumps)
-        covered = (None if (share := comparison.coverage(side)) is None else in_percent(share, 1) for side in (0, 1))
+        covered = (percent_covered(comparison, side) for side in (0, 1))
         yield "coverage", "Percentage of days on which the charge covered the peak", _number(*covered)
-    if (add_ons := average(comparison.amounts("add-ons")))[0] != add_ons[1]:
-        yield "add_ons_average", "Extended-hours add-ons, monthly average", _money(*add_ons)
+    old_add_ons, new_add_ons = average(comparison.amounts("add-ons"))
+    if old_add_ons != new_add_ons:
+        yield "add_ons_average", "Extended-hours add-ons, monthly average", _money(old_add_ons, new_add_ons)
     kinds = sorted({key[0] for side in comparison.calls for key in side})
-    for kind in (None, *(kinds if len(kinds) > 1 else ())):
+    groups: list[tuple[str | None, str, str]] = [(None, "calls", "Margin calls")]
+    if len(kinds) > 1:
+        for each in kinds:
+            groups.append((each, f"{each.replace('-', '_')}_calls", f"  {each} calls"))
+    for kind, name, title in groups:
         old, new = (made(side, kind) for side in comparison.calls)
-        name, title = (f"{kind.replace('-', '_')}_calls", f"  {kind} calls") if kind else ("calls", "Margin calls")
         counts = _number(shown(len(old)), shown(len(new))) | {"percent": in_percent(len(new) - len(old), len(old))}
         yield name, f"{title}, number", counts
         yield f"{name}_mean", f"{title}, mean size", _money(mean(old), mean(new))
 
 
 def _by_type(comparison: Comparison) -> Iterator[Row]:
-    if not (by_type := comparison.amounts("charges by type")):
+    by_type = comparison.amounts("charges by type")
+    if not by_type:
         return
     for name in ("market-maker", "firm", "customer"):
         yield {"accounts": name, **_money(*average(by_type, name))}

@@ -11,7 +11,7 @@ from clearledger.domain.rules.proposal import Amendment, Proposal, parameters_of
 from clearledger.domain.rules.rulebook import SECTIONS
 from clearledger.domain.values.numbers import parse_number, shown
 from clearledger.projections.rules.views import value_text
-from clearledger.projections.study.aggregates import average, in_percent, largest_jump, made, mean
+from clearledger.projections.study.aggregates import average, largest_jump, made, mean, percent_covered
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.view import Row
 
@@ -28,7 +28,8 @@ class Sweep:
         if not table:
             return None
         known = [f"{section}.{name}" for section in SECTIONS for name in parameters_of(section)]
-        parameter, values = str(table.get("parameter")), table.get("values")
+        parameter = str(table.get("parameter"))
+        values = table.get("values")
         try:
             if set(table) != {"parameter", "values"}:
                 raise ValueError("takes `parameter` and `values`, and nothing else.")
@@ -46,7 +47,11 @@ class Sweep:
     def calls(self) -> str | None:
         """The kind of call that the parameter bears on. None is every kind."""
         section = self.parameter.partition(".")[0]
-        return "intraday-risk" if section == "intraday" else None if section in ("calls", "calendar") else "sufficiency"
+        if section == "intraday":
+            return "intraday-risk"
+        if section in ("calls", "calendar"):
+            return None
+        return "sufficiency"
 
     def proposals(self, proposal: Proposal, default_date: date) -> dict[str, Proposal]:
         """Each value holds from the proposal's own date for that rule."""
@@ -59,14 +64,21 @@ class Sweep:
         return found
 
 
+def _one_value(text: str) -> str | list[str]:
+    """A window such as 11:00-12:30 becomes its two times. Any other value stays as text."""
+    if text.count(":") == 2 and "-" in text:
+        return text.split("-")
+    return text
+
+
 def _from_text(text: str) -> list[Any]:
     if ".." not in text:
-        return [
-            each.strip().split("-") if each.count(":") == 2 and "-" in each else each.strip()
-            for each in text.split(",")
-        ]
+        return [_one_value(each.strip()) for each in text.split(",")]
     span, _, stride = text.partition("/")
-    first, last, step = (Fraction(parse_number(each)) for each in (*span.split("..", 1), stride or "1"))
+    first_text, last_text = span.split("..", 1)
+    first = Fraction(parse_number(first_text))
+    last = Fraction(parse_number(last_text))
+    step = Fraction(parse_number(stride or "1"))
     if step <= 0 or last < first:
         raise ValueError("runs upwards, in steps above zero.")
     return [f"{shown(first + step * at):f}" for at in range(min(MOST_VALUES + 1, int((last - first) / step) + 1))]
@@ -74,20 +86,19 @@ def _from_text(text: str) -> list[Any]:
 
 def sweep_row(value: str, comparison: Comparison, kind: str | None) -> Row:
     calls = made(comparison.calls[1], kind)
-    covered = comparison.coverage(1)
+    covered = percent_covered(comparison, 1)
     lost = comparison.lost
+    fund = comparison.amounts("fund")
+    charges = comparison.amounts("charges")
+    contributions = comparison.amounts("contributions")
     return {
         "value": value,
-        "fund": average(comparison.amounts("fund"))[1].dollars if comparison.amounts("fund") else None,
-        "charges": average(comparison.amounts("charges"))[1].dollars if comparison.amounts("charges") else None,
-        "calls": shown(len(calls)) if comparison.amounts("fund") or comparison.amounts("charges") or calls else None,
+        "fund": average(fund)[1].dollars if fund else None,
+        "charges": average(charges)[1].dollars if charges else None,
+        "calls": shown(len(calls)) if fund or charges or calls else None,
         "mean_call": mean(calls).dollars,
-        "percent_covered": None if covered is None else in_percent(covered, 1),
-        "charge_jump": largest_jump(comparison.amounts("charges"), 1).dollars
-        if comparison.amounts("charges")
-        else None,
-        "contribution_jump": largest_jump(comparison.amounts("contributions"), 1).dollars
-        if comparison.amounts("contributions")
-        else None,
+        "percent_covered": covered,
+        "charge_jump": largest_jump(charges, 1).dollars if charges else None,
+        "contribution_jump": largest_jump(contributions, 1).dollars if contributions else None,
         "left_out": ", ".join(f"{subject} {month}" for subject, month in lost) or None,
     }
