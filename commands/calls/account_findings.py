@@ -59,9 +59,11 @@ class _LossTest(_OnAccount):
         breach = self.breach(context, amount).model_copy(update=finding)
         own = cases(context.log, subjects=[breach.party.subject], monitored=False)
         earlier = [case for case in own if case.breach.event.pool == pool]
-        rows = replace_breaches(context, earlier, [breach] if amount else [], self.reason)
-        verdict = "is a breach" if amount else "is not a breach"
-        return Result(f"The loss of {self.loss} on account {self.account} {verdict}.", rows)
+        if not amount:
+            rows = replace_breaches(context, earlier, [], self.reason)
+            return Result(f"The loss of {self.loss} on account {self.account} is not a breach.", rows)
+        rows = replace_breaches(context, earlier, [breach], self.reason)
+        return Result(f"The loss of {self.loss} on account {self.account} is a breach.", rows)
 
 
 class Revaluation(_LossTest):
@@ -134,4 +136,5 @@ class Discretionary(_OnAccount):
             raise Refusal(Code.BAD_VALUE, f"Rule 609(a): {self.release} has passed.", "Give a later --release.")
         (name,) = free_breach_ids(context.log, [breach.breach])
         context.record(breach.model_copy(update={"breach": name}), reason=self.reason)
-        return Result(f"{record_call(context, case_of_breach(context.log, name), self.due, self.reason).describe()}.")
+        call = record_call(context, case_of_breach(context.log, name), self.due, self.reason)
+        return Result(f"{call.describe()}.")

@@ -1,4 +1,4 @@
-"""Setting what a test finds now against what it found before."""
+"""Reconciles the breaches that a test finds now with those that it found before."""
 
 from collections.abc import Callable, Hashable, Sequence
 
@@ -17,12 +17,13 @@ def replace_breaches(
     reason: str | None,
     key: Callable[[BreachRecorded], Hashable] = lambda breach: breach.party.subject,
 ) -> list[Row]:
-    """A breach found as before is kept. Any other that is undecided is superseded; a decision on one stands.
+    """Records the new breaches, keeps the unchanged ones, and supersedes earlier ones that nobody has decided.
 
-    Gives a row for each breach found, other than those that are only monitored.
+    Returns a row for each breach found, other than those that are only monitored.
     """
     latest = {key(case.breach.event): case for case in earlier}
-    kept, new = {}, []
+    kept = {}
+    new = []
     for breach in found:
         case = latest.get(key(breach))
         if case and not case.superseded and breach.same_finding(case.breach.event):
@@ -39,5 +40,6 @@ def replace_breaches(
     context.record(*lapsed, reason=reason or "A later test found otherwise")
     context.record(*new, reason=reason)
     shown = {each.breach: each for each in (*kept.values(), *new) if not isinstance(each, BreachMonitored)}
-    own = cases(context.log, subjects={s for each in shown.values() for s in each.party.pool_subjects}, monitored=False)
+    subjects = {subject for each in shown.values() for subject in each.party.pool_subjects}
+    own = cases(context.log, subjects=subjects, monitored=False)
     return [breach_row(case) for case in own if case.id in shown]

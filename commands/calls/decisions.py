@@ -30,6 +30,8 @@ from clearledger.projections.calls.findings import call_on
 from clearledger.projections.calls.methods import BREACH_METHODS
 from clearledger.projections.intraday.review import Review
 
+_WHY_NO_DECISION_IS_NEEDED = {"covered": "is covered by calls already made", "superseded": "was superseded"}
+
 
 def _require_undecided(case: Case) -> None:
     if case.decision:
@@ -38,8 +40,8 @@ def _require_undecided(case: Case) -> None:
             f"Rule {case.clause}: {envelope.actor} decided {case.id} at {clock_text(envelope.known)}: {case.status}."
         )
         raise Refusal(Code.ALREADY_DECIDED, cause, "A breach is decided once. See `clearledger show breaches`.")
-    if why := {"covered": "is covered by calls already made", "superseded": "was superseded"}.get(case.status):
-        cause = f"Rule {case.clause}: {case.id} {why}."
+    if case.status in _WHY_NO_DECISION_IS_NEEDED:
+        cause = f"Rule {case.clause}: {case.id} {_WHY_NO_DECISION_IS_NEEDED[case.status]}."
         raise Refusal(
             Code.NOTHING_TO_CALL, cause, "It needs no decision. See `clearledger show due` for those that do."
         )
@@ -52,8 +54,8 @@ def _is_no_longer_noon(context: Context, breach: BreachRecorded) -> bool:
     return not review.is_noon(breach.time, context.facts.accounts.by_id[str(breach.party.account)].number)
 
 
-def _callable(context: Context, case: Case, due: datetime | None = None) -> CallIssued:
-    """What the breach would add to the resources held, provided that the facts still show it."""
+def _calculate_call(context: Context, case: Case, due: datetime | None = None) -> CallIssued:
+    """Returns the call that a breach needs. Refuses if the facts have changed, or there is nothing to call."""
     _require_undecided(case)
     breach = case.breach.event
     found = BREACH_METHODS.current.finding(context.facts, breach)
@@ -72,7 +74,7 @@ def _callable(context: Context, case: Case, due: datetime | None = None) -> Call
 
 
 def record_call(context: Context, case: Case, due: datetime | None, reason: str | None) -> CallIssued:
-    call = _callable(context, case, due)
+    call = _calculate_call(context, case, due)
     rule = context.facts.rules.on(CallsRule, day_of(context.now))
     if due and due <= context.now:
         raise Refusal(Code.BAD_VALUE, f"Rule 609: {clock_text(due)} has passed.", "Give a later --due.")
@@ -80,7 +82,8 @@ def record_call(context: Context, case: Case, due: datetime | None, reason: str 
     if is_below_minimum(call.amount, minimum):
         cause = f"Rule {case.clause}: {call.amount} is under the minimum call of {minimum}."
         raise Refusal(Code.BELOW_MINIMUM, cause, "Lock up collateral or decline, or leave it if it is not open.")
-    if why := why_approval_is_needed(case.breach.event, context.now, rule):
+    why = why_approval_is_needed(case.breach.event, context.now, rule)
+    if why:
         if not case.approval:
             fix = f"Have a senior officer run `clearledger call approve --breach {case.id} --reason ...` first."
             raise Refusal(Code.NEEDS_APPROVAL, f"Rule {case.clause}: {why}, so a call needs senior approval.", fix)
@@ -115,8 +118,10 @@ class Issue(_OnBreach):
         else:
             call = record_call(context, case, self.due, self.reason)
         rows = [{"call": call_id(case.id), "member": m, "part": part.dollars} for m, part in call.parts.items()]
-        ended = f" {case.release.event.describe()}." if case.release else ""
-        return Result(f"{call.describe()}.{ended}", rows)
+        message = f"{call.describe()}."
+        if case.release:
+            message += f" {case.release.event.describe()}."
+        return Result(message, rows)
 
 
 class ApproveCall(_OnBreach):
@@ -168,7 +173,8 @@ class LockUp(_NoCall):
         if case.breach.event.forecast:
             cause = "Rule 609(b): a required deposit must be in cash, which locking up collateral does not give."
             raise Refusal(Code.BAD_VALUE, cause, "Issue the call, or decline it.")
-        context.record(locked := CollateralLockedUp(**vars(_callable(context, case))), reason=self.reason)
+        locked = CollateralLockedUp(**vars(_calculate_call(context, case)))
+        context.record(locked, reason=self.reason)
         return Result(f"{locked.describe()}.")
 
 

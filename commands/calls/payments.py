@@ -29,16 +29,17 @@ class Pay(Command):
 
     def run(self, context: Context) -> Result:
         case = case_of_call(context.log, self.call)
-        owed, name = case.called - case.paid, call_id(case.id)
+        owed = case.called - case.paid
+        name = call_id(case.id)
         if case.is_lock_up:
             cause = f"Rule {case.clause}: {name} locks up collateral already held, so nothing is owed on it."
             raise Refusal(Code.OVERPAYMENT, cause, "Check the call with `clearledger show calls`.")
-        if same := next(
-            (each for each in case.payments if self.reference and each.event.reference == self.reference), None
-        ):
-            if self.amount in (None, same.event.amount):
-                return Result(f"{same.event.describe()}.")
-            cause = f"Reference {self.reference} is on record for {same.event.amount}, not {self.amount}."
+        for payment in case.payments:
+            if not self.reference or payment.event.reference != self.reference:
+                continue
+            if self.amount in (None, payment.event.amount):
+                return Result(f"{payment.event.describe()}.")
+            cause = f"Reference {self.reference} is on record for {payment.event.amount}, not {self.amount}."
             raise Refusal(Code.CONTRADICTION, cause, "Check the amount, or give this payment its own reference.")
         if not owed and not self.reference and self.amount in (None, case.payments[-1].event.amount):
             return Result(f"{name} is paid in full.")
@@ -48,9 +49,12 @@ class Pay(Command):
         if not owed:
             cause = f"Rule {case.clause}: {name} is paid in full."
             raise Refusal(Code.OVERPAYMENT, cause, "Check the call with `clearledger show calls`.")
-        if (self.amount or owed) > owed:
+        amount = self.amount or owed
+        if amount > owed:
             cause = f"Rule {case.clause}: {owed} is owed on {name}, and the payment is more."
             raise Refusal(Code.OVERPAYMENT, cause, "Leave out --amount to pay what is owed.")
-        party, amount = case.breach.event.party, self.amount or owed
-        context.record(paid := CallPaid(breach=case.id, party=party, amount=amount, reference=self.reference))
-        return Result(f"{paid.describe()}; {owed - amount} is still owed." if amount < owed else f"{paid.describe()}.")
+        paid = CallPaid(breach=case.id, party=case.breach.event.party, amount=amount, reference=self.reference)
+        context.record(paid)
+        if amount < owed:
+            return Result(f"{paid.describe()}; {owed - amount} is still owed.")
+        return Result(f"{paid.describe()}.")

@@ -13,14 +13,20 @@ from clearledger.projections.calls.due import release_day
 
 
 def release_calls(context: Context, by: date, at_sizing: bool = False) -> list[str]:
-    """A release takes effect now, or at the start of its day if that is still to come."""
+    """Releases the calls due by a date, and returns their ids.
+
+    A release takes effect now, or at the start of its day if that is still to come.
+    """
     releases = []
     for case in called_cases(context.log):
-        day = (
-            release_day(context.log, case) if case.breach.event.breach_kind == "sufficiency" or not at_sizing else None
-        )
-        # One already set for a later time is brought forward.
-        if day and day <= by and case.stands_at(time := max(context.now, start_of(day))):
+        if at_sizing and case.breach.event.breach_kind != "sufficiency":
+            continue
+        day = release_day(context.log, case)
+        if not day or day > by:
+            continue
+        time = max(context.now, start_of(day))
+        # A release that is already set for a later time is brought forward.
+        if case.stands_at(time):
             releases.append(CallReleased(breach=case.id, party=case.breach.event.party, time=time))
     context.record(*releases)
     return [call_id(release.breach) for release in releases]
@@ -38,7 +44,8 @@ class Release(Command):
     """The day."""
 
     def run(self, context: Context) -> Result:
-        if released := release_calls(context, self.date):
+        released = release_calls(context, self.date)
+        if released:
             return Result(f"{count(len(released), 'call')} released: {listing(released, most=10)}.")
         return Result(f"No call is due for release by {self.date}.")
 

@@ -30,7 +30,9 @@ def key_of(case: Case) -> CallKey:
 def status_in_replay(case: Case | None) -> str:
     if case is None or case.decision is None:
         return "potential"
-    return "called" if case.call else "declined"
+    if case.call:
+        return "called"
+    return "declined"
 
 
 @dataclass
@@ -58,12 +60,15 @@ class CallEffects(Effects):
             old, old_status = baseline.get(key, (Money.ZERO, None))
             new, new_status = proposed.get(key, (Money.ZERO, None))
             row: Row = {"kind": key.kind, "date": day_of(key.time), "time": key.time, "account": None, "group": None}
-            row["group" if key.kind == "sufficiency" else "account"] = key.party
+            if key.kind == "sufficiency":
+                row["group"] = key.party
+            else:
+                row["account"] = key.party
             rows.append(row | pair(old, new) | {"baseline_status": old_status, "proposed_status": new_status})
         return {"calls": Table(COLUMNS, rows, "Each call, declined ones too.", detail=True)}
 
     def beside_record(self, month: Month, calls: Calls) -> Iterator[RecordFigure]:
-        """Potential calls are told by their status, and are not repeated here."""
+        """Pairs each recorded call with its replayed amount. Potential calls are left to the table of calls."""
         for key, amount in self._recorded.get(month, {}).items():
             replayed = calls[key][0] if key in calls else None
             yield RecordFigure(f"{key.kind} call of {day_of(key.time)}", key.party, amount, replayed)

@@ -1,4 +1,4 @@
-"""Rule 609(b): a group's forecast settlement against liquidity."""
+"""Rule 609(b): tests a group's forecast settlement against the liquidity available."""
 
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
@@ -66,16 +66,19 @@ class ForecastSettlement(Command):
         )
         own = cases(context.log, subjects=[party.subject])
         earlier = [case for case in own if case.breach.event.pool == pool]
-        rows = replace_breaches(context, earlier, [breach] if excess else [], self.reason)
+        found = [breach] if excess else []
+        rows = replace_breaches(context, earlier, found, self.reason)
         if context.positions:
             self._check_dates(context, forecast, rule)
-        verdict = f"exceeds its liquidity by {excess}" if excess else "is within its liquidity"
-        return Result(f"The forecast for {party} on {self.settles} {verdict}.", rows)
+        if excess:
+            return Result(f"The forecast for {party} on {self.settles} exceeds its liquidity by {excess}.", rows)
+        return Result(f"The forecast for {party} on {self.settles} is within its liquidity.", rows)
 
     def _liquidity(self, context: Context) -> Money:
         if self.liquidity is not None:
             return self.liquidity
-        if held := context.log.latest(LiquidityRecorded, until=start_of(self.settles)):
+        held = context.log.latest(LiquidityRecorded, until=start_of(self.settles))
+        if held:
             return held.event.facilities + held.event.cash_requirement
         cause = f"Rule 609(b): no liquidity is on record for {self.settles}."
         raise Refusal(Code.OUT_OF_ORDER, cause, "Give --liquidity, or record it with `clearledger fund liquidity`.")

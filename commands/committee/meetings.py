@@ -39,31 +39,36 @@ class _Meeting(Command):
     def ballots(self, context: Context) -> list[Ballot]:
         context.require_past(self.date)
         sides: dict[Side, tuple[str, ...] | None] = {"for": self.ayes, "against": self.noes, "abstain": self.abstained}
-        cast = [(seat, side) for side, seats in sides.items() for seat in seats or ()]
-        if not cast or len(dict(cast)) < len(cast) or CHAIRMAN in dict(cast):
+        cast: list[tuple[str, Side]] = []
+        for side, exchanges in sides.items():
+            for seat in exchanges or ():
+                cast.append((seat, side))
+        voters = {seat for seat, _ in cast}
+        if not cast or len(voters) < len(cast) or CHAIRMAN in voters:
             cause = "Rule 2802(a)(2): each exchange present votes once, and the Chairman only by --casting-vote."
             raise Refusal(Code.VOTE_NOT_ALLOWED, cause, "Check --ayes, --noes and --abstained.")
-        cast += [(CHAIRMAN, self.casting_vote)] if self.casting_vote else []
+        if self.casting_vote:
+            cast.append((CHAIRMAN, self.casting_vote))
         seats = seats_on(context.log, self.date)
         designees = dict(self.designees or ())
         for seat in (*dict(cast), *designees):
             if seat not in seats:
                 cause = f"Rule 2802(a)(2)(i): {seat} has no seat on {self.date}.{suggestion(seat, seats)}"
                 raise Refusal(Code.VOTE_NOT_ALLOWED, cause, "Name its holder with `clearledger committee appoint`.")
-        holders = {seat: entry.event.person or "" for seat, entry in seats.items()}
-        return [
-            Ballot(
-                seat=seat,
-                side=side,
-                person=designees.get(seat, holders[seat]),
-                in_place_of=holders[seat] if seat in designees else None,
-            )
-            for seat, side in cast
-        ]
+        ballots = []
+        for seat, side in cast:
+            holder = seats[seat].event.person or ""
+            if seat in designees:
+                ballots.append(Ballot(seat=seat, side=side, person=designees[seat], in_place_of=holder))
+            else:
+                ballots.append(Ballot(seat=seat, side=side, person=holder, in_place_of=None))
+        return ballots
 
     @property
-    def how(self) -> str | None:
-        return self.means and f"Met {self.means}"
+    def how_it_met(self) -> str | None:
+        if not self.means:
+            return None
+        return f"Met {self.means}"
 
 
 class _Statement(Command):
@@ -90,7 +95,13 @@ class _Statement(Command):
         if self.replaces and self.replaces not in own:
             cause = f"No statement {self.replaces} by the same body is in force on {self.date}."
             raise Refusal(Code.NOT_FOUND, cause, "See them with `clearledger show policies`.")
-        if wrong := [k for k in self.applies_to if k in get_args(SeriesKind) and ("future" in k) == bool(vote)]:
+        # The committee votes on statements for options. The clearing house adopts those for futures, with no vote.
+        contract_kinds = [kind for kind in self.applies_to if kind in get_args(SeriesKind)]
+        if vote:
+            wrong = [kind for kind in contract_kinds if "future" in kind]
+        else:
+            wrong = [kind for kind in contract_kinds if "future" not in kind]
+        if wrong:
             cause = f"Rule 2802: a statement on {listing(wrong)} contracts is not this body's to adopt."
             raise Refusal(
                 Code.VOTE_NOT_ALLOWED, cause, "Use `committee vote` for options, `contracts policy` for futures."
@@ -114,7 +125,8 @@ class VoteOnStatement(_Meeting, _Statement):
 
     def run(self, context: Context) -> Result:
         exchanges = seats_on(context.log, self.date).keys() - {CHAIRMAN}
-        return self.decided(context, counted(self.ballots(context), len(exchanges)), self.how)
+        vote = counted(self.ballots(context), len(exchanges))
+        return self.decided(context, vote, self.how_it_met)
 
 
 class AdoptFuturesPolicy(_Statement):
@@ -153,7 +165,8 @@ class Panel(_Meeting):
     def run(self, context: Context) -> Result:
         ballots = self.ballots(context)
         present = {ballot.seat for ballot in ballots} - {CHAIRMAN}
-        if others := sorted(present - set(self.exchanges)):
+        others = sorted(present - set(self.exchanges))
+        if others:
             cause = f"Rule 2802(a)(2)(ii): {self.root} is not traded on {listing(others)}."
             raise Refusal(Code.VOTE_NOT_ALLOWED, cause, "Check --exchanges, and who voted.")
         require_quorum(len(present), len(self.exchanges))
@@ -171,5 +184,5 @@ class Panel(_Meeting):
         if not held:
             if not context.log.index_entries(Search(subjects=([symbol_subject(self.root)],))):
                 context.notes.append(f"No class {self.root} is on record. Check the root.")
-            context.record(decided, reason=self.how)
+            context.record(decided, reason=self.how_it_met)
         return Result(f"{decided.describe()}.")

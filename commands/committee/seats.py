@@ -11,7 +11,9 @@ from clearledger.projections.committee.in_force import seats_on
 
 def _state(context: Context, fact: SeatChanged | ConflictDeclared, reason: str | None) -> Result:
     held = context.log.latest(type(fact), stream=fact.stream, until=end_of(fact.date))
-    context.state(fact, held if held and held.event.date == fact.date else None, reason)
+    if held and held.event.date != fact.date:
+        held = None
+    context.state(fact, held, reason)
     return Result(f"{fact.describe()}.")
 
 
