@@ -23,27 +23,36 @@ from clearledger.domain.values.text import parse_choice, parse_id, parse_text
 
 def _load_actions(loading: Loading) -> None:
     records = list(loading.distinct(loading.sheet.records(), lambda record: record["action"]))
-    entries = loading.facts.log.select(ActionAnnounced, subjects=[subject("action", r["action"]) for _, r in records])
+    subjects = [subject("action", record["action"]) for _, record in records]
+    entries = loading.facts.log.select(ActionAnnounced, subjects=subjects)
     held = {entry.event.announcement.action: vars(entry.event.announcement) for entry in entries}
     events = []
     for row, record in records:
-        if merged := loading.merged(row, record["action"], held.get(record["action"]), record):
-            action = CorporateAction(**merged)
-            events.append(ActionAnnounced(announcement=action))
-            if action.reported_too_late:
-                note = f"row {row}: reported after the ex-date, so under Rule 2803(o) this amount will not be applied"
-                loading.context.notes.append(f"{loading.sheet.name}: {note}.")
-            if simple := _rounded_from(action.quantity):
-                note = f"row {row}: the quantity is taken as written. If it stands for {simple}, write that"
-                loading.context.notes.append(f"{loading.sheet.name}: {note}, or a whole share may be lost.")
-            for column, problem in action.problems():
-                loading.faults.add(row, column, problem)
+        merged = loading.merged(row, record["action"], held.get(record["action"]), record)
+        if not merged:
+            continue
+        action = CorporateAction(**merged)
+        events.append(ActionAnnounced(announcement=action))
+        if action.reported_too_late:
+            note = f"row {row}: reported after the ex-date, so under Rule 2803(o) this amount will not be applied"
+            loading.context.notes.append(f"{loading.sheet.name}: {note}.")
+        simple = _rounded_from(action.quantity)
+        if simple:
+            note = f"row {row}: the quantity is taken as written. If it stands for {simple}, write that"
+            loading.context.notes.append(f"{loading.sheet.name}: {note}, or a whole share may be lost.")
+        for column, problem in action.problems():
+            loading.faults.add(row, column, problem)
     loading.record(*sorted(events, key=lambda event: (event.announcement.ex_date, event.announcement.action)))
 
 
 def _rounded_from(quantity: Fraction | None) -> Fraction | None:
-    simple = quantity.limit_denominator(30) if quantity else None
-    return simple if quantity and simple and 0 < abs(quantity - simple) < Fraction(1, 10**5) else None
+    """Returns the simple fraction that a decimal seems to stand for, such as 1/3 for 0.333333."""
+    if not quantity:
+        return None
+    simple = quantity.limit_denominator(30)
+    if simple and 0 < abs(quantity - simple) < Fraction(1, 10**5):
+        return simple
+    return None
 
 
 def _holdings(text: str) -> str:

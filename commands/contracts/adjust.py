@@ -55,7 +55,8 @@ class Adjust(Command):
         ruling = first_ruling(family, self.action, context.log.position)
         before = ruling.choices
         chosen = {name: getattr(self, name) for name in Choices.model_fields if getattr(self, name) is not None}
-        ruling = ruling.model_copy(update={"choices": (Choices() if self.reason else before).model_copy(update=chosen)})
+        kept = Choices() if self.reason else before
+        ruling = ruling.model_copy(update={"choices": kept.model_copy(update=chosen)})
         others = [e.event.ruling for key, e in family.standing.items() if key.action != self.action]
         same_day = [each for each in others if each.stage == "ex-date" and each.effective == ruling.effective]
         if self.last and any(each.order > ruling.order for each in same_day):
@@ -70,15 +71,20 @@ class Adjust(Command):
 
     def _require_roots_used(self, determination: Determination) -> None:
         moves = [(each.before.root, each.after.root) for each in determination.asked.outcomes if each.after]
-        unused = [new for old, new in self.roots or () if not any(b == old and a.endswith(new) for b, a in moves)]
-        unused += [self.root] if self.root and not any(new.endswith(self.root) for _, new in moves) else []
+        unused = []
+        for old, new in self.roots or ():
+            if not any(before == old and after.endswith(new) for before, after in moves):
+                unused.append(new)
+        if self.root and not any(after.endswith(self.root) for _, after in moves):
+            unused.append(self.root)
         if unused:
             cause = f"No class that {self.action} adjusts can become {listing(unused)}."
             raise Refusal(Code.IMPOSSIBLE_TERMS, cause, "Leave that root out, or name its class as in --roots OLD=NEW.")
 
 
 def _require_possible(ruling: Ruling, same_day: list[CorporateAction]) -> None:
-    action, choices = ruling.action, ruling.choices
+    action = ruling.action
+    choices = ruling.choices
     problems = [f"{name} {problem}." for name, problem in action.problems()]
     if choices.ordinary and "ordinary" not in action.kind.may:
         problems.append(f"ordinary has no meaning for this {action.type}.")
@@ -86,7 +92,7 @@ def _require_possible(ruling: Ruling, same_day: list[CorporateAction]) -> None:
         problems.append("share_price has a meaning only for a forward split or a stock dividend.")
     if problems:
         raise Refusal(Code.IMPOSSIBLE_TERMS, f"That cannot apply to the {action}.", "Check the options.", problems)
-    reports = [each for each in _beside(action, same_day) if not each.reported_too_late]
+    reports = [each for each in _similar_actions(action, same_day) if not each.reported_too_late]
     if action.type == "reported-dividend" and reports and not (action.cancelled or action.reported_too_late):
         raise Refusal(
             Code.ALREADY_DECIDED,
@@ -95,23 +101,29 @@ def _require_possible(ruling: Ruling, same_day: list[CorporateAction]) -> None:
         )
 
 
-def _beside(action: CorporateAction, same_day: list[CorporateAction]) -> list[CorporateAction]:
+def _similar_actions(action: CorporateAction, same_day: list[CorporateAction]) -> list[CorporateAction]:
+    """Returns the day's other actions of the same type on the same underlying. All cash actions are one type."""
+
     def kind(each: CorporateAction) -> tuple[str, str]:
-        return each.underlying, "cash" if each.group == "cash" else each.type
+        if each.group == "cash":
+            return each.underlying, "cash"
+        return each.underlying, each.type
 
     return [each for each in same_day if kind(each) == kind(action) and not each.cancelled]
 
 
 def _remarks(determination: Determination, before: Choices, same_day: list[CorporateAction]) -> Iterator[str]:
-    ruling, outcomes = determination.ruling, determination.asked.outcomes
+    ruling = determination.ruling
+    outcomes = determination.asked.outcomes
     action = ruling.action
     if not outcomes and not action.cancelled:
         yield f"No series outstanding on {ruling.effective} is reached by a {action.type} on {action.underlying}."
-    if lapsed := [name for name, value in before if value is not None and getattr(ruling.choices, name) is None]:
+    lapsed = [name for name, value in before if value is not None and getattr(ruling.choices, name) is None]
+    if lapsed:
         yield f"The earlier choice of {listing(lapsed)} no longer applies."
     if ruling.exceptions:
         yield f"It keeps {count(len(ruling.exceptions), 'exception')}. See `contracts withdraw-exception`."
-    others = _beside(action, same_day)
+    others = _similar_actions(action, same_day)
     if others and _misses_threshold(determination):
         yield f"{others[0].action} has the same ex-date. If the two are one distribution, enter them as one action."
     if action.type == "rights" and not action.expires and any(each.before.is_future for each in outcomes):
@@ -133,14 +145,19 @@ def _misses_threshold(determination: Determination) -> bool:
 def _root_remarks(determination: Determination) -> Iterator[str]:
     action = determination.ruling.action
     ticker = action.new_ticker
-    for before, after in ((each.before, each.after) for each in determination.asked.outcomes if each.after):
-        if (
-            ticker
-            and before.root == after.root
-            and Root.of(before).stem == root_of(action.underlying) != root_of(ticker)
-        ):
-            yield f"{before.root} is adjusted already, and keeps its root. To move it, give --roots {before.root}=..."
-        for listed in (entry.event for entry in determination.family.listings if before.root != after.root):
+    for outcome in determination.asked.outcomes:
+        before = outcome.before
+        after = outcome.after
+        if not after:
+            continue
+        if before.root == after.root:
+            if ticker and Root.of(before).stem == root_of(action.underlying) != root_of(ticker):
+                yield (
+                    f"{before.root} is adjusted already, and keeps its root. To move it, give --roots {before.root}=..."
+                )
+            continue
+        for entry in determination.family.listings:
+            listed = entry.event
             live = listed.columns.integers("expiration").max() >= action.ex_date.toordinal()
             if live and listed.terms.root == after.root and str(listed.terms) != str(after):
                 yield f"A class is also listed as {listed.terms}. If that is not this one, give another --root."

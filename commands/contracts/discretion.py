@@ -55,7 +55,7 @@ class Except(Command):
     """The new root."""
 
     def run(self, context: Context) -> Result:
-        given = {name: value for name in _TERMS if (value := getattr(self, name))}
+        given = {name: getattr(self, name) for name in _TERMS if getattr(self, name)}
         if bool(given) == self.unadjusted:
             cause = "An exception either gives terms, or says that there is no adjustment."
             raise Refusal(Code.BAD_VALUE, cause, "Give terms such as --deliverable, or else --unadjusted.")
@@ -65,14 +65,17 @@ class Except(Command):
             cause = f"Rule 2803(g): {self.expiration} is before the ex-date, {ruling.effective}."
             raise Refusal(Code.IMPOSSIBLE_TERMS, cause, "Give a date on or after it.")
         own = OwnTerms(scope=self.only or (), factors=self.factors, reason=self.reason, **given)
-        kept = [each for each in ruling.exceptions if each.scope != own.scope]
-        exceptions = ruling.exceptions if own in ruling.exceptions else (*kept, own)
+        exceptions = ruling.exceptions
+        if own not in exceptions:
+            kept = [each for each in exceptions if each.scope != own.scope]
+            exceptions = (*kept, own)
         determination = Determination(context, family, ruling.model_copy(update={"exceptions": exceptions}))
         self._require_scope(determination)
         return determination.record(self.reason)
 
     def _require_scope(self, determination: Determination) -> None:
-        ruling, family = determination.ruling, determination.family
+        ruling = determination.ruling
+        family = determination.family
         earlier = [e.event for e in family.standing.values() if e.event.ruling.order < ruling.order]
         reached = {outcome.before for outcome in determination.asked.outcomes}
         book = adjusted(family.as_listed(), earlier).values()

@@ -22,8 +22,9 @@ class _LaterStage(Command):
     reason: fields.Text | None = None
     """Needed to replace an earlier determination of the same thing."""
 
-    def first(self, context: Context) -> ContractsDetermined:
-        if entry := family_of(context, self.action).standing.get(RulingKey(self.action)):
+    def first_determination(self, context: Context) -> ContractsDetermined:
+        entry = family_of(context, self.action).standing.get(RulingKey(self.action))
+        if entry:
             return entry.event
         cause = f"Rule {self.clause}: {self.action} has not been determined, so it has changed no deliverable."
         raise Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger contracts adjust --action {self.action}`.")
@@ -48,7 +49,9 @@ class _LaterStage(Command):
         changes = {"stage": stage, "effective": effective, "security": security, "price": price}
         determination = Determination(context, family, ruling.model_copy(update=changes))
         if not determination.asked.outcomes:
-            what = f"a fraction of {security}" if stage == "fraction" else security or "cash"
+            what = security or "cash"
+            if stage == "fraction":
+                what = f"a fraction of {security}"
             cause = f"Rule {self.clause}: no series live on {effective} holds {what} from {self.action}."
             raise Refusal(Code.NOT_FOUND, cause, "Check the action and the date with `clearledger show terms`.")
         return determination.record(self.reason)
@@ -69,7 +72,7 @@ class PriceFraction(_LaterStage):
     """Which security, if the action left fractions of several."""
 
     def run(self, context: Context) -> Result:
-        security = self.one_of(self.first(context).fractions(), self.security, "fraction")
+        security = self.one_of(self.first_determination(context).fractions(), self.security, "fraction")
         return self.settle(context, "fraction", self.effective, security, self.price)
 
 
@@ -88,7 +91,8 @@ class FixValue(_LaterStage):
     """Which security becomes cash. By default, the action's cash if it had any, or else its one security."""
 
     def run(self, context: Context) -> Result:
-        action, security = self.first(context).ruling.action, None
+        action = self.first_determination(context).ruling.action
+        security = None
         if self.security or action.amount is None:
             security = self.one_of([name for name, _ in action.received], self.security, "holding")
         return self.settle(context, "value", self.effective, security, self.price)
@@ -107,11 +111,13 @@ class Expire(_LaterStage):
     """The first day without them. By default, the trading day after the action's `expires`."""
 
     def run(self, context: Context) -> Result:
-        action = self.first(context).ruling.action
+        action = self.first_determination(context).ruling.action
         if action.group != "property" or not action.security:
             cause = f"Rule {self.clause}: the {action} distributed nothing that can expire."
             raise Refusal(Code.NOT_FOUND, cause, "Check the action's id.")
-        effective = self.effective or (action.expires and context.facts.trading.shift(action.expires, 1))
+        effective = self.effective
+        if not effective and action.expires:
+            effective = context.facts.trading.shift(action.expires, 1)
         if not effective:
             raise Refusal(Code.BAD_VALUE, f"{self.action} does not say when they expire.", "Give --effective.")
         return self.settle(context, "expiry", effective, action.security, self.price)

@@ -28,11 +28,15 @@ POSITIONS = Layout(
 def converted(
     sheet: Sheet, moment: Moment, start: date, end: date
 ) -> tuple[tuple[str, ...], list[Row], tuple[str, ...]]:
-    """The columns, rows and warnings. A position that cannot be placed refuses the whole file."""
-    conversion, rows = Conversion(moment, start, end), []
+    """Returns the converted columns, rows and warnings. One position that cannot be converted refuses the file."""
+    conversion = Conversion(moment, start, end)
+    rows = []
     problems = Problems(sheet.name, Code.BAD_FILE, "Check --from, and that those series have been imported.")
     own = [column.name for column in POSITIONS.columns]
-    others = {name: f"old_{name}" if name in COLUMNS else name for name in sheet.coded if name not in own}
+    others = {}
+    for name in sheet.coded:
+        if name not in own:
+            others[name] = f"old_{name}" if name in COLUMNS else name
     for row, record in sheet.records():
         try:
             position = conversion.convert(record["symbol"], record.get("expiration"), record["quantity"])

@@ -21,10 +21,12 @@ from clearledger.projections.contracts.prices import SettlementPrices
 
 
 def _load_prices(loading: Loading) -> None:
-    held, by_symbol = SettlementPrices(loading.facts.log), defaultdict(list)
-    for row, record in loading.distinct(
+    held = SettlementPrices(loading.facts.log)
+    by_symbol = defaultdict(list)
+    records = loading.distinct(
         loading.sheet.records(), lambda record: (record["symbol"], record["date"], record.get("expiration"))
-    ):
+    )
+    for row, record in records:
         symbol = record["symbol"]
         day = record["date"]
         expiration = record.get("expiration")

@@ -1,4 +1,4 @@
-"""What every determination does last: record its outcome, and whatever later ones it changes."""
+"""Records a determination, along with any later determinations that it changes."""
 
 from clearledger.commands.command import Result
 from clearledger.commands.context import Context, already_decided
@@ -17,10 +17,12 @@ def family_of(context: Context, action: str) -> Family:
 
 
 class Determination:
-    """A ruling worked out, which a command may check before it is recorded."""
+    """The calculated outcome of a ruling, which a command may check before it is recorded."""
 
     def __init__(self, context: Context, family: Family, ruling: Ruling) -> None:
-        self.context, self.family, self.ruling = context, family, ruling
+        self.context = context
+        self.family = family
+        self.ruling = ruling
         self.made = list(determinations(context.facts, family, [ruling]))
         self.asked = next(each for each in self.made if each.ruling.key == ruling.key)
 
@@ -48,15 +50,19 @@ class Determination:
 
     def _check_order(self) -> None:
         """Terms must not be built on a determination that is known to have missed some series."""
-        ruling, family = self.ruling, self.family
+        ruling = self.ruling
+        family = self.family
         earlier = {key.action for key, entry in family.standing.items() if entry.event.ruling.order < ruling.order}
-        if stale := [each for each in outdated(self.context.facts, family) if each in earlier - {ruling.key.action}]:
+        earlier.discard(ruling.key.action)
+        stale = [each for each in outdated(self.context.facts, family) if each in earlier]
+        if stale:
             raise Refusal(
                 Code.OUT_OF_ORDER,
                 f"Rule 2803(g): series or prices from before {stale[0]} were recorded after it was determined.",
                 f"First run `clearledger contracts adjust --action {stale[0]} --reason ...`.",
             )
-        for action in (entry.event.announcement for entry in family.announcements.values()):
+        for entry in family.announcements.values():
+            action = entry.event.announcement
             before = action.underlying == ruling.action.underlying and action.ex_date < ruling.effective
             if before and not action.cancelled and RulingKey(action.action) not in family.standing:
                 note = f"{action.action} comes earlier, and is not determined. These terms leave it out."

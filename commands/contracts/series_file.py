@@ -45,17 +45,18 @@ def _listed(loading: Loading) -> Iterator[tuple[int, Series]]:
         option = isinstance(symbol, OptionSymbol)
         try:
             expiration = _expiration(given)
-            terms = class_terms(symbol.root if option else symbol, *(given.get(name) for name in _CLASS))
+            root = symbol.root if option else symbol
+            terms = class_terms(root, *(given.get(name) for name in _CLASS))
         except ValueError as error:
             loading.faults.add(row, *error.args)
             continue
         price = symbol.strike if option else given.get("settlement_price")
-        price = scaled(price, PRICE_PLACES) if isinstance(price, Decimal) else price
-        text, listed = str(symbol), given["listed"]
-        yield (
-            row,
-            Series(series_id(text, expiration, listed), text, listed, given["underlying"], terms, expiration, price),
-        )
+        if isinstance(price, Decimal):
+            price = scaled(price, PRICE_PLACES)
+        text = str(symbol)
+        listed = given["listed"]
+        name = series_id(text, expiration, listed)
+        yield row, Series(name, text, listed, given["underlying"], terms, expiration, price)
 
 
 def _class_terms(root: str, *values: Any) -> Terms:
@@ -69,14 +70,16 @@ def _class_terms(root: str, *values: Any) -> Terms:
         raise ValueError("multiplier", f"is needed for a {kind}")
     multiplier = multiplier or Fraction(STANDARD_UNIT)
     if not stock:
-        if name := next((name for name in _STOCK_ONLY if given[name]), None):
-            raise ValueError(name, f"has no meaning for a {kind}")
+        for name in _STOCK_ONLY:
+            if given[name]:
+                raise ValueError(name, f"has no meaning for a {kind}")
         shared = {"deliverable": Deliverable(), "listed_unit": 0, "cash_settled": kind != "futures-option"}
         return Terms(kind=kind, root=root, multiplier=multiplier, interest=underlying, **shared)
     if multiplier % 1:
         raise ValueError("multiplier", "must be a whole number for a stock contract")
-    if given[name := "designated" if kind == "option" else "cash_settled"]:
-        raise ValueError(name, f"has no meaning for a stock {kind}")
+    inapplicable = "designated" if kind == "option" else "cash_settled"
+    if given[inapplicable]:
+        raise ValueError(inapplicable, f"has no meaning for a stock {kind}")
     basket = given["deliverable"] or Deliverable(shares=((underlying, int(multiplier)),))
     flags = {name: bool(given[name]) for name in ("cash_settled", "designated")}
     terms = Terms(
@@ -88,7 +91,8 @@ def _class_terms(root: str, *values: Any) -> Terms:
 
 
 def _expiration(given: Record) -> date:
-    symbol, expiration = given["symbol"], given.get("expiration")
+    symbol = given["symbol"]
+    expiration = given.get("expiration")
     future = (given.get("kind") or "").endswith("future")
     if isinstance(symbol, OptionSymbol):
         if future:
@@ -120,18 +124,26 @@ def _new_series(loading: Loading) -> Iterator[Series]:
     for row, series in _listed(loading):
         first_row, first = seen.setdefault(series.id, (row, series))
         if first is not series and first != series:
+            # Giving both rows one key makes `distinct` report the columns in which they differ.
             list(loading.distinct([(first_row, _as_row(first)), (row, _as_row(series))], lambda _: 0))
-    subjects = {symbol_subject(root) for root in {series.terms.root for _, series in seen.values()}}
-    entries = loading.facts.log.select(SeriesListed, subjects=subjects)
+    roots = {series.terms.root for _, series in seen.values()}
+    entries = loading.facts.log.select(SeriesListed, subjects={symbol_subject(root) for root in roots})
     held = {series.id: series for entry in entries for series in entry.event.series() if series.id in seen}
     for row, series in seen.values():
-        if (before := held.get(series.id)) is None:
+        before = held.get(series.id)
+        if before is None:
             loading.new += 1
             yield series
-        elif before != series and (
-            merged := loading.merged(row, series.listed_as, _as_row(before), _as_row(series), ("settlement_price",))
-        ):
-            yield series if merged["settlement_price"] is None or series.price else series._replace(price=before.price)
+            continue
+        if before == series:
+            continue
+        merged = loading.merged(row, series.listed_as, _as_row(before), _as_row(series), ("settlement_price",))
+        if not merged:
+            continue
+        if merged["settlement_price"] is None or series.price:
+            yield series
+        else:
+            yield series._replace(price=before.price)
 
 
 def _load_series(loading: Loading) -> None:
