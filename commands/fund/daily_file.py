@@ -33,9 +33,12 @@ def _load(loading: Loading) -> None:
 
 
 def _row_keys(loading: Loading) -> tuple[list[RowKey], Integers]:
-    """The distinct members and accounts in order, and each row's place among them."""
-    sheet, accounts = loading.sheet, loading.facts.accounts.by_id
-    names = sheet.coded["account"].tolist() if "account" in sheet.coded else [None] * len(sheet)
+    """Returns the distinct (member, account) pairs in order, and the index of each row's pair among them."""
+    sheet = loading.sheet
+    accounts = loading.facts.accounts.by_id
+    names = [None] * len(sheet)
+    if "account" in sheet.coded:
+        names = sheet.coded["account"].tolist()
     pairs = [(member, name or "") for member, name in zip(sheet.coded["member"].tolist(), names, strict=True)]
     keys = sorted(set(pairs))
     place = {key: index for index, key in enumerate(keys)}
@@ -54,11 +57,16 @@ def _row_keys(loading: Loading) -> tuple[list[RowKey], Integers]:
 def _load_day(loading: Loading, day: date, indexes: Integers, keys: list[RowKey], key_of_row: Integers) -> None:
     held = measures_on(loading.facts.log, day)
     held_row = integers([held.rows.get(key, -1) for key in keys])
-    cells, changed_rows, corrected_rows = {}, set(), set()
-    for name in (name for name in DAILY_COLUMNS if name in loading.sheet.hundredths):
+    cells = {}
+    changed_rows = set()
+    corrected_rows = set()
+    for name in DAILY_COLUMNS:
+        if name not in loading.sheet.hundredths:
+            continue
         places, rows, values = loading.distinct_cells(key_of_row[indexes], indexes, name)
-        # The extra ABSENT is what index -1 finds.
-        before = np.append(held.cells.get(name, np.full(len(held.rows), ABSENT)), ABSENT)[held_row[places]]
+        held_cells = held.cells.get(name, np.full(len(held.rows), ABSENT))
+        # A key that is not on record has the index -1, which picks the ABSENT that is appended here.
+        before = np.append(held_cells, ABSENT)[held_row[places]]
         changed, replaces = loading.changed_cells(
             name, rows, values, before, lambda row: f"{' '.join(keys[key_of_row[row]]).strip()} on {day}"
         )
@@ -84,11 +92,11 @@ def _load_day(loading: Loading, day: date, indexes: Integers, keys: list[RowKey]
 def _mixed_shortfall(day: DayMeasures) -> list[tuple[str, str, str]]:
     if not {"shortfall", "stress_loss"} <= day.cells.keys():
         return []
-    keys, given = list(day.rows), is_given(day.cells["shortfall"])
-    by_account = {keys[index][0] for index in np.flatnonzero(given) if keys[index][1]}
-    to_derive = {
-        keys[index][0] for index in np.flatnonzero(is_given(day.cells["stress_loss"]) & ~given) if keys[index][1]
-    }
+    keys = list(day.rows)
+    has_shortfall = is_given(day.cells["shortfall"])
+    has_only_stress_loss = is_given(day.cells["stress_loss"]) & ~has_shortfall
+    by_account = {keys[index][0] for index in np.flatnonzero(has_shortfall) if keys[index][1]}
+    to_derive = {keys[index][0] for index in np.flatnonzero(has_only_stress_loss) if keys[index][1]}
     problem = "has a shortfall for some accounts and only a stress loss for others. Give it for all of them, or none"
     return [("shortfall", member, problem) for member in sorted(by_account & to_derive)]
 
@@ -100,10 +108,10 @@ def _counted_twice(day: DayMeasures) -> list[tuple[str, str, str]]:
     twice = []
     for name, column in day.cells.items():
         given = [keys[index] for index in np.flatnonzero(is_given(column) & (column != 0))]
-        both = {member for member, account in given if account} & {member for member, account in given if not account}
-        twice += [
-            (name, m, "would count twice: as a whole, and by account. Give 0 for one of them") for m in sorted(both)
-        ]
+        by_account = {member for member, account in given if account}
+        as_a_whole = {member for member, account in given if not account}
+        for member in sorted(by_account & as_a_whole):
+            twice.append((name, member, "would count twice: as a whole, and by account. Give 0 for one of them"))
     return twice
 
 

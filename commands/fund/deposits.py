@@ -28,7 +28,10 @@ class Deposit(Command):
         context.facts.members.require(self.member)
         event = DepositsRecorded(time=self.effective or context.now, balances={self.member: self.amount})
         last = last_balance(context.log, self.member, event.time)
-        held = last if last and (not self.effective or last.since == event.time) else None
-        if not held or held.amount != self.amount:
-            context.state(event, context.log.entry(held.position) if held and self.effective else None, self.reason)
+        if last and self.effective and last.since == event.time:
+            # A different balance for the same stated time is a correction, which needs a reason.
+            if last.amount != self.amount:
+                context.state(event, context.log.entry(last.position), self.reason)
+        elif self.effective or not last or last.amount != self.amount:
+            context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.")

@@ -13,18 +13,22 @@ from clearledger.domain.values.times import start_of
 
 def _load(loading: Loading) -> None:
     loading.require_members()
-    entries = loading.facts.log.select(DepositsRecorded)
-    held = {(e.event.time, member): {"deposit": amount} for e in entries for member, amount in e.event.balances.items()}
+    held = {}
+    for entry in loading.facts.log.select(DepositsRecorded):
+        for member, amount in entry.event.balances.items():
+            held[entry.event.time, member] = {"deposit": amount}
     by_time: dict[datetime, dict[str, Money]] = defaultdict(dict)
     for row, record in loading.distinct(loading.sheet.records(), lambda record: (record["date"], record["member"])):
-        time, member = start_of(record["date"]), record["member"]
-        if loading.merged(
-            row, f"{member} on {record['date']}", held.get((time, member)), {"deposit": record["deposit"]}
-        ):
+        time = start_of(record["date"])
+        member = record["member"]
+        what = f"{member} on {record['date']}"
+        if loading.merged(row, what, held.get((time, member)), {"deposit": record["deposit"]}):
             by_time[time][member] = record["deposit"]
-    loading.record(
-        *(DepositsRecorded(time=time, balances=dict(sorted(by_time[time].items()))) for time in sorted(by_time))
-    )
+    events = []
+    for time in sorted(by_time):
+        balances = dict(sorted(by_time[time].items()))
+        events.append(DepositsRecorded(time=time, balances=balances))
+    loading.record(*events)
 
 
 DEPOSITS = FileKind(

@@ -20,7 +20,8 @@ class _HoldChange(Command):
 
     def change(self, context: Context, event: SharesHeld) -> Result:
         context.record(event, reason=self.reason)
-        if months := sorted({e.event.month for e in context.log.select(FundAllocated, since=self.month.start)}):
+        months = sorted({entry.event.month for entry in context.log.select(FundAllocated, since=self.month.start)})
+        if months:
             context.notes.append(f"The contributions for {listing(months)} stay until they are allocated again.")
         return Result(f"{event.describe()}.")
 
@@ -32,7 +33,8 @@ class Hold(_HoldChange):
     example = '--month 2026-03 --reason "February was too volatile to be representative"'
 
     def run(self, context: Context) -> Result:
-        if hold := hold_on(context.log, self.month):
+        hold = hold_on(context.log, self.month)
+        if hold:
             return Result(f"{hold.event.describe()}.")
         first = min((entry.event.month for entry in context.log.select(FundAllocated)), default=None)
         if first and self.month <= first:

@@ -40,8 +40,9 @@ class Increase(Command):
 
     def run(self, context: Context) -> Result:
         increases = temporary_increases(context.log)
+        asked = (self.amount, self.until, self.reason)
         for each in increases.values():
-            made, asked = each.made, (self.amount, self.until, self.reason)
+            made = each.made
             if (made.event.amount, made.event.until, made.envelope.reason) == asked and not each.ended:
                 return Result(f"{made.event.describe()}.")
         require_size_in_force(context.log, context.now, "1001(d)")
@@ -60,7 +61,8 @@ class _OnIncrease(Command):
     """Its id, such as T1."""
 
     def find(self, context: Context) -> TemporaryIncrease:
-        if found := temporary_increases(context.log).get(self.increase):
+        found = temporary_increases(context.log).get(self.increase)
+        if found:
             return found
         cause = f"No temporary increase {self.increase} is on record."
         raise Refusal(Code.NOT_FOUND, cause, "See the ids with `clearledger show increases`.")
@@ -103,6 +105,7 @@ class Review(_OnIncrease):
         event = TemporaryIncreaseReviewed(increase=self.increase, outcome=self.outcome)
         if not earlier or earlier.event != event:
             context.record(event, reason=self.reason)
-        return Result(
-            f"{event.describe()}.", self.end(context, self.reason) if self.outcome == "no-longer-required" else []
-        )
+        rows = []
+        if self.outcome == "no-longer-required":
+            rows = self.end(context, self.reason)
+        return Result(f"{event.describe()}.", rows)

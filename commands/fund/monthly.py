@@ -30,9 +30,12 @@ class Liquidity(Command):
     """Needed to correct the amounts for a date."""
 
     def run(self, context: Context) -> Result:
-        event = LiquidityRecorded(**{name: getattr(self, name) for name in LiquidityRecorded.model_fields})
-        held = context.log.select(LiquidityRecorded, since=event.takes_effect(), until=event.takes_effect())
-        context.state(event, held[-1] if held else None, self.reason)
+        event = LiquidityRecorded(
+            effective=self.effective, facilities=self.facilities, cash_requirement=self.cash_requirement
+        )
+        same_day = context.log.select(LiquidityRecorded, since=event.takes_effect(), until=event.takes_effect())
+        held = same_day[-1] if same_day else None
+        context.state(event, held, self.reason)
         return Result(f"{event.describe()}.")
 
 
@@ -61,7 +64,8 @@ class Size(Command):
         standing = context.log.latest(FundSized, stream=sized.stream)
         if context.decide(sized, standing, self.reason):
             day = max(self.month.first_day, day_of(context.now))
-            if released := release_calls(context, day, at_sizing=True):
+            released = release_calls(context, day, at_sizing=True)
+            if released:
                 context.notes.append(f"Sufficiency calls released from {day}: {', '.join(released)}.")
             if standing and standing.event.size != sized.size and allocation_of(context.log, self.month):
                 context.notes.append(f"Contributions stay as they were until {self.month} is allocated again.")
@@ -86,22 +90,26 @@ class Allocate(Command):
     def run(self, context: Context) -> Result:
         allocated = Allocator.for_month(context.facts, self.month).decision(FundAllocated, self.month.start)
         standing = context.log.latest(FundAllocated, stream=allocated.stream)
-        if not (standing and self._stands(context, allocated)):
+        if not (standing and self._is_already_recorded(context, allocated)):
             if standing and not self.reason:
                 raise already_decided(standing)
             context.record(allocated, reason=self.reason)
         return Result(f"{allocated.describe()}.", list(period_rows(allocated, allocated.period_at(context.now))))
 
-    def _stands(self, context: Context, allocated: FundAllocated) -> bool:
+    def _is_already_recorded(self, context: Context, allocated: FundAllocated) -> bool:
         """Whether the record, with its changes within the month, already gives these figures at every time."""
         log = context.log
         allocator = Allocator.for_month(context.facts, self.month)
         decisions = [entry.event for entry in log.select(FundAllocated, FundReallocated, stream=allocated.stream)]
         times = {period.since for decision in (allocated, *decisions) for period in decision.periods}
-        return all(
-            (record := allocation_of(log, self.month, time))
-            and (record.event.rule, record.event.held_from) == (allocated.rule, allocated.held_from)
-            and record.event.period_at(time).same_figures(allocated.period_at(time))
-            for time in times
-            if allocator.is_in_force(time)
-        )
+        for time in times:
+            if not allocator.is_in_force(time):
+                continue
+            record = allocation_of(log, self.month, time)
+            if not record:
+                return False
+            if record.event.rule != allocated.rule or record.event.held_from != allocated.held_from:
+                return False
+            if not record.event.period_at(time).same_figures(allocated.period_at(time)):
+                return False
+        return True

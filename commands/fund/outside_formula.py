@@ -29,21 +29,20 @@ class _ForMember(Command):
 
     def since(self, context: Context) -> datetime:
         context.facts.members.require(self.member)
-        return max(context.now, self.month.start) if allocation_of(context.log, self.month) else self.month.start
+        if allocation_of(context.log, self.month):
+            return max(context.now, self.month.start)
+        return self.month.start
 
     def require_open(self, context: Context, until: Month | None) -> None:
         if until and until < self.month:
             raise Refusal(Code.BAD_VALUE, f"The last month, {until}, is before the first.", "Check --until.")
-        in_force = months_open(context)[:1]
-        if (
-            until
-            and in_force
-            and until < in_force[0]
-            and in_force[0].start <= context.now
-            and allocation_of(context.log, self.month)
-        ):
-            cause = f"Rule {self.clause}: a change holds from when it is decided, and {in_force[0]} is now in force."
-            raise Refusal(Code.MONTH_CLOSED, cause, f"Make it for {in_force[0]} or later.")
+        months = months_open(context)
+        if not until or not months:
+            return
+        in_force = months[0]
+        if until < in_force and in_force.start <= context.now and allocation_of(context.log, self.month):
+            cause = f"Rule {self.clause}: a change holds from when it is decided, and {in_force} is now in force."
+            raise Refusal(Code.MONTH_CLOSED, cause, f"Make it for {in_force} or later.")
 
 
 def _same(event: _Change, other: _Change) -> bool:
@@ -143,14 +142,17 @@ class AdjustContribution(_ForMember):
 
     def _require_whole(self, context: Context, event: ContributionAdjusted) -> None:
         """Where the month is allocated, an adjustment that could not apply in full is refused and not cut down."""
-        if not (standing := allocation_of(context.log, self.month, event.since)):
+        standing = allocation_of(context.log, self.month, event.since)
+        if not standing:
             if self.from_member or self.amount < Money.ZERO:
                 context.notes.append("When the month is allocated, no more will be taken than the member can spare.")
             return
         result, _ = Allocator.for_month(context.facts, self.month, standing.event.measured_at).at(event.since)
-        if absent := [m for m in (self.member, self.from_member) if m and m not in result.allocated]:
-            cause = f"Rule 1004: {absent[0]} has no contribution in {self.month} to adjust."
-            raise Refusal(Code.UNKNOWN_MEMBER, cause, "Give it one with `clearledger fund set-contribution`.")
-        if (applied := result.adjustments[self.member][-1][1]) != self.amount:
+        for member in (self.member, self.from_member):
+            if member and member not in result.allocated:
+                cause = f"Rule 1004: {member} has no contribution in {self.month} to adjust."
+                raise Refusal(Code.UNKNOWN_MEMBER, cause, "Give it one with `clearledger fund set-contribution`.")
+        applied = result.adjustments[self.member][-1][1]
+        if applied != self.amount:
             cause = f"Rule 1003(a): that would take {self.from_member or self.member} under the least that it may hold."
             raise Refusal(Code.UNDER_FIXED_AMOUNT, cause, f"The most that can apply is {applied}.")

@@ -11,20 +11,26 @@ from clearledger.projections.view import Row
 def months_open(context: Context) -> list[Month]:
     """The allocated month in force, and any allocated ahead."""
     current = context.log.latest(FundAllocated, until=context.now)
-    entries = context.log.select(FundAllocated, since=current.event.month.start if current else context.now)
+    since = current.event.month.start if current else context.now
+    entries = context.log.select(FundAllocated, since=since)
     return sorted({entry.event.month for entry in entries})
 
 
 def reallocate(context: Context, why: str) -> list[Row]:
-    """On each open month's own shares, from now. Gives the new contributions of the first that changed."""
+    """Allocates each open month again from now, on that month's own shares.
+
+    Returns the new contributions of the first month that changed.
+    """
     rows: list[Row] = []
     for month in months_open(context):
         since = max(context.now, month.start)
-        if not (standing := allocation_of(context.log, month, since)):
+        standing = allocation_of(context.log, month, since)
+        if not standing:
             continue
         again = Allocator.for_month(context.facts, month, standing.event.measured_at).decision(FundReallocated, since)
         times = {period.since for period in (*again.periods, *standing.event.periods) if period.since >= since}
         if not all(again.period_at(time).same_figures(standing.event.period_at(time)) for time in times):
             context.record(again, reason=why)
-            rows = rows or list(period_rows(again, again.periods[0]))
+            if not rows:
+                rows = list(period_rows(again, again.periods[0]))
     return rows

@@ -1,4 +1,4 @@
-"""The fund's months run again: each recorded step in its turn, and the whole routine in a month that nobody ran."""
+"""Replays the fund for a study: each recorded step in order, and the whole routine in a month that nobody ran."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -50,19 +50,22 @@ FUND_DECISIONS: tuple[type[Decision], ...] = FundSized, FundAllocated, FundReall
 # These are judgments, so a replay keeps each as it was made.
 _OFFICERS_ENTRIES = OFFICERS_ENTRIES.events
 OWNED = (*FUND_DECISIONS, *_OFFICERS_ENTRIES, *CASE_EVENTS)
-# When the routine is taken to run, where nobody ran it.
-TESTING, SIZING = time(7), time(8)
+# The times of day at which the replay runs the routine, where nobody ran it.
+TESTING = time(7)
+SIZING = time(8)
 AGAIN = "Replayed"
+# The order of the work within one business day.
+_SIZE, _ALLOCATE, _TEST, _DECIDE, _RESIZE = range(5)
 
 
 @dataclass(frozen=True)
 class ReplayStep:
-    about: tuple[date, int]
+    order: tuple[date, int]
     """Its business day, and its place within that day's work."""
     time: datetime
-    take: Callable[[Context], object]
+    run: Callable[[Context], object]
     failure: tuple[str, Month] | None = None
-    """What is left out, if it is refused."""
+    """What the study reports as left out, if the step is refused."""
 
 
 @dataclass
@@ -73,7 +76,7 @@ class FundRun:
     last: Month
     left_out: LeftOut = field(default_factory=dict)
     unseen: set[str] = field(default_factory=set)
-    """The breaches that were called here by the routine."""
+    """The breaches that the replay's routine called, with no officer's decision on record."""
 
     def __post_init__(self) -> None:
         recorded = [
@@ -84,9 +87,9 @@ class FundRun:
 
     def run(self) -> "FundRun":
         for step in self._steps():
-            self._pay_unseen(self.scratch.context(step.time).now)
+            self._pay_routine_calls(self.scratch.context(step.time).now)
             try:
-                step.take(self.scratch.context(step.time))
+                step.run(self.scratch.context(step.time))
             except Refusal as refusal:
                 if step.failure:
                     self.left_out[step.failure] = refusal.cause
@@ -102,32 +105,43 @@ class FundRun:
         )
         steps: list[ReplayStep] = []
         for entry in entries:
-            about = self._about(entry.event)
-            if (about and about[0] < self.first.first_day) or not (about or steps):
+            order = self._order_of(entry.event)
+            if order is None:
+                # An officer's entry has no business day of its own, so it goes with the step before it.
+                if steps:
+                    steps += self._recorded_steps(entry, steps[-1].order)
+                else:
+                    self.scratch.keep(entry)
+            elif order[0] < self.first.first_day:
                 self.scratch.keep(entry)
-            elif not about or about[0] <= self.last.last_day:
-                steps += self._recorded_steps(entry, about or steps[-1].about)
-        taken = {step.about for step in steps}
+            elif order[0] <= self.last.last_day:
+                steps += self._recorded_steps(entry, order)
+        taken = {step.order for step in steps}
         for routine in self._routine():
-            if routine.about not in taken:
-                later = (at for at, step in enumerate(steps) if step.about > routine.about)
+            if routine.order not in taken:
+                later = (index for index, step in enumerate(steps) if step.order > routine.order)
                 steps.insert(next(later, len(steps)), routine)
         return steps
 
-    def _about(self, event: Event) -> tuple[date, int] | None:
+    def _order_of(self, event: Event) -> tuple[date, int] | None:
         match event:
             case SufficiencyTested():
-                return event.date, 2
+                return event.date, _TEST
             case CaseEvent():
-                return day_of(self._recorded[event.breach].breach.event.time), 3
+                return day_of(self._recorded[event.breach].breach.event.time), _DECIDE
             case ResizeTested():
-                return max(event.date, event.month.first_day), 4
-            case FundSized() | FundAllocated() | FundReallocated():
-                return event.month.first_day, {FundSized: 0, FundAllocated: 1}.get(type(event), 3)
+                return max(event.date, event.month.first_day), _RESIZE
+            case FundSized():
+                return event.month.first_day, _SIZE
+            case FundReallocated():
+                return event.month.first_day, _DECIDE
+            case FundAllocated():
+                return event.month.first_day, _ALLOCATE
         return None
 
-    def _recorded_steps(self, entry: Entry[Event], about: tuple[date, int]) -> Iterator[ReplayStep]:
-        event, when = entry.event, entry.envelope.known
+    def _recorded_steps(self, entry: Entry[Event], order: tuple[date, int]) -> Iterator[ReplayStep]:
+        event = entry.event
+        when = entry.envelope.known
         match event:
             case FundSized():
                 yield self._size(event.month, event.given, when)
@@ -136,17 +150,21 @@ class FundRun:
             case SufficiencyTested():
                 yield self._test(event.date, when)
             case ResizeTested():
-                yield replace(self._resize(event.date, when, entry.envelope.reason), about=about)
-            case CallIssued() | CallDeclined() | CallPaid() | CallReleased():
-                yield ReplayStep(about, when, partial(self._decide, event))
+                yield replace(self._resize(event.date, when, entry.envelope.reason), order=order)
+            case CallIssued() | CallDeclined():
+                yield ReplayStep(order, when, partial(self._repeat_decision, event))
+            case CallPaid() | CallReleased():
+                yield ReplayStep(order, when, partial(self._repeat_payment_or_release, event))
             case _ if isinstance(event, _OFFICERS_ENTRIES):
-                yield ReplayStep(about, when, partial(_judge, event, entry.envelope.reason))
+                yield ReplayStep(order, when, partial(_repeat_officers_entry, event, entry.envelope.reason))
 
     def _routine(self) -> Iterator[ReplayStep]:
-        trading, month = self.scratch.facts.trading, self.first
+        trading = self.scratch.facts.trading
+        month = self.first
         while month <= self.last:
             when = central(trading.first_of(month), SIZING)
-            yield from (self._size(month, None, when), self._allocate(month, when))
+            yield self._size(month, None, when)
+            yield self._allocate(month, when)
             search = Search(
                 [StressRecorded.kind],
                 ([subject("stress", "sufficiency")],),
@@ -163,69 +181,81 @@ class FundRun:
 
     def _size(self, month: Month, given: Money | None, when: datetime) -> ReplayStep:
         command: Command = Size(month=month, amount=given, reason=AGAIN)
-        return ReplayStep((month.first_day, 0), when, command.run, ("fund", month))
+        return ReplayStep((month.first_day, _SIZE), when, command.run, ("fund", month))
 
     def _allocate(self, month: Month, when: datetime) -> ReplayStep:
-        return ReplayStep((month.first_day, 1), when, Allocate(month=month, reason=AGAIN).run, ("contributions", month))
+        command = Allocate(month=month, reason=AGAIN)
+        return ReplayStep((month.first_day, _ALLOCATE), when, command.run, ("contributions", month))
 
     def _resize(self, day: date, when: datetime, reason: str | None) -> ReplayStep:
-        return ReplayStep((day, 4), when, Resize(date=day, reason=reason).run)
+        return ReplayStep((day, _RESIZE), when, Resize(date=day, reason=reason).run)
 
     def _test(self, day: date, when: datetime) -> ReplayStep:
         def test(context: Context) -> None:
             for row in SufficiencyTest(date=day, reason=AGAIN).run(context).rows:
-                routine = row["status"] == "open" and Month.of(day) not in self._sized_by_people
-                if routine and (case := self._open(context, day, row["group"])):
+                if row["status"] != "open" or Month.of(day) in self._sized_by_people:
+                    continue
+                case = self._open_case(context, day, row["group"])
+                if case:
                     self._call(context, case, CallIssued)
                     self.unseen.add(case.id)
 
-        return ReplayStep((day, 2), when, test, ("sufficiency calls", Month.of(day)))
+        return ReplayStep((day, _TEST), when, test, ("sufficiency calls", Month.of(day)))
 
-    def _open(self, context: Context, day: date, group: str | None) -> Case | None:
-        found = [case for case in cases(context.log) if _party_day(case) == (day, group) and case.status == "open"]
-        return found[-1] if found else None
+    def _open_case(self, context: Context, day: date, group: str | None) -> Case | None:
+        for case in reversed(cases(context.log)):
+            if _day_and_group(case) == (day, group) and case.status == "open":
+                return case
+        return None
 
     def _call(self, context: Context, case: Case, kind: type[CallIssued]) -> None:
-        if (call := call_on(context.facts, case, context.now).decision).amount > Money.ZERO:
+        call = call_on(context.facts, case, context.now).decision
+        if call.amount > Money.ZERO:
             context.record(kind(**vars(call)))
 
-    def _decide(self, event: CaseEvent, context: Context) -> None:
-        """What was done about a breach on record is done about the same group's breach of that day."""
-        recorded = self._recorded[event.breach]
-        day, group = _party_day(recorded)
-        if isinstance(event, CallIssued | CallDeclined):
-            if case := self._open(context, day, group):
-                if isinstance(event, CallIssued):
-                    self._call(context, case, type(event))
-                else:
-                    context.record(event.model_copy(update={"breach": case.id}))
+    def _repeat_decision(self, event: CallIssued | CallDeclined, context: Context) -> None:
+        """Applies a recorded decision to the replay's breach for the same group and day."""
+        day, group = _day_and_group(self._recorded[event.breach])
+        case = self._open_case(context, day, group)
+        if not case:
             return
-        called = [
-            c for c in cases_at(context.log, "sufficiency", [start_of(day)]) if c.call and _party_day(c)[1] == group
-        ]
-        for case in called[-1:]:
-            if isinstance(event, CallPaid):
-                paid = Money.total(
-                    each.event.amount for each in recorded.payments if each.envelope.known <= context.now
-                )
-                owed = paid_share(case.called, paid, recorded.called).rounded() - case.paid
-                if owed:
-                    context.record(event.model_copy(update={"breach": case.id, "amount": owed}))
-            elif isinstance(event, CallReleased) and event.cancelled:
-                context.record(event.model_copy(update={"breach": case.id}))
+        if isinstance(event, CallIssued):
+            self._call(context, case, type(event))
+        else:
+            context.record(event.model_copy(update={"breach": case.id}))
 
-    def _pay_unseen(self, now: datetime) -> None:
-        for case in cases(self.scratch.log) if self.unseen else ():
+    def _repeat_payment_or_release(self, event: CallPaid | CallReleased, context: Context) -> None:
+        """Applies a recorded payment, in proportion, or a cancellation to the replay's call for that group and day."""
+        recorded = self._recorded[event.breach]
+        day, group = _day_and_group(recorded)
+        same_day = cases_at(context.log, "sufficiency", [start_of(day)])
+        called = [case for case in same_day if case.call and case.breach.event.party.group == group]
+        if not called:
+            return
+        case = called[-1]
+        if isinstance(event, CallPaid):
+            paid = Money.total(each.event.amount for each in recorded.payments if each.envelope.known <= context.now)
+            owed = paid_share(case.called, paid, recorded.called).rounded() - case.paid
+            if owed:
+                context.record(event.model_copy(update={"breach": case.id, "amount": owed}))
+        elif event.cancelled:
+            context.record(event.model_copy(update={"breach": case.id}))
+
+    def _pay_routine_calls(self, now: datetime) -> None:
+        """A call that the routine made is assumed to be paid in full when it falls due."""
+        if not self.unseen:
+            return
+        for case in cases(self.scratch.log):
             if case.id in self.unseen and case.call and not case.payments and case.call.event.due <= now:
                 paid = CallPaid(breach=case.id, party=case.breach.event.party, amount=case.called, reference=None)
                 self.scratch.context(case.call.event.due).record(paid)
 
 
-def _party_day(case: Case) -> tuple[date, str | None]:
+def _day_and_group(case: Case) -> tuple[date, str | None]:
     return day_of(case.breach.event.time), case.breach.event.party.group
 
 
-def _judge(event: Event, reason: str | None, context: Context) -> None:
+def _repeat_officers_entry(event: Event, reason: str | None, context: Context) -> None:
     context.record(event, reason=reason)
     if not isinstance(event, SharesHeld):
         with suppress(Refusal):
@@ -243,7 +273,7 @@ def run_fund(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[FundRun]:
 
 
 def _first_month(log: Log, asked: Month, rules: Sequence[Rule]) -> Month:
-    """A change from before the study reaches into it through each month's floor."""
+    """Returns the month to start from. An earlier rule change matters, as each month's size sets the next floor."""
     decided = log.index_entries(Search([FundSized.kind, FundAllocated.kind]))
     history = decided or log.index_entries(Search([StressRecorded.kind]))
     if not rules or not history:

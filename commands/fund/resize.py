@@ -38,7 +38,9 @@ class Resize(Command):
     def run(self, context: Context) -> Result:
         context.require_past(self.date)
         standing = last_resize_test(context.log, self.date)
-        fired = standing.event if standing and standing.event.increase else None
+        fired = None
+        if standing and standing.event.increase:
+            fired = standing.event
         if fired and not self.reason:
             return Result(f"{fired.describe()}. One stress date resizes at most once.")
         size = require_size_in_force(context.log, context.now, "1001(c)")
@@ -47,8 +49,11 @@ class Resize(Command):
                 return Result(f"{standing.event.describe()}.")
             cause = f"Rule 1001(c) acts between monthly sizings, and {size.month} has been sized since {self.date}."
             raise Refusal(Code.MONTH_CLOSED, cause, "Test a later date, or use `clearledger fund increase`.")
-        point = (fired.tested_at, fired.calls_at) if fired else (context.now, context.log.position)
-        tested = Resizer(context.facts, self.date, *point).decision(size)
+        if fired:
+            resizer = Resizer(context.facts, self.date, fired.tested_at, fired.calls_at)
+        else:
+            resizer = Resizer(context.facts, self.date, context.now, context.log.position)
+        tested = resizer.decision(size)
         if standing and tested.same_outcome(standing.event):
             return Result(f"{tested.describe()}.")
         context.record(tested, reason=self.reason)
@@ -56,14 +61,16 @@ class Resize(Command):
             context.notes += _calls_not_netted(context, self.date)
         if tested.increase and context.log.select(FundSized, since=(size.month + 1).start):
             context.notes.append("A later month is already sized. This raises its floor, so size it again.")
-        return Result(
-            f"{tested.describe()}.",
-            reallocate(context, f"The 90% test of {self.date}") if tested.increase or fired else [],
-        )
+        rows = []
+        if tested.increase or fired:
+            rows = reallocate(context, f"The 90% test of {self.date}")
+        return Result(f"{tested.describe()}.", rows)
 
 
 def _calls_not_netted(context: Context, day: date) -> Iterator[str]:
     if not standing_test(context.log, day):
         yield f"`fund test` has not been run for {day}, so no call on that day's results is netted."
-    elif undecided := [c.id for c in cases_at(context.log, "sufficiency", [start_of(day)]) if c.status == "open"]:
+        return
+    undecided = [case.id for case in cases_at(context.log, "sufficiency", [start_of(day)]) if case.status == "open"]
+    if undecided:
         yield f"No decision has been made on {listing(undecided)}, so no call there is netted."

@@ -47,8 +47,11 @@ def _load_day(
         "exposure", rows, values, before, lambda row: f"{name_of[row][1]} in {name_of[row][0]} on {day}"
     )
     loading.tally(int(changed.sum()), int(replaces.sum()))
-    if new := [names[index] for index in np.flatnonzero(changed)]:
-        columns = Columns.pack(scenario=[n[0] for n in new], group=[n[1] for n in new], exposure=values[changed])
+    new = [names[index] for index in np.flatnonzero(changed)]
+    if new:
+        scenarios = [scenario for scenario, _ in new]
+        groups = [group for _, group in new]
+        columns = Columns.pack(scenario=scenarios, group=groups, exposure=values[changed])
         loading.record(StressRecorded(date=day, purpose=purpose, columns=columns))
 
 
