@@ -21,6 +21,7 @@ class AnnualReview(Command):
     def run(self, context: Context) -> Result:
         last = context.log.latest(ThresholdsReviewed)
         event = ThresholdsReviewed()
-        if not (last and last.envelope.reason == self.reason and day_of(last.envelope.known) == day_of(context.now)):
+        is_repeat = last and last.envelope.reason == self.reason and day_of(last.envelope.known) == day_of(context.now)
+        if not is_repeat:
             context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.")

@@ -7,6 +7,7 @@ from clearledger.commands.context import Context
 from clearledger.commands.intraday.charge import record_changes
 from clearledger.commands.intraday.recommending import calculated_charges, require_ground
 from clearledger.domain.access.roles import Role
+from clearledger.domain.events import Entry, Event
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.overrides import (
     ChargeRecommended,
@@ -43,15 +44,14 @@ class _Step(Command):
         for entry in override.entries:
             context.require_another_person(entry, "601(i)(3)")
 
-    def take(self, context: Context, override: Override, kind: type[OverrideEvent], **more: object) -> Result:
+    def record_step(self, context: Context, override: Override, kind: type[OverrideEvent], **more: object) -> Result:
         event = kind.model_validate({"override": override.id, "members": override.recommended.members, **more})
         context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.")
 
 
-def _already(override: Override, kind: type[OverrideEvent]) -> Result | None:
-    entry = override.step_of(kind)
-    return Result(f"{entry.event.describe()}, by {entry.envelope.actor}.") if entry else None
+def _already_done(entry: Entry[Event]) -> Result:
+    return Result(f"{entry.event.describe()}, by {entry.envelope.actor}.")
 
 
 class ReviewOverride(_Step):
@@ -63,10 +63,11 @@ class ReviewOverride(_Step):
 
     def run(self, context: Context) -> Result:
         override = self.find(context)
-        if done := _already(override, OverrideReviewed):
-            return done
+        earlier = override.step_of(OverrideReviewed)
+        if earlier:
+            return _already_done(earlier)
         self.require_turn(context, override, "recommended")
-        return self.take(context, override, OverrideReviewed)
+        return self.record_step(context, override, OverrideReviewed)
 
 
 class Approve(_Step):
@@ -78,17 +79,19 @@ class Approve(_Step):
 
     def run(self, context: Context) -> Result:
         override = self.find(context)
-        if done := _already(override, OverrideApproved):
-            return done
+        earlier = override.step_of(OverrideApproved)
+        if earlier:
+            return _already_done(earlier)
         self.require_turn(context, override, "escalated")
         recommended = override.recommended
         start = override.recommended.month.start
         if isinstance(recommended, ChargeRecommended):
             require_ground(recommended, calculated_charges(context, recommended.month))
-            return self.take(context, override, OverrideApproved, since=max(context.now, start))
+            return self.record_step(context, override, OverrideApproved, since=max(context.now, start))
         # A month that is not yet set will be set under the new parameters from its start.
         months = sorted({entry.event.month for entry in context.log.select(ChargesSet, since=start)})
-        result = self.take(context, override, OverrideApproved, since=max(context.now, start) if months else start)
+        since = max(context.now, start) if months else start
+        result = self.record_step(context, override, OverrideApproved, since=since)
         for month in months:
             record_changes(context, month, f"Override {override.id}")
         return result
@@ -106,12 +109,13 @@ class Reject(_Step):
 
     def run(self, context: Context) -> Result:
         override = self.find(context)
-        if done := _already(override, OverrideRejected):
-            return done
+        earlier = override.step_of(OverrideRejected)
+        if earlier:
+            return _already_done(earlier)
         self.require_turn(context, override, "recommended", "escalated")
         roles = ReviewOverride.roles if override.status == "recommended" else Approve.roles
         require_role(context, f"rejecting an override that is {override.status}", roles, self.clause)
-        return self.take(context, override, OverrideRejected)
+        return self.record_step(context, override, OverrideRejected)
 
 
 class Notify(_Step):
@@ -126,4 +130,7 @@ class Notify(_Step):
         if override.status != "approved":
             cause = f"Rule 601(i): {override.id} is {override.status}, so there is no change to give notice of."
             raise Refusal(Code.OUT_OF_ORDER, cause, "Notice follows approval.")
-        return _already(override, RiskCommitteeNotified) or self.take(context, override, RiskCommitteeNotified)
+        earlier = override.step_of(RiskCommitteeNotified)
+        if earlier:
+            return _already_done(earlier)
+        return self.record_step(context, override, RiskCommitteeNotified)

@@ -17,15 +17,17 @@ def record_changes(context: Context, month: Month, why: str) -> None:
     monthly = schedule.decisions[0].event
     recorded = schedule.decisions[-1].event
     first = Charger(context.facts, context.facts.at(monthly.measured_at), month, month.start)
-    # From the latest decision on, and only until another month's charges take over.
-    for charger in (each for each in (first, *first.later()) if each.time >= recorded.since and first.amendments):
+    # Changes are recorded from the latest decision on, and only until another month's charges take over.
+    for charger in (first, *first.later()):
+        if charger.time < recorded.since or not first.amendments:
+            continue
         in_force = context.log.latest(ChargesSet, until=charger.time)
-        if (
-            in_force
-            and in_force.event.month == month
-            and (changed := charger.decision(ChargesChanged)).columns != recorded.columns
-        ):
-            context.record(recorded := changed, reason=why)
+        if not in_force or in_force.event.month != month:
+            continue
+        changed = charger.decision(ChargesChanged)
+        if changed.columns != recorded.columns:
+            context.record(changed, reason=why)
+            recorded = changed
 
 
 def set_charges(context: Context, month: Month, reason: str | None) -> ChargesSet:
@@ -54,7 +56,7 @@ class SetCharges(Command):
     def run(self, context: Context) -> Result:
         charges = set_charges(context, self.month, self.reason)
         schedule = Schedule.in_force(context.facts, self.month.start)
-        if schedule and (schedule.approved or schedule.decisions[1:]):
+        if schedule and (schedule.approved or len(schedule.decisions) > 1):
             context.notes.append(
                 "These are the figures calculated for the start of the month. Approved overrides change them: "
                 "see those in force with `clearledger show charges`."

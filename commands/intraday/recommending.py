@@ -34,20 +34,19 @@ GROUNDS: tuple[DecreaseGround, ...] = get_args(DecreaseGround)
 
 
 def calculated_charges(context: Context, month: Month) -> dict[str, Money]:
-    """Of record if the month is set, and otherwise as the facts now stand."""
+    """Returns each account's charge: as recorded if the month is set, and otherwise calculated from today's facts."""
     facts = context.facts
     in_force = context.log.latest(ChargesSet, until=context.now)
     if in_force and in_force.event.month > month:
         cause = f"Rule 601(i)(3): the charges for {month} have given way to those for {in_force.event.month}."
         raise Refusal(Code.MONTH_CLOSED, cause, f"Recommend the change for {in_force.event.month}.")
-    schedule = (
-        Schedule.in_force(facts, month.start) if context.log.latest(ChargesSet, stream=charges_stream(month)) else None
-    )
-    decision = (
-        schedule.at(context.now).decision.event
-        if schedule
-        else Charger(facts, facts, month, month.start).decision(ChargesSet)
-    )
+    schedule = None
+    if context.log.latest(ChargesSet, stream=charges_stream(month)):
+        schedule = Schedule.in_force(facts, month.start)
+    if schedule:
+        decision = schedule.at(context.now).decision.event
+    else:
+        decision = Charger(facts, facts, month, month.start).decision(ChargesSet)
     return {account: charge for account, charge, _ in decision.charged()}
 
 
@@ -63,7 +62,7 @@ def require_ground(recommended: ChargeRecommended, calculated: dict[str, Money])
 
 
 def _recommend(context: Context, event: ChargeRecommended | ParametersRecommended, reason: str) -> str:
-    """Numbers it, unless the same recommendation is already on its way or in force."""
+    """Records a recommendation under the next id, unless the same one is pending or in force. Returns the message."""
     held = overrides(context.log)
     approved = [each.id for each in in_approval_order(held.values()) if type(each.recommended) is type(event)]
     for name, each in held.items():
@@ -118,27 +117,33 @@ class RecommendCharge(Command):
             override="",
             members=tuple(sorted({account.member for account in accounts})),
             month=self.month,
-            charges={
-                name: (charge * (self.factor or 0)).rounded() if self.amount is None else self.amount
-                for name, charge in was.items()
-            },
+            charges={name: self._new_charge(charge) for name, charge in was.items()},
             ground=self._ground(),
         )
         require_ground(event, calculated)
         rows: list[Row] = [
-            {"account": a, "calculated": was[a].dollars, "recommended": c.dollars} for a, c in event.charges.items()
+            {"account": account, "calculated": was[account].dollars, "recommended": charge.dollars}
+            for account, charge in event.charges.items()
         ]
         return Result(_recommend(context, event, self.reason), rows)
 
+    def _new_charge(self, calculated: Money) -> Money:
+        if self.amount is not None:
+            return self.amount
+        return (calculated * (self.factor or 0)).rounded()
+
     def _ground(self) -> DecreaseGround | None:
+        if not self.ground:
+            return None
         try:
-            return parse_choice(self.ground, GROUNDS) if self.ground else None
+            return parse_choice(self.ground, GROUNDS)
         except ValueError as error:
             fix = "Rule 601(i)(3) allows a decrease on no other ground. An increase needs none."
             raise Refusal(Code.GROUND_NOT_ALLOWED, f"The ground {error}.", fix) from None
 
     def _accounts(self, context: Context) -> list[Account]:
-        facts, month = context.facts, self.month
+        facts = context.facts
+        month = self.month
         for member in self.member or ():
             facts.members.require(member)
         days = facts.trading.between(month.first_day, month.last_day)
@@ -148,10 +153,13 @@ class RecommendCharge(Command):
             if facts.accounts.require(name).account not in chargeable:
                 cause = f"Rule 601(i): {name} has no charge in {month}: it is closed, or a cross-margin account."
                 raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Check it with `clearledger show charges`.")
-        named, members = set(self.account or ()), set(self.member or ())
-        if accounts := [
-            a for name, a in sorted(chargeable.items()) if self.everyone or name in named or a.member in members
-        ]:
+        named = set(self.account or ())
+        members = set(self.member or ())
+        accounts = []
+        for name, account in sorted(chargeable.items()):
+            if self.everyone or name in named or account.member in members:
+                accounts.append(account)
+        if accounts:
             return accounts
         cause = f"Rule 601(i): no account named has a charge in {month}."
         raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Check them with `clearledger show charges`.")
@@ -189,7 +197,8 @@ class RecommendParameters(Command):
             raise Refusal(Code.BAD_VALUE, "Rule 601(i): it is not clear what change is recommended.", fix)
         for member in self.member or ():
             context.facts.members.require(member)
-        parameters |= {"lookback_days": 0} if self.lookback_months else {}
+        if self.lookback_months:
+            parameters["lookback_days"] = 0
         event = ParametersRecommended(override="", members=self.member or (), month=self.month, parameters=parameters)
         try:
             amended(Charger(context.facts, context.facts, self.month, self.month.start).rule, [event])

@@ -37,12 +37,12 @@ from clearledger.projections.study.effects import CallKey, Calls, LeftOut
 
 OWNED = (ChargesSet, ChargesChanged)
 # The amounts of the calls that stand, by pool.
-_Standing = dict[Hashable, list[Money]]
+_CallsByPool = dict[Hashable, list[Money]]
 
 
 @dataclass(frozen=True)
 class Charged:
-    """Cents by account number."""
+    """A month's charges and thresholds, in cents, indexed by account number."""
 
     accounts: Flags
     opening: Integers
@@ -71,7 +71,8 @@ class IntradayRun:
         except Refusal as refusal:
             self.left_out["charges", month] = refusal.cause
             return None
-        if schedule := Schedule.in_force(self.scratch.facts, month.start):
+        schedule = Schedule.in_force(self.scratch.facts, month.start)
+        if schedule:
             opening = schedule.at(month.start)
             closing = schedule.at(end_of(month.last_day))
             columns = opening.decision.event.columns
@@ -83,7 +84,7 @@ class IntradayRun:
         return schedule
 
     def review(self, review: Review, peaks: Integers, decided: dict[datetime, dict[str, Case]]) -> None:
-        standing: _Standing = defaultdict(list)
+        standing: _CallsByPool = defaultdict(list)
         for snapshot in review.snapshots:
             # A call that an officer made at another snapshot stands too, if that is still a breach.
             cases = decided.get(snapshot.time, {})
@@ -99,7 +100,7 @@ class IntradayRun:
 
     def review_losses(self, recorded: list[Case]) -> None:
         """Only losses that were breaches are on record, so a lower trigger finds no more of them."""
-        standing: _Standing = defaultdict(list)
+        standing: _CallsByPool = defaultdict(list)
         for case in recorded:
             breach = case.breach.event
             if breach.loss and not case.superseded:
@@ -118,39 +119,46 @@ class IntradayRun:
 
 
 def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[IntradayRun]:
-    """The baseline's threshold window gives the day's peak for every run."""
+    """Replays every rulebook over the study's months. All runs take a day's peak from the baseline's window."""
     runs = [IntradayRun(job.scratch(rules, OWNED)) for rules in rulebooks]
     real = job.moment.facts
     months = job.months
     recorded = [c for c in cases(real.log, monitored=False) if Month.of(day_of(c.breach.event.time)) in months]
-    decided: dict[datetime, dict[str, Case]] = {}
-    for case in (case for case in recorded if case.decision and case.breach.event.observed):
-        decided.setdefault(case.breach.event.time, {})[key_of(case).party] = case
-    rules = list(_rules(runs, real, months))
-    days = _Days(real, job.shared, {w for _, _, r in rules for w in (r.charge_window, r.threshold_window)})
-    earlier = {day for facts, month, rule in rules if rule.in_force for day in lookback_for(facts, month, rule).days}
-    earlier = {day for day in earlier if day < months[0].first_day}
-    own = {
-        month: sorted({d for run in runs for d in run.scratch.facts.trading.between(month.first_day, month.last_day)})
-        for month in months
-    }
-    done, total = 0, len(earlier) + sum(map(len, own.values()))
-    for day in sorted(earlier):
-        job.progress("Reading days of snapshots", done := done + 1, total)
-        days.read(day)
+    decided = _decided_by_snapshot(recorded)
+    windows: set[Window] = set()
+    lookback_days: set[date] = set()
+    for facts, month, rule in _rules(runs, real, months):
+        windows.update((rule.charge_window, rule.threshold_window))
+        if rule.in_force:
+            lookback_days.update(lookback_for(facts, month, rule).days)
+    reader = _SnapshotReader(real, job.shared, windows)
+    earlier_days = sorted(day for day in lookback_days if day < months[0].first_day)
+    trading_days = {month: _trading_days(runs, month) for month in months}
+    total = len(earlier_days) + sum(len(days) for days in trading_days.values())
+    done = 0
+    for day in earlier_days:
+        done += 1
+        job.progress("Reading days of snapshots", done, total)
+        reader.read(day)
     for month in months:
-        schedules, observed = [run.open_month(month) for run in runs], 0
-        window = real.rules.on(IntradayRule, month.first_day).threshold_window if any(schedules) else None
-        for day in own[month]:
-            job.progress("Reading days of snapshots", done := done + 1, total)
-            snapshots = days.read(day)
-            observed += bool(snapshots)
+        schedules = [run.open_month(month) for run in runs]
+        window = None
+        if any(schedules):
+            window = real.rules.on(IntradayRule, month.first_day).threshold_window
+        missing = 0
+        for day in trading_days[month]:
+            done += 1
+            job.progress("Reading days of snapshots", done, total)
+            snapshots = reader.read(day)
+            if not snapshots:
+                missing += 1
+                continue
             for run, schedule in zip(runs, schedules, strict=True):
-                if schedule and snapshots and window:
+                if schedule and window:
                     review = Review(schedule.facts, day, schedule, min(job.moment.known_at, end_of(day)))
                     review.snapshots = snapshots
-                    run.review(review, days.shared[peaks_key(day, window)], decided)
-        if any(schedules) and (missing := len(own[month]) - observed):
+                    run.review(review, reader.shared[peaks_key(day, window)], decided)
+        if any(schedules) and missing:
             why = f"There are no snapshots for {count(missing, 'trading day')}, so those days show no calls."
             runs[0].left_out["days of intraday calls", month] = why
     for run in runs:
@@ -158,27 +166,50 @@ def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[Intrad
     return runs
 
 
+def _decided_by_snapshot(recorded: list[Case]) -> dict[datetime, dict[str, Case]]:
+    """Groups the intraday breaches that an officer decided by snapshot time, and then by account."""
+    decided: dict[datetime, dict[str, Case]] = {}
+    for case in recorded:
+        if case.decision and case.breach.event.observed:
+            decided.setdefault(case.breach.event.time, {})[key_of(case).party] = case
+    return decided
+
+
+def _trading_days(runs: Sequence[IntradayRun], month: Month) -> list[date]:
+    """Returns the month's days that are trading days under any of the rulebooks."""
+    days: set[date] = set()
+    for run in runs:
+        days.update(run.scratch.facts.trading.between(month.first_day, month.last_day))
+    return sorted(days)
+
+
 def _rules(
     runs: Sequence[IntradayRun], real: Facts, months: list[Month]
 ) -> Iterator[tuple[Facts, Month, IntradayRule]]:
     """Each rule that some month may be charged under, approved changes of parameters included."""
     changes = [each.recommended for each in overrides(real.log).values() if each.since]
-    for facts in (run.scratch.facts for run in runs):
+    for run in runs:
+        facts = run.scratch.facts
         versions = facts.rules.versions(IntradayRule)
         for month in months:
-            for rule in [each for each in versions if each.effective <= month.first_day][-1:]:
-                yield facts, month, rule
-                yield from ((facts, month, amended(rule, [c])) for c in changes if isinstance(c, ParametersRecommended))
+            in_effect = [each for each in versions if each.effective <= month.first_day]
+            if not in_effect:
+                continue
+            rule = in_effect[-1]
+            yield facts, month, rule
+            for change in changes:
+                if isinstance(change, ParametersRecommended):
+                    yield facts, month, amended(rule, [change])
 
 
 @dataclass
-class _Days:
+class _SnapshotReader:
     facts: Facts
     shared: dict[Hashable, Any]
     windows: set[Window]
 
     def read(self, day: date) -> list[Snapshot]:
-        """Keeps its peaks, where a later month's charges will look for them."""
+        """Returns a day's snapshots, and caches their peaks for calculating a later month's charges."""
         snapshots = snapshots_on(self.facts, day)
         for window in self.windows:
             self.shared[peaks_key(day, window)] = daily_peaks(snapshots, window) if snapshots else None

@@ -20,8 +20,14 @@ from clearledger.projections.log import Search
 
 # Any of these can change what an unchanged snapshot shows.
 _MOVE_LIMITS: tuple[type[Event], ...] = (
-    *(ChargesSet, ChargesChanged, OverrideApproved, RuleAdopted),
-    *(MemberRecorded, AccountsRecorded, ElectionMade, ElectionWithdrawn),
+    ChargesSet,
+    ChargesChanged,
+    OverrideApproved,
+    RuleAdopted,
+    MemberRecorded,
+    AccountsRecorded,
+    ElectionMade,
+    ElectionWithdrawn,
 )
 
 
@@ -45,7 +51,8 @@ class ReviewDay(Command):
         if not review.snapshots:
             cause = f"Rule 601(i): there is no snapshot of {self.date} to review yet."
             raise Refusal(Code.MISSING_DAYS, cause, "Import a snapshots file for that day.")
-        if (month := review.schedule.decisions[0].event.month) != Month.of(self.date):
+        month = review.schedule.decisions[0].event.month
+        if month != Month.of(self.date):
             context.notes.append(f"{Month.of(self.date)} has no charges of its own, so those of {month} apply.")
         last = context.log.latest(DayReviewed, stream=review_stream(self.date))
         summary = review.summary()
@@ -55,15 +62,15 @@ class ReviewDay(Command):
             or unreviewed_days(context.facts, self.date, min(context.now, end_of(self.date)))
         ):
             context.record(summary)
-        snapshots = _to_look_at(context, review, last)
+        snapshots = _snapshots_to_review(context, review, last)
         found = [breach for snapshot in snapshots for breach in review.breaches(snapshot)]
         earlier = cases_at(context.log, "intraday-risk", [snapshot.time for snapshot in snapshots])
         rows = replace_breaches(context, earlier, found, None, lambda breach: (breach.time, breach.party.account))
         return Result(f"{summary.describe()}.", rows)
 
 
-def _to_look_at(context: Context, review: Review, last: Entry[DayReviewed] | None) -> list[Snapshot]:
-    """What the last review settled is left alone, so that a review late in the day costs no more than an early one."""
+def _snapshots_to_review(context: Context, review: Review, last: Entry[DayReviewed] | None) -> list[Snapshot]:
+    """Skips the snapshots that the last review settled, so that a late review costs no more than an early one."""
     if not last or any(context.log.search(Search([kind.kind for kind in _MOVE_LIMITS], after=last.event.basis))):
         return review.snapshots
     noon = {snapshot.time for snapshot in near_noon(review.snapshots, review.rule)}

@@ -49,17 +49,21 @@ def _observed(
 
     raw = held.raw[numbers] if held else np.full(len(numbers), ABSENT)
     changed, replaces = loading.changed_cells("risk_increase", indexes, values, raw, what)
-    if held and (lapsed := [n for n in numbers[replaces].tolist() if held.override(n)]):
+    lapsed = []
+    if held:
+        lapsed = [number for number in numbers[replaces].tolist() if held.override(number)]
+    if lapsed:
         names = listing((loading.facts.accounts.by_number[number].account for number in lapsed), most=5)
         note = f"FRM's exclusion or correction of {names} at {clock_text(time)} lapses. Verify the new value."
         loading.context.notes.append(f"{loading.sheet.name}: {note}")
     if held and forecasts:
         given = loading.sheet.hundredths["baseline"][indexes]
-        # A changed increase has been reported already, and one held with no baseline contradicts none.
+        # Skip rows whose increase changed, which are reported already, and rows on record with no baseline.
         before = held.baselines()[numbers]
         before = np.where(changed | (before == ABSENT), given, before)
         moved, replaced = loading.changed_cells("baseline", indexes, given, before, what)
-        changed, replaces = changed | moved, replaces | replaced
+        changed = changed | moved
+        replaces = replaces | replaced
     loading.tally(int(changed.sum()), int(replaces.sum()))
     if not changed.any():
         return None

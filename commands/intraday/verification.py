@@ -31,7 +31,10 @@ def verified_value(account: Account, snapshot: Snapshot, ground: Ground | None, 
 
 def note_months_set(context: Context, times: set[datetime]) -> None:
     months = {Month.of(day_of(time)) + 1 for time in times}
-    if charged := [m for m in sorted(months) if context.log.select(ChargesSet, since=m.start, until=m.start)]:
+    charged = [
+        month for month in sorted(months) if context.log.select(ChargesSet, since=month.start, until=month.start)
+    ]
+    if charged:
         context.notes.append(f"The charges of record for {listing(charged)} stay until they are set again.")
 
 

@@ -31,8 +31,10 @@ def _load(loading: Loading) -> None:
             continue
         own = snapshot.verifications.get(account.number)
         raw = snapshot.raw[account.number]
-        last = own[-1].event if own and own[-1].event.raw.cents == raw else None
-        held = {"ground": last.ground, "verified": last.value} if last else None
+        held = None
+        if own and own[-1].event.raw.cents == raw:
+            last = own[-1].event
+            held = {"ground": last.ground, "verified": last.value}
         if loading.merged(row, what, held, {"ground": record["ground"], "verified": record.get("verified")}):
             loading.record(
                 verified_value(account, snapshot, record["ground"], record.get("verified")), reason=record["reason"]
