@@ -33,8 +33,10 @@ class Command(Model):
 
     @classmethod
     def first_name(cls) -> str:
-        """The ids of journal lines and idempotent requests are made from this, so that a new name moves none."""
-        return (*cls.former_names, cls.name)[0]
+        """The command's original name. Ids of journal lines and idempotent requests use it, to survive a rename."""
+        if cls.former_names:
+            return cls.former_names[0]
+        return cls.name
 
     @property
     def safe_to_repeat(self) -> bool:

@@ -51,7 +51,7 @@ class Files(Protocol):
 
 @dataclass(frozen=True)
 class Request:
-    """Who asks, and when."""
+    """Who is running a command, under which id, and when."""
 
     actor: str
     command_id: str
@@ -73,7 +73,9 @@ class Context:
 
     def __post_init__(self) -> None:
         self.facts = Facts(self.writer.log)
-        self._previous = self.log.entry(self.log.position).envelope if self.log.position else None
+        self._previous: Envelope | None = None
+        if self.log.position:
+            self._previous = self.log.entry(self.log.position).envelope
 
     @property
     def log(self) -> Log:
@@ -84,7 +86,9 @@ class Context:
         """The time at which this command's events become known. It never runs backwards."""
         if self.request.at:
             return self.request.at
-        return max(self.request.clock, self._previous.known) if self._previous else self.request.clock
+        if self._previous:
+            return max(self.request.clock, self._previous.known)
+        return self.request.clock
 
     def record(self, *events: Event, reason: str | None = None, source: str | None = None) -> None:
         """Appends at once, so that the rest of the command reads what it wrote."""
@@ -106,7 +110,9 @@ class Context:
         entries = []
         for position, event in enumerate(events, self.log.position + 1):
             stream = event.stream
-            versions[stream] = (versions.get(stream) or self.writer.stream_version(stream)) + 1
+            if stream not in versions:
+                versions[stream] = self.writer.stream_version(stream)
+            versions[stream] += 1
             envelope = Envelope(
                 position=position,
                 kind=event.kind,
@@ -138,7 +144,7 @@ class Context:
         return True
 
     def state(self, fact: Event, held: Entry[Event] | None, reason: str | None) -> None:
-        """Records a fact unless it is held. Contradicting the one held for its time needs a reason."""
+        """Records a fact unless it is already on record. Contradicting the recorded one needs a reason."""
         if held and held.event == fact:
             return
         if held and not reason:
@@ -158,7 +164,8 @@ class Context:
 
     def _check_backfill(self) -> None:
         # Checked only when there is something to write, so that repeating an old command stays harmless.
-        at, previous = self.request.at, self._previous
+        at = self.request.at
+        previous = self._previous
         if at and at > self.request.clock:
             raise Refusal(Code.BAD_TIME, f"{clock_text(at)} is in the future.", "Give a time that has passed.")
         if not previous:

@@ -48,12 +48,14 @@ class Import(FileOptions, Command):
     """Accept rows that contradict the ledger, for this reason."""
 
     def run(self, context: Context) -> Result:
-        sheet = next(sheets := context.files.read(self.file, self.options, context.progress))
+        sheets = context.files.read(self.file, self.options, context.progress)
+        sheet = next(sheets)
         context.notes += [f"{sheet.name}: {note}" for note in sheet.notes]
         loading = Loading(context, sheet, self.correct)
         kind = file_kinds()[sheet.kind]
         require_role(context, f"importing {kind.name}", kind.roles, None)
         for each in chain([sheet], sheets):
-            loading.sheet, loading.rows = each, loading.rows + len(each)
+            loading.sheet = each
+            loading.rows += len(each)
             kind.load(loading)
         return Result(loading.finish())

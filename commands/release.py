@@ -1,4 +1,4 @@
-"""What this release decides by, and whether a ledger has recorded it."""
+"""The calculation methods and roles of this release, and whether a ledger has recorded them."""
 
 from functools import cache
 
@@ -29,7 +29,7 @@ def release_to_record(log: Log) -> ReleaseRecorded | None:
 
 
 def roles_declared() -> dict[str, set[str]]:
-    """By every name that a command has or has had, each role that it accepts or once accepted."""
+    """Maps every present or former command name to the roles that the command accepts or once accepted."""
     return {
         name: {*command.roles, *command.former_roles}
         for command in _recording_commands()

@@ -23,16 +23,22 @@ def compare_with_baseline(job: ReplayJob, proposals: Sequence[AddedRules]) -> li
 
 def _effects_of(name: str, job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[list[Effects]]:
     """One subject's effects under each rulebook after the first."""
-    replay = command_groups.group_named(name).replay if name in command_groups.NAMES else None
-    replayed = replay.decisions if replay else ()
-    declared = [event for kind in subjects.subject_named(name).decisions for event in kind.events]
-    restated = [event for event in declared if event not in replayed]
-    if not replay and not restated:
+    replay = None
+    if name in command_groups.NAMES:
+        replay = command_groups.group_named(name).replay
+    restated = [event for kind in subjects.subject_named(name).decisions for event in kind.events]
+    if replay:
+        restated = [event for event in restated if event not in replay.decisions]
+        baseline, *others = _runs(replay, job, rulebooks)
+    elif restated:
+        baseline, *others = rules_only(job, rulebooks)
+    else:
         return [[] for _ in rulebooks[1:]]
-    baseline, *others = _runs(replay, job, rulebooks) if replay else rules_only(job, rulebooks)
     found = []
     for run, rules in zip(others, rulebooks[1:], strict=True):
-        effects = [replay.compare(job, baseline, run)] if replay else []
+        effects = []
+        if replay:
+            effects.append(replay.compare(job, baseline, run))
         if restated:
             # A run may be shared with a rulebook that differs in other sections, so the rules are given afresh.
             proposed = run.scratch.under(rules).facts
@@ -42,6 +48,7 @@ def _effects_of(name: str, job: ReplayJob, rulebooks: Sequence[AddedRules]) -> l
 
 
 def _runs(replay: Replay[Any], job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[Any]:
+    """Returns one run for each rulebook. Rulebooks that agree on the replay's sections share a run."""
     relevant = [[rule for rule in rules if rule.section in replay.sections] for rules in rulebooks]
     keys = ["".join(rule.model_dump_json() for rule in rules) for rules in relevant]
     distinct = dict(zip(keys, relevant, strict=True))

@@ -1,4 +1,4 @@
-"""An impact study: a proposal's file in, a document out."""
+"""Runs an impact study of a proposal, and builds its report."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -69,20 +69,25 @@ class Study:
         tables |= comparison.tables()
         tables["record"] = record_table(comparison)
         tables["left_out"] = _left_out_table(left_out)
-        held = all(row["held"] for row in tables["limits"].rows) if bounds else None
+        held = None
+        if bounds:
+            held = all(row["held"] for row in tables["limits"].rows)
         where = {"name": proposal.name, "from": str(self.first), "to": str(self.last), **about, "limits_held": held}
         notes = tuple(_notes(tables, left_out, proposal, comparison))
-        charts = tuple(study_charts(comparison, tables, sweep.parameter if sweep else ""))
+        swept_parameter = sweep.parameter if sweep else ""
+        charts = tuple(study_charts(comparison, tables, swept_parameter))
         return Document(f"Impact study: {proposal.name}", where, tables, notes, held is not False, charts)
 
     def _table(self, name: str) -> Mapping[str, Any]:
-        if not isinstance(table := self.document.get(name, {}), dict):
+        table = self.document.get(name, {})
+        if not isinstance(table, dict):
             raise Refusal(Code.BAD_RULEBOOK, f"{self.file}: {name} is not a table.", f"Write it as [{name}].")
         return table
 
 
 def months_from(first: Month, last: Month) -> list[Month]:
-    return [first + step for step in range((last.year - first.year) * 12 + last.number - first.number + 1)]
+    length = (last.year - first.year) * 12 + last.number - first.number + 1
+    return [first + step for step in range(length)]
 
 
 def _left_out(comparison: Comparison) -> LeftOut:
@@ -105,11 +110,14 @@ def _notes(
         # The table has the days that are missing, which would be too many here.
         why = re.sub(r": \d{4}-.*", ".", left_out[subject, months[0]])
         yield f"Left out: {subject} for {listing(months, most=4)}. {why}"
-    if undecided := sorted({row["month"] for row in tables["record"].rows if row["of_record"] is None}):
+    undecided = sorted({row["month"] for row in tables["record"].rows if row["of_record"] is None})
+    if undecided:
         yield f"The baseline works out figures that nobody decided, in {listing(undecided, most=4)}."
-    if rows := [row for row in tables["record"].rows if row["of_record"] is not None]:
+    rows = [row for row in tables["record"].rows if row["of_record"] is not None]
+    if rows:
         months = sorted({row["month"] for row in rows})
-        figures, when = count(len(rows), "figure"), listing(months, most=4)
+        figures = count(len(rows), "figure")
+        when = listing(months, most=4)
         yield f"The baseline differs from the record in {figures}, in {when}. See the table `record`."
     if not tables["changes"].rows and "sweep" not in tables:
         yield "The proposal changes no rule."

@@ -25,7 +25,7 @@ class OpenLedger(Command):
     def run(self, context: Context) -> Result:
         actor = context.request.actor
         if context.log.position:
-            return self._again(context, self.backfill_from)
+            return self._repeat_or_refuse(context, self.backfill_from)
         context.record(
             LedgerOpened(ledger_id=context.request.command_id, backfill_from=self.backfill_from),
             *self.rules,
@@ -33,10 +33,12 @@ class OpenLedger(Command):
             self.release,
         )
         record_holidays(context, holidays_for_years_ahead(context), reason=None)
-        history = f" It takes history from {self.backfill_from}." if self.backfill_from else ""
-        return Result(f"Ledger opened, with {actor} in every role.{history}")
+        message = f"Ledger opened, with {actor} in every role."
+        if self.backfill_from:
+            message += f" It takes history from {self.backfill_from}."
+        return Result(message)
 
-    def _again(self, context: Context, backfill_from: date | None) -> Result:
+    def _repeat_or_refuse(self, context: Context, backfill_from: date | None) -> Result:
         (opened,) = context.log.select(LedgerOpened)
         rules = [e.event for e in context.log.select(RuleAdopted) if e.envelope.command == self.name]
         asked = context.request.actor, backfill_from, list(self.rules)

@@ -28,7 +28,8 @@ class IssueToken(Command):
         if not grants(context.log, self.user):
             context.notes.append(f"{self.user} holds no role, so the token opens nothing until one is granted.")
         expires = context.now + timedelta(days=self.days)
-        context.record(issued := TokenIssued(token=self.token, user=self.user, digest=self.digest, expires=expires))
+        issued = TokenIssued(token=self.token, user=self.user, digest=self.digest, expires=expires)
+        context.record(issued)
         return Result(f"{issued.describe()}.")
 
 

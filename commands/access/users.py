@@ -44,7 +44,9 @@ class Grant(_RoleChange):
             raise Refusal(Code.CONTRADICTION, cause, "Revoke their other roles first, or use another name.")
         if event not in (entry.event for entry in held.values()):
             context.record(event, reason=self.reason)
-        return Result(f"{self.user} holds the role {self.role}" + (f" of {self.member}." if self.member else "."))
+        if self.member:
+            return Result(f"{self.user} holds the role {self.role} of {self.member}.")
+        return Result(f"{self.user} holds the role {self.role}.")
 
 
 class Revoke(_RoleChange):

@@ -13,18 +13,25 @@ from clearledger.domain.values.text import parse_choice, parse_id
 
 def _load_accounts(loading: Loading) -> None:
     loading.require_members()
-    accounts, by_member = loading.facts.accounts, defaultdict(list)
+    accounts = loading.facts.accounts
+    by_member = defaultdict(list)
     number = len(accounts)
     records = loading.distinct(loading.sheet.records(), lambda record: record["account"])
     for row, record in sorted(records, key=lambda item: item[1]["account"]):
         held = accounts.by_id.get(record["account"])
-        if merged := loading.merged(row, record["account"], vars(held) if held else None, record, ("closed",)):
-            account = Account(**{"number": number, **merged})
-            number += held is None
-            by_member[account.member].append(account)
-            if account.closed and account.closed < account.opened:
-                loading.faults.add(row, "closed", f"{account.closed} is before the account was opened")
-    loading.record(*(AccountsRecorded(member=m, accounts=tuple(each)) for m, each in sorted(by_member.items())))
+        held_values = vars(held) if held else None
+        merged = loading.merged(row, record["account"], held_values, record, ("closed",))
+        if not merged:
+            continue
+        if held is None:
+            merged = {"number": number, **merged}
+            number += 1
+        account = Account(**merged)
+        by_member[account.member].append(account)
+        if account.closed and account.closed < account.opened:
+            loading.faults.add(row, "closed", f"{account.closed} is before the account was opened")
+    events = [AccountsRecorded(member=member, accounts=tuple(own)) for member, own in sorted(by_member.items())]
+    loading.record(*events)
 
 
 ACCOUNTS = FileKind(

@@ -27,10 +27,13 @@ class _ElectionChange(Command):
         context.facts.members.require(self.member)
         if (self.election == "cross-margin") != bool(self.account):
             cause = "Cross-margin is elected on an account, and the other elections for a whole member."
-            raise Refusal(Code.BAD_VALUE, cause, "Leave out --account." if self.account else "Give --account.")
-        if self.account and (owner := context.facts.accounts.require(self.account).member) != self.member:
-            cause = f"Account {self.account} belongs to {owner}, not to {self.member}."
-            raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Check both ids with `clearledger show accounts`.")
+            fix = "Leave out --account." if self.account else "Give --account."
+            raise Refusal(Code.BAD_VALUE, cause, fix)
+        if self.account:
+            owner = context.facts.accounts.require(self.account).member
+            if owner != self.member:
+                cause = f"Account {self.account} belongs to {owner}, not to {self.member}."
+                raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Check both ids with `clearledger show accounts`.")
         return (self.account or self.member) in context.facts.elections.on(self.election, self.effective)
 
     def event(self, kind: type[ElectionMade]) -> ElectionMade:

@@ -8,13 +8,16 @@ from clearledger.domain.values.text import parse_id, parse_text
 
 
 def _load_members(loading: Loading) -> None:
-    members, events = loading.facts.members, []
+    members = loading.facts.members
+    events = []
     records = loading.distinct(loading.sheet.records(), lambda r: (r["member"], r.get("effective") or r["admitted"]))
     undated: dict[str, int] = {}
     for row, record in sorted(records, key=lambda item: item[1].get("effective") or item[1]["admitted"]):
         given = MemberRecorded(**record)
-        if given.effective is None and (other := undated.setdefault(given.member, row)) != row:
-            loading.faults.add(row, "admitted", f"differs from row {other}; a change needs an `effective` date")
+        if given.effective is None:
+            first_row = undated.setdefault(given.member, row)
+            if first_row != row:
+                loading.faults.add(row, "admitted", f"differs from row {first_row}; a change needs an `effective` date")
         earlier = [entry.event for entry in members.rows.get(given.member, [])]
         held = next((each for each in reversed(earlier) if given.replaces(each)), None)
         if held and given.since == held.since:
@@ -23,9 +26,11 @@ def _load_members(loading: Loading) -> None:
             # A file with no group column says nothing of groups.
             group = members.particulars(given.member, given.since).group
             record["group"] = None if group == given.member else group
-        merged = loading.merged(row, given.member, vars(held) if held else None, record, ("withdrawn", "net_capital"))
+        held_values = vars(held) if held else None
+        merged = loading.merged(row, given.member, held_values, record, ("withdrawn", "net_capital"))
         if merged:
-            events.append(event := MemberRecorded(**merged))
+            event = MemberRecorded(**merged)
+            events.append(event)
             if event.withdrawn and event.withdrawn < event.admitted:
                 loading.faults.add(row, "withdrawn", f"{event.withdrawn} is before the admission")
     loading.record(*sorted(events, key=lambda event: (event.member, event.since)))

@@ -38,17 +38,23 @@ class RunMonth(Command):
     """Decide each step again, for this reason."""
 
     def run(self, context: Context) -> Result:
-        month, reason = self.month, self.reason
+        month = self.month
+        reason = self.reason
 
         def decided(kind: type[E]) -> Entry[E] | None:
             entries = context.log.select(kind, since=month.start, until=month.start)
             return entries[-1] if entries else None
 
         sized = decided(FundSized)
-        # Deciding again keeps an amount that the officer gave before.
-        amount = self.amount or (sized.event.given if sized else None)
+        amount = self.amount
+        if amount:
+            # The sizing step always runs when an amount is given.
+            sized = None
+        elif sized:
+            # Deciding again keeps an amount that the officer gave before.
+            amount = sized.event.given
         steps: list[tuple[Command, Entry[Event] | None]] = [
-            (Size(month=month, amount=amount, reason=reason), None if self.amount else sized),
+            (Size(month=month, amount=amount, reason=reason), sized),
             (Allocate(month=month, reason=reason), decided(FundAllocated)),
         ]
         if is_charged(context.facts, month):
@@ -56,10 +62,12 @@ class RunMonth(Command):
         else:
             context.notes.append(f"No Intraday Risk Charges are set: {month} has no rule or no snapshots before it.")
         steps.append((Release(date=day_of(context.now)), None))
-        rows = [
-            {"step": step.name, "result": f"{done.event.describe()}." if done and not reason else _run(step, context)}
-            for step, done in steps
-        ]
+        rows = []
+        for step, done in steps:
+            if done and not reason:
+                rows.append({"step": step.name, "result": f"{done.event.describe()}."})
+            else:
+                rows.append({"step": step.name, "result": _run(step, context)})
         time = min(max(context.now, month.start), end_of(month.last_day))
         for task in out_of_line(Moment(context.facts, time, context.now), size_of(context.log, month, "1001(a)")):
             context.notes.append(f"{task.what}: run `clearledger {task.next}`.")

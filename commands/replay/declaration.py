@@ -1,4 +1,4 @@
-"""How a subject says that its history is run again."""
+"""The types with which a subject declares how an impact study replays its history."""
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -52,7 +52,7 @@ class Replay(Generic[R]):
 
 @dataclass(frozen=True)
 class RulesOnly:
-    """The run of a subject that needs only the rulebook, and does its work as two are compared."""
+    """The run of a subject that needs only the rulebook. Its calculations happen when two runs are compared."""
 
     scratch: Scratch
     added: AddedRules

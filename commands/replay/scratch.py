@@ -18,22 +18,25 @@ LONG_AGO = datetime(1970, 1, 2, tzinfo=UTC)
 
 @dataclass(frozen=True)
 class ScratchLog:
-    """Going back to a position hides its own later events, and never a fact or a rule."""
+    """The log of a scratch ledger. An earlier position hides its own later events, but never a fact or a rule."""
 
     facts: Log
     owned: frozenset[str]
     """The kinds that it does not take from the real log."""
     own: dict[str, list[Entry[Event]]]
     shared: dict[Hashable, Any]
-    """What was worked out from facts alone, which every scratch ledger of a study can use."""
+    """A cache of results that depend on facts alone, shared by every scratch ledger of a study."""
     position: int
 
     def at(self, position: int) -> "ScratchLog":
         return replace(self, position=min(position, self.position))
 
     def entry(self, position: int) -> Entry[Event]:
-        own = (entry for entries in self.own.values() for entry in reversed(entries) if entry.position == position)
-        return next(own, None) or self.facts.entry(position)
+        for entries in self.own.values():
+            for entry in reversed(entries):
+                if entry.position == position:
+                    return entry
+        return self.facts.entry(position)
 
     def position_known_by(self, time: datetime) -> int:
         return self.position
@@ -53,17 +56,24 @@ class ScratchLog:
     ) -> list[Entry[E]]:
         if kinds[0].kind not in self.owned:
             read = partial(self.facts.select, *kinds, subjects=subjects, stream=stream, since=since, until=until)
-            # The roster and the overrides are asked for whole, and again after every event.
-            return read() if subjects or stream or since or until else self.memo(kinds, read)
-        found = [
-            entry
-            for kind in kinds
-            for entry in self.own.get(kind.kind, ())
-            if (entry.position <= self.position or kind is RuleAdopted)
-            and stream in (None, entry.envelope.stream)
-            and (since or entry.envelope.effective) <= entry.envelope.effective <= (until or entry.envelope.effective)
-            and (subjects is None or not set(subjects).isdisjoint(entry.event.subjects()))
-        ]
+            if subjects or stream or since or until:
+                return read()
+            # Unfiltered reads, such as the roster and the overrides, are repeated after every event, so cache them.
+            return self.memo(kinds, read)
+        found = []
+        for kind in kinds:
+            for entry in self.own.get(kind.kind, ()):
+                envelope = entry.envelope
+                if entry.position > self.position and kind is not RuleAdopted:
+                    continue
+                if stream is not None and envelope.stream != stream:
+                    continue
+                if since and envelope.effective < since:
+                    continue
+                if until and envelope.effective > until:
+                    continue
+                if subjects is None or not set(subjects).isdisjoint(entry.event.subjects()):
+                    found.append(entry)
         return cast("list[Entry[E]]", sorted(found, key=lambda entry: entry.position))
 
     def latest(self, kind: type[E], *, stream: str | None = None, until: datetime | None = None) -> Entry[E] | None:
@@ -92,19 +102,21 @@ class Scratch:
     def over(
         cls, log: Log, owned: Collection[type[Event]], rules: Sequence[Rule], shared: dict[Hashable, Any]
     ) -> "Scratch":
-        """`rules` are adopted on top of the real log's."""
-        kinds = frozenset([*(kind.kind for kind in owned), RuleAdopted.kind])
+        """Starts a scratch ledger over the real log, with `rules` adopted on top of the real log's rules."""
+        kinds = frozenset(kind.kind for kind in owned) | {RuleAdopted.kind}
         scratch = cls(ScratchLog(log, kinds, {}, shared, log.position))
         adopted = log.select(RuleAdopted)
         for entry in adopted:
             scratch.keep(entry)
-        # The last of these is long past, so that a command may run at any time.
-        for event in (*map(RuleAdopted.of, rules), None):
+        events: list[Event] = [RuleAdopted.of(rule) for rule in rules]
+        # A command never runs before the last entry was known, so the log always ends with one known long ago.
+        events.append(_Begun())
+        for event in events:
             base = adopted[0].envelope
             envelope = base.model_copy(
                 update={"position": scratch.log.position + 1, "known": LONG_AGO, "backfilled": False}
             )
-            scratch.append([Entry(envelope, event or _Begun())])
+            scratch.append([Entry(envelope, event)])
         return scratch
 
     def under(self, rules: Sequence[Rule]) -> "Scratch":
@@ -113,7 +125,7 @@ class Scratch:
         return Scratch(replace(self.log, own=self.log.own | {RuleAdopted.kind: adopted}))
 
     def keep(self, entry: Entry[Event]) -> None:
-        """An event of the real log, as it is and where it is."""
+        """Adds an entry unchanged, at the position that it already has."""
         self.log.own.setdefault(entry.event.kind, []).append(entry)
 
     def stream_version(self, stream: str) -> int:

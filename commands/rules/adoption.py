@@ -57,15 +57,19 @@ class _Verdict(Command):
     """The grounds, or where the approval is minuted."""
 
     def pending(self, context: Context, outcome: str) -> Entry[ProposalEvent] | None:
-        """None if it has had this outcome already."""
+        """Returns the entry that made the proposal, or None if the proposal already has this outcome."""
         held = proposals(context.log)
-        if not (chain := held.get(self.proposal)):
+        chain = held.get(self.proposal)
+        if not chain:
             cause = f"No proposal {self.proposal} is on record.{suggestion(self.proposal, held)}"
             raise Refusal(Code.NOT_FOUND, cause, "See the ids with `clearledger show proposals`.")
-        if (status := status_of(chain)) not in ("proposed", outcome):
+        status = status_of(chain)
+        if status == outcome:
+            return None
+        if status != "proposed":
             cause = f"{self.proposal} was {status} by {chain[-1].envelope.actor}."
             raise Refusal(Code.ALREADY_DECIDED, cause, "Make a new proposal.")
-        return None if status == outcome else chain[0]
+        return chain[0]
 
 
 class Adopt(_Verdict):
@@ -84,7 +88,8 @@ class Adopt(_Verdict):
         adopted = [RuleAdopted.of(rule) for rule in change.versions(context.facts.rules)]
         since = start_of(min(each.effective for each in adopted))
         kinds = [event.kind for event in decision_kinds()]
-        if made := context.log.index_entries(Search(kinds, effective_since=since)):
+        made = context.log.index_entries(Search(kinds, effective_since=since))
+        if made:
             context.notes.append(f"{count(len(made), 'decision')} dated since then will stand until made again.")
         context.record(ProposalApproved(proposal=self.proposal), *adopted, reason=f"{self.proposal}: {self.reason}")
         return Result(f"{self.proposal} is adopted: {change.name}.", rows)
