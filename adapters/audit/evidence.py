@@ -68,21 +68,25 @@ def write_pack(
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     workbook, accounts, notes = reperformance(traced, entry, scope)
     working = working_of(traced, entry, [each.account for each in accounts])
-    rules = [
-        {"position": p, **vars(e.event)} for p, e in sorted(traced.read.items()) if isinstance(e.event, RuleAdopted)
-    ]
+    rules = []
+    for position, read in sorted(traced.read.items()):
+        if isinstance(read.event, RuleAdopted):
+            rules.append({"position": position, **vars(read.event)})
+    event_lines = []
+    for position in sorted(traced.read):
+        proof = tree.inclusion(position - 1, checkpoint.size)
+        event_lines.append(lines.to_line(position, log.stored(position), proof))
     about = {"position": entry.position, "origin": checkpoint.origin, "key": key.public.label}
     files = {
         "README.txt": README.format(decision=printable(entry.event.describe()), **about).encode(),
         "working.txt": "".join(f"{line}\n" for line in tree_lines(working)).encode(),
         "working.json": json.dumps(to_json(working)).encode(),
         "rules.json": json.dumps(to_json(rules), indent=2).encode(),
-        lines.EVENTS: b"".join(
-            lines.to_line(p, log.stored(p), tree.inclusion(p - 1, checkpoint.size)) for p in sorted(traced.read)
-        ),
+        lines.EVENTS: b"".join(event_lines),
         CHECKPOINT: note.encode(),
-        **({WORKBOOK: workbook} if workbook else {}),
     }
+    if workbook:
+        files[WORKBOOK] = workbook
     digests = "".join(f"{sha256(data).hexdigest()}  {name}\n" for name, data in files.items())
     files[MANIFEST] = key.signed(f"{FORMAT}\nposition {entry.position}\n{digests}").encode()
     with replacing(path) as file, ZipFile(file, "w") as pack:
@@ -105,7 +109,9 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
         for at, state, proof in lines.events_in(pack):
             if not is_included(leaf_hash(state), at - 1, checkpoint.size, proof, checkpoint.root):
                 findings.append(Finding(at, "proof", "That event is not in the log that the checkpoint signs."))
-            elif entry := read_event(at, state, findings):
+                continue
+            entry = read_event(at, state, findings)
+            if entry:
                 proven[at] = entry, state
     held = ""
     if position and position in proven:
@@ -126,12 +132,13 @@ def _findings_on(log: Log, position: int) -> list[Finding]:
     if isinstance(event, Decision):
         release = log.at(position).latest(ReleaseRecorded)
         methods = release.event.methods if release else {}
-        findings += [Finding(position, "decision", fault) for fault in method_faults(event, methods)]
+        for fault in method_faults(event, methods):
+            findings.append(Finding(position, "decision", fault))
     return findings
 
 
 def _check_files(pack: ZipFile, key: PublicKey, findings: list[Finding]) -> int | None:
-    """Gives the position of the decision, if the manifest can be trusted."""
+    """Checks the pack's files against its manifest. Returns the decision's position if the manifest is trusted."""
     try:
         form, position, *listed = key.opened(lines.small_member(pack, MANIFEST)).splitlines()
         if form != FORMAT:
@@ -141,8 +148,10 @@ def _check_files(pack: ZipFile, key: PublicKey, findings: list[Finding]) -> int 
         return None
     digests = {line[66:]: line[:64] for line in listed}
     for name in sorted({*digests, *pack.namelist()} - {MANIFEST}):
-        if name not in digests or name not in pack.namelist():
-            findings.append(Finding(None, "pack", f"{name} has been {'removed' if name in digests else 'added'}."))
+        if name not in digests:
+            findings.append(Finding(None, "pack", f"{name} has been added."))
+        elif name not in pack.namelist():
+            findings.append(Finding(None, "pack", f"{name} has been removed."))
         elif sha256(pack.read(name)).hexdigest() != digests[name]:
             findings.append(Finding(None, "pack", f"{name} has been changed."))
     return int(position.removeprefix("position "))

@@ -26,7 +26,9 @@ class Finding(NamedTuple):
 def read_event(position: int, state: bytes, findings: list[Finding]) -> Entry[Event] | None:
     try:
         entry = decode(state)
-        _ = entry.event.takes_effect(), list(entry.event.subjects())
+        # These calls raise if the event's values are unsound.
+        entry.event.takes_effect()
+        list(entry.event.subjects())
     except Refusal as refusal:
         findings.append(Finding(position, "log", f"{refusal.cause} {refusal.fix}"))
     except UNSOUND:
@@ -46,12 +48,14 @@ def decision_findings(recomputer: Recomputer, position: int) -> list[Finding]:
         fault = recomputer.fault_in(Entry(entry.envelope, entry.event))
     except (*UNSOUND, Refusal):
         fault = "It cannot be worked out again from the events before it."
-    return [Finding(position, "decision", fault)] if fault else []
+    if fault:
+        return [Finding(position, "decision", fault)]
+    return []
 
 
 @dataclass
 class LogCheck:
-    """Give it every stored event, in order."""
+    """Checks a log's stored events, which must all be passed to `add` in order."""
 
     findings: list[Finding] = field(default_factory=list)
     leaves: list[bytes] = field(default_factory=list)
@@ -70,15 +74,19 @@ class LogCheck:
             self.findings.append(Finding(self.last + 1, "log", f"The event is missing{also}."))
         self.last = max(self.last, position)
         self.leaves.append(leaf_hash(state))
-        if entry := read_event(position, state, self.findings):
+        entry = read_event(position, state, self.findings)
+        if entry:
             self.findings += [Finding(position, *fault) for fault in self._envelopes.faults(entry)]
-            self.decisions += [position] if isinstance(entry.event, Decision) else []
+            if isinstance(entry.event, Decision):
+                self.decisions.append(position)
         return entry
 
 
 def verdict(what: str, findings: list[Finding], about: dict[str, Any], held: str, notes: list[str]) -> Document:
     rows = [each._asdict() for each in sorted(findings, key=lambda each: each.position or 0)]
-    result = f"Not verified: {count(len(rows), 'finding')} in {what}." if rows else f"Verified: {held}"
+    result = f"Verified: {held}"
+    if rows:
+        result = f"Not verified: {count(len(rows), 'finding')} in {what}."
     tables = {"rows": Table(Finding._fields, rows)}
     return Document(result, {"verified": not rows, "message": result, **about}, tables, tuple(notes), not rows)
 
