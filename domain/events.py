@@ -33,6 +33,8 @@ class Event(Model):
     """For each earlier version, what turns its body into the next version's."""
     former_subjects: ClassVar[Sequence[Callable[[Any], Iterable[str]]]] = ()
     """What `subjects` gave in earlier releases, oldest first. A ledger's index may still be in one of these."""
+    read_often: ClassVar[bool] = False
+    """Whether nearly every command reads it, so that an open ledger keeps it in memory between transactions."""
 
     @property
     @abstractmethod

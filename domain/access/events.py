@@ -21,6 +21,7 @@ class LedgerOpened(Event):
 
 class RoleGranted(Event):
     kind = "user.granted"
+    read_often = True
     user: str
     role: Role
     member: str | None = None

@@ -21,6 +21,7 @@ class MemberRecorded(Event):
     """A member's particulars from a date. A later event for the same date corrects it."""
 
     kind = "member.recorded"
+    read_often = True
     member: str
     name: str
     admitted: Day
@@ -69,6 +70,7 @@ class Account(Model):
 
 class AccountsRecorded(Event):
     kind = "accounts.recorded"
+    read_often = True
     member: str
     accounts: tuple[Account, ...]
 

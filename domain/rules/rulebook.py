@@ -30,6 +30,7 @@ class RuleAdopted(Event):
     """The ledger's own copy of a rule version, whole, so that no later release can move it."""
 
     kind = "rule.adopted"
+    read_often = True
     section: str
     effective: Day
     parameters: dict[str, Any]
