@@ -100,7 +100,7 @@ class Proofs(Handle):
         asked = validated(Times, "export", {"known_at": known_at})
         with self._store.reading() as log:
             position = moment_in(log, datetime.now(UTC), None, asked.known_at).log.position
-            return export_log(log.at(position), Path(file), self._progress)
+            return export_log(log.at(position), Path(file), self._progress, self._store.warnings())
 
     def export_parquet(
         self, folder: File, *, as_of: When = None, known_at: When | int = None, restated: bool = False

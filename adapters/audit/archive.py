@@ -1,7 +1,7 @@
 """The whole log in one zip file, and a new ledger from such a file."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -9,10 +9,10 @@ from clearledger.adapters.audit import lines
 from clearledger.adapters.audit.findings import LogCheck, require_sound
 from clearledger.adapters.audit.proofs import sound_tree
 from clearledger.adapters.output.saving import replacing
+from clearledger.adapters.store.indexing import EVENTS_AT_ONCE
 from clearledger.adapters.store.inspection import stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.store import Store
-from clearledger.adapters.store.writer import EVENTS_AT_ONCE
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
 from clearledger.domain.audit.merkle import Tree
@@ -22,12 +22,15 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count
 
 MANIFEST = "manifest.json"
-FORMAT, VERSION = "clearledger archive", 1
+FORMAT = "clearledger archive"
+# Version 2 has the layout of version 1. Its number tells an earlier release that the events may be too new for it.
+VERSION = 2
 BYTES_AT_ONCE = 16 * 2**20
 _FIX = "Ask for another copy. Nothing was written."
 
 
-def export_log(log: SqlLog, path: Path, progress: Progress) -> Outcome:
+def export_log(log: SqlLog, path: Path, progress: Progress, notes: Sequence[str] = ()) -> Outcome:
+    """Writes an archive of the log, once every event has matched its leaf."""
     origin, tree = sound_tree(log, progress)
     if path.is_file() and path.stat().st_size and not _is_continued(path, tree):
         cause = f"{path} exists, and is not an archive that this log continues."
@@ -45,10 +48,12 @@ def export_log(log: SqlLog, path: Path, progress: Progress) -> Outcome:
             for stored in stored_events(log.connection, log.position):
                 progress("Writing events", stored.position, log.position)
                 events.write(lines.to_line(stored.position, stored.state))
-    return Outcome("export", f"{count(len(tree), 'event')} written to {path}, with the root {manifest['root']}.")
+    message = f"{count(len(tree), 'event')} written to {path}, with the root {manifest['root']}."
+    return Outcome("export", message, notes=tuple(notes))
 
 
 def _is_continued(path: Path, tree: Tree) -> bool:
+    """Tells whether the file is an archive of the first part of this log, or of all of it."""
     try:
         with lines.opened(path) as archive:
             size, root = _manifest(archive, path)
@@ -67,17 +72,19 @@ def restore_log(store: Store, path: Path, progress: Progress, dry_run: bool) -> 
         for entry, _ in _sound_events(archive, size, root):
             progress("Checking events", entry.position, size)
         if not dry_run:
-            with store.writing(create=True) as writer:
+            with store.appending(create=True) as writer:
                 if writer.log.position:
                     raise Refusal(Code.LEDGER_EXISTS, f"{store.name} has just been opened.", "Name a new place.")
                 for batch in _batches(_sound_events(archive, size, root)):
                     writer.append_stored(batch)
                     progress("Restoring events", writer.log.position, size)
-    message = f"{count(size, 'event')} {'can be restored' if dry_run else 'restored'}, with the root {root}."
+    done = "can be restored" if dry_run else "restored"
+    message = f"{count(size, 'event')} {done}, with the root {root}."
     return Outcome("restore", message, dry_run=dry_run)
 
 
 def _manifest(archive: ZipFile, path: Path) -> tuple[int, str]:
+    """Returns the size and the root that the archive's manifest gives."""
     try:
         manifest = json.loads(lines.small_member(archive, MANIFEST))
         if manifest["format"] == FORMAT and manifest["version"] > VERSION:
@@ -90,7 +97,9 @@ def _manifest(archive: ZipFile, path: Path) -> tuple[int, str]:
 
 
 def _sound_events(archive: ZipFile, size: int, root: str) -> Iterator[tuple[Entry[Event], bytes]]:
-    check, name = LogCheck(), str(archive.filename)
+    """Yields each event with its stored bytes, and refuses the archive at its first fault."""
+    check = LogCheck()
+    name = str(archive.filename)
     for position, state, _ in lines.events_in(archive):
         if position != check.last + 1 or position > size:
             cause = f"{name} has position {position} after {check.last}, in a log of {size}."
@@ -105,11 +114,14 @@ def _sound_events(archive: ZipFile, size: int, root: str) -> Iterator[tuple[Entr
 
 
 def _batches(events: Iterator[tuple[Entry[Event], bytes]]) -> Iterator[list[tuple[Entry[Event], bytes]]]:
-    batch, size = [], 0
-    for each in events:
-        batch.append(each)
-        if len(batch) == EVENTS_AT_ONCE or (size := size + len(each[1])) > BYTES_AT_ONCE:
+    batch = []
+    size = 0
+    for entry, state in events:
+        batch.append((entry, state))
+        size += len(state)
+        if len(batch) == EVENTS_AT_ONCE or size > BYTES_AT_ONCE:
             yield batch
-            batch, size = [], 0
+            batch = []
+            size = 0
     if batch:
         yield batch

@@ -10,6 +10,7 @@ from clearledger.adapters.audit.keys import note_in
 from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
 from clearledger.adapters.output.saving import replacing
+from clearledger.adapters.store.damage import RESTORE
 from clearledger.adapters.store.inspection import SideTableCursor, stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import merkle_leaves
@@ -39,7 +40,7 @@ def sound_tree(log: SqlLog, progress: Progress) -> tuple[str, Tree]:
         leaves.append(leaf_hash(stored.state))
         if [row["leaf"] for row in held.rows_of(stored.position)] != leaves[-1:] or stored.position != len(leaves):
             findings.append(Finding(stored.position, "tree", "It is not as it was written."))
-    require_sound(findings, "The log", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
+    require_sound(findings, "The log", Code.DAMAGED_LEDGER, RESTORE)
     return _origin(log), Tree(leaves)
 
 

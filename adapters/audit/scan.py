@@ -7,41 +7,47 @@ from sqlalchemy import Connection, func, select
 
 from clearledger.adapters.audit.findings import Finding, LogCheck
 from clearledger.adapters.store.inspection import SideTableCursor, stored_events
-from clearledger.adapters.store.schema import (
-    events,
-    merkle_leaves,
-)
+from clearledger.adapters.store.schema import events, merkle_leaves
 from clearledger.commands.context import Progress
 from clearledger.domain.events import Entry, Event
 
 
 @dataclass
 class Scan:
-    """One pass over the stored events, against their leaves."""
+    """Checks each stored event against its leaf and its row, and notes what is wrong without stopping."""
 
     connection: Connection
     progress: Progress
     check: LogCheck = field(default_factory=LogCheck)
     unhashed: list[int] = field(default_factory=list)
+    """The positions that have no leaf."""
 
     def entries(self) -> Iterator[Entry[Event]]:
+        """Yields every event that can be read. The findings are complete once the last has been taken."""
         findings = self.check.findings
         leaves = SideTableCursor(self.connection, merkle_leaves)
         total = self.connection.scalar(select(func.max(events.c.id)))
-        for stored in stored_events(self.connection):
-            self.progress("Checking events", stored.position, total)
-            entry = self.check.add(stored.position, stored.state)
-            if not (held := leaves.rows_of(stored.position)):
-                self.unhashed.append(stored.position)
+        for row in stored_events(self.connection):
+            self.progress("Checking events", row.position, total)
+            entry = self.check.add(row.position, row.state)
+            held = leaves.rows_of(row.position)
+            if not held:
+                self.unhashed.append(row.position)
             elif held[0]["leaf"] != self.check.leaves[-1]:
-                findings.append(Finding(stored.position, "tree", "Its bytes are not the ones that were hashed."))
-            if entry and not stored.is_filed_as(entry):
-                findings.append(Finding(stored.position, "log", "Its row names another stream, version or kind."))
-            if entry:
-                yield entry
-        findings += [stray(at, "tree", "The tree has a leaf for it, but the event is gone.") for at in leaves.strays()]
-        findings += [] if self.check.last else [Finding(1, "log", "The log is empty.")]
+                findings.append(Finding(row.position, "tree", "Its bytes are not the ones that were hashed."))
+            if entry is None:
+                continue
+            if not row.agrees_with(entry):
+                findings.append(Finding(row.position, "log", "Its row names another stream, version or kind."))
+            yield entry
+        for position in leaves.strays():
+            findings.append(stray(position, "tree", "The tree has a leaf for it, but the event is gone."))
+        if self.check.last == 0:
+            findings.append(Finding(1, "log", "The log is empty."))
 
 
 def stray(position: object, check: str, text: str) -> Finding:
-    return Finding(position if isinstance(position, int) else None, check, text)
+    """Returns a finding about a row that has no event. A forged row's position need not be a number."""
+    if isinstance(position, int):
+        return Finding(position, check, text)
+    return Finding(None, check, text)

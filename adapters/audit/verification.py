@@ -6,10 +6,12 @@ from clearledger.adapters.audit.findings import Finding, LogCheck, decision_find
 from clearledger.adapters.audit.scan import Scan, stray
 from clearledger.adapters.store import inspection
 from clearledger.adapters.store.inspection import SideTableCursor
+from clearledger.adapters.store.layout import Layout
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import (
     event_index,
     event_subjects,
+    index_versions,
 )
 from clearledger.adapters.store.store import Store
 from clearledger.commands.context import Progress
@@ -26,26 +28,26 @@ NO_CHECKPOINT = (
 
 
 def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
-    with store.examining() as connection:
+    with store.examining() as (tables, layout):
+        connection = tables.connection
         scan = Scan(connection, progress)
         index = SideTableCursor(connection, event_index)
         subjects = SideTableCursor(connection, event_subjects)
         check, findings = scan.check, scan.check.findings
-        for entry in scan.entries():
-            for table, faults in ((index, inspection.index_faults), (subjects, inspection.subject_faults)):
-                own = faults(entry, table.rows_of(entry.position)) if table.exists else ()
-                findings += [Finding(entry.position, "index", fault) for fault in own]
-        findings += _derived_findings(scan, index, subjects)
-        findings += [Finding(None, "index", f"The database reports: {fault}") for fault in store.own_faults(connection)]
+        _check_index(scan, index, subjects, layout)
+        findings += [Finding(None, "index", f"The database reports: {fault}") for fault in tables.integrity_faults()]
         notes = [] if checkpoints else [NO_CHECKPOINT]
+        notes += store.warnings()
+        # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
+        log = SqlLog(connection, check.last, stale_kinds=layout.index_versions.stale_kinds(), check_leaves=False)
         if index.exists and subjects.exists:
-            recomputer = Recomputer(SqlLog(connection, check.last))
+            recomputer = Recomputer(log)
             for done, position in enumerate(check.decisions):
                 progress("Working out decisions", done, len(check.decisions))
                 findings += decision_findings(recomputer, position)
         if any(each.check == "index" for each in findings):
             notes.append("If only the index is at fault, `clearledger rebuild` makes it again. Then verify again.")
-        if not store.is_guarded(connection):
+        if not tables.is_guarded():
             notes.append(
                 "The triggers that refuse changes to the log are missing. `clearledger rebuild` restores them."
             )
@@ -59,19 +61,45 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
     return verdict("the ledger", findings, about, held, notes)
 
 
+def _check_index(scan: Scan, index: SideTableCursor, subjects: SideTableCursor, layout: Layout) -> None:
+    """Runs the scan, and adds a finding for each way in which the derived tables differ from the log."""
+    findings = scan.check.findings
+    for entry in scan.entries():
+        faults: list[str] = []
+        if index.exists:
+            faults += inspection.index_faults(entry, index.rows_of(entry.position))
+        if subjects.exists:
+            faults += inspection.subject_faults(entry, subjects.rows_of(entry.position), layout.index_versions)
+        findings += [Finding(entry.position, "index", fault) for fault in faults]
+    findings += _derived_findings(scan, index, subjects)
+    findings += _layout_findings(layout)
+
+
 def _derived_findings(scan: Scan, *tables: SideTableCursor) -> Iterator[Finding]:
     if len(scan.unhashed) == scan.check.last > 0:
         yield Finding(None, "tree", "The tree has no leaves.")
     else:
-        yield from (Finding(position, "tree", "The tree has no leaf for it.") for position in scan.unhashed)
-    told = {each.position for each in scan.check.findings}
+        for position in scan.unhashed:
+            yield Finding(position, "tree", "The tree has no leaf for it.")
+    reported = {each.position for each in scan.check.findings}
     for table in tables:
         if not table.exists:
             yield Finding(None, "index", f"The table {table.name} is missing, so decisions were not worked out again.")
-        strays = (position for position in table.strays() if position not in told)
-        yield from (stray(position, "index", f"{table.name} has a row for it, but no event.") for position in strays)
-    if (through := inspection.indexed_through(scan.connection)) != scan.check.last:
+        for position in table.strays():
+            if position not in reported:
+                yield stray(position, "index", f"{table.name} has a row for it, but no event.")
+    through = inspection.indexed_through(scan.connection)
+    if through != scan.check.last:
         yield Finding(scan.check.last, "index", f"The log ends here, but the index says that it ends at {through}.")
+
+
+def _layout_findings(layout: Layout) -> Iterator[Finding]:
+    if layout.format is None:
+        yield Finding(None, "index", "The ledger has lost its format number.")
+    if index_versions.name in layout.missing_tables:
+        yield Finding(None, "index", f"The table {index_versions.name} is missing.")
+    for fault in layout.index_versions.faults:
+        yield Finding(None, "index", fault)
 
 
 def _covered(name: str, note: str, key: PublicKey | None, tree: Tree, check: LogCheck) -> int | None:

@@ -1,1 +1,1 @@
-"""The event store: eventsourcing and SQLAlchemy on SQLite."""
+"""The event store: eventsourcing and SQLAlchemy, on SQLite or PostgreSQL."""

@@ -6,21 +6,25 @@ from typing import Any
 from uuid import UUID
 
 from eventsourcing.application import Application
-from eventsourcing.persistence import InfrastructureFactory, Mapper
+from eventsourcing.persistence import InfrastructureFactory, Mapper, Notification, StoredEvent
 from eventsourcing.utils import Environment, EnvType
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.factory import SQLAlchemyFactory
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyProcessRecorder
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
 from clearledger.adapters.store.mapper import EntryMapper
-from clearledger.adapters.store.schema import events, tracking
+from clearledger.adapters.store.schema import events, merkle_leaves, tracking
+from clearledger.adapters.store.stored_bytes import require_leaf
 
 
 class _SessionDatastore(SQLAlchemyDatastore):
-    """The library keeps its open transaction in one variable for the whole process, so that a write to
-    one ledger could land in another. This datastore only ever uses the session that it was given."""
+    """A datastore that only ever uses the session that it was given.
+
+    The library keeps its open transaction in one variable for the whole process, so a write to one ledger could
+    otherwise land in another.
+    """
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -29,12 +33,44 @@ class _SessionDatastore(SQLAlchemyDatastore):
 
     @contextmanager
     def transaction(self, commit: bool) -> Iterator[Session]:  # type: ignore[override]
-        """The store commits, and tells of the driver's errors."""
+        """Flushes the session. Committing, and reporting the driver's errors, are left to the store."""
         yield self._session
         self._session.flush()
 
 
+class _LedgerRecorder(SQLAlchemyProcessRecorder):
+    """The library's recorder, made to check what it reads and to leave locking to the store."""
+
+    def __init__(self, session: Session, connection: Connection) -> None:
+        super().__init__(_SessionDatastore(session), events_table_name=events.name, tracking_table_name=tracking.name)
+        self._connection = connection
+
+    def _lock_table(self, session: Session) -> None:
+        """The store holds the lock already. The library would name the table without its schema."""
+
+    def select_notifications(self, *arguments: Any, **options: Any) -> list[Notification]:
+        notifications = super().select_notifications(*arguments, **options)
+        for notification in notifications:
+            self._check(notification.id, notification.state)
+        return notifications
+
+    def select_events(self, *arguments: Any, **options: Any) -> list[StoredEvent]:
+        stored_events = super().select_events(*arguments, **options)
+        columns = self.events_record_cls.__table__.c
+        for stored in stored_events:
+            in_stream = columns.originator_id == stored.originator_id
+            query = select(columns.id).where(in_stream, columns.originator_version == stored.originator_version)
+            self._check(self._connection.execute(query).scalar_one(), stored.state)
+        return stored_events
+
+    def _check(self, position: int, state: bytes) -> None:
+        leaf = self._connection.scalar(select(merkle_leaves.c.leaf).where(merkle_leaves.c.position == position))
+        require_leaf(position, state, leaf)
+
+
 class LedgerApplication(Application[UUID]):
+    """The library's view of a ledger: its event store, recorder and notification log."""
+
     name = "ledger"
     log_section_size = 256
     recorder: SQLAlchemyProcessRecorder
@@ -42,10 +78,11 @@ class LedgerApplication(Application[UUID]):
     def __init__(self, connection: Connection) -> None:
         # The session joins the connection's transaction, and never commits it.
         self._session = Session(connection, join_transaction_mode="rollback_only")
+        self._connection = connection
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
-        # Not the process's environment: variables meant for another application must not reach this one.
+        # The process's environment is ignored, since its variables may be meant for another application.
         return Environment(name, {})
 
     def construct_factory(self, env: Environment) -> InfrastructureFactory[Any]:
@@ -55,6 +92,4 @@ class LedgerApplication(Application[UUID]):
         return EntryMapper()
 
     def construct_recorder(self) -> SQLAlchemyProcessRecorder:
-        return SQLAlchemyProcessRecorder(
-            _SessionDatastore(self._session), events_table_name=events.name, tracking_table_name=tracking.name
-        )
+        return _LedgerRecorder(self._session, self._connection)

@@ -1,4 +1,4 @@
-"""From what a user names to the store that holds it."""
+"""Chooses the store for the file name or URL that a user gives."""
 
 from pathlib import Path
 
@@ -10,10 +10,14 @@ _FIX = "Give a file name, or a URL such as sqlite:///ledger.db or postgresql://u
 
 
 def store_at(location: str) -> Store:
-    """What is not understood is never repeated in a message, as it may hold a password."""
+    """A location that is not understood is never repeated in a message, as it may hold a password."""
     scheme, is_url, rest = location.partition("://")
-    if not is_url and "password=" not in location and not location.startswith(("postgres:", "postgresql:")):
-        return SqliteStore(Path(location).expanduser() if location.startswith("~/") else Path(location))
+    is_connection_string = "password=" in location or location.startswith(("postgres:", "postgresql:"))
+    if not is_url and not is_connection_string:
+        path = Path(location)
+        if location.startswith("~/"):
+            path = path.expanduser()
+        return SqliteStore(path)
     if scheme == "sqlite" and rest.startswith("/"):
         return SqliteStore(Path(rest[1:]))
     if not is_url or scheme.partition("+")[0] not in ("postgres", "postgresql"):

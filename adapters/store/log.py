@@ -1,33 +1,30 @@
-"""Reading the log through its index."""
+"""Reads the log through its index."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
 from operator import itemgetter
 from typing import Any, cast
 
-from sqlalchemy import Connection, Select, bindparam, func, literal, select
+from sqlalchemy import Connection, Row, Select, bindparam, func, literal, select
 
+from clearledger.adapters.store.damage import damaged
 from clearledger.adapters.store.decoding import decode
-from clearledger.adapters.store.schema import event_index, event_subjects, events, instant, merkle_leaves, microseconds
-from clearledger.domain.access.events import RoleGranted
-from clearledger.domain.catalogue import EVENTS
+from clearledger.adapters.store.index_versions import current_versions
+from clearledger.adapters.store.schema import event_index, event_subjects, instant, microseconds
+from clearledger.adapters.store.stored_bytes import read_checked, read_leaves, read_unchecked
 from clearledger.domain.events import Entry, Event
-from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
-from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.log import E, IndexEntry, Search, T
 
-# Under every database's limit on the parameters of one statement.
+# This is under every database's limit on the parameters of one statement.
 BATCH = 500
+# How many events are held at once by work that reads through many.
 PAGE = 64
-LASTING = AccountsRecorded, MemberRecorded, RuleAdopted, RoleGranted
 
 _index = event_index.c
 # Each statement is built once, since building one takes longer than running it.
-_STORED = select(events.c.id, events.c.state).where(events.c.id.in_(bindparam("positions", expanding=True)))
-# Joined to nothing, so that the planner takes the range of positions and not the whole index of kinds.
+# Adding an empty string makes the planner use the range of positions, and not the whole index of kinds.
 _KINDS_AFTER = select(_index.kind + "").distinct().where(_index.position > bindparam("after"))
 _BOUNDS = {
     "stream": _index.stream == bindparam("stream"),
@@ -36,49 +33,64 @@ _BOUNDS = {
 }
 
 
-def damaged(cause: str) -> Refusal:
-    fix = (
-        "Run `clearledger verify`. If only the index is at fault, run `clearledger rebuild`; if not, restore a backup."
-    )
-    return Refusal(Code.DAMAGED_LEDGER, cause, fix)
-
-
 @dataclass(frozen=True)
 class SqlLog:
+    """The log up to one position, as one transaction sees it."""
+
     connection: Connection
     position: int
     decoded: dict[int, Entry[Event]] = field(default_factory=dict)
-    """Lives as long as one transaction. Bulk events stay out of it, to bound memory."""
+    """The events read so far in this transaction. Bulk events are left out, to bound memory."""
+    stale_kinds: frozenset[str] = frozenset()
+    """The kinds whose subjects an earlier release indexed. They are found by kind, and then read and filtered."""
+    check_leaves: bool = True
+    """False only if the caller has hashed every event itself, as `verify` does."""
 
-    def lasting(self) -> dict[int, Entry[Event]]:
-        """What is worth keeping for the next transaction: the roster and rules, which nearly everything reads."""
+    def often_read_entries(self) -> dict[int, Entry[Event]]:
+        """Returns the decoded events that are worth keeping for the next transaction."""
         return {
-            p: entry for p, entry in self.decoded.items() if p <= self.position and isinstance(entry.event, LASTING)
+            position: entry
+            for position, entry in self.decoded.items()
+            if position <= self.position and entry.event.read_often
         }
 
     def require_known_kinds(self, after: int) -> None:
-        """Events are read by kind, so one of a later release would otherwise be left out of an answer unseen."""
-        for kind in sorted(set(self.connection.scalars(_KINDS_AFTER, {"after": after})) - set(EVENTS), key=str):
-            position = self.connection.execute(
-                select(func.min(_index.position)).where(_index.kind == kind)
-            ).scalar_one()
-            self.entry(position)  # Refuses, if the event is what the index says.
-            raise damaged(f"The index has the wrong kind for position {position}.")
+        """Refuses an event of a later release's kind, which would otherwise be left out of answers unnoticed."""
+        held = set(self.connection.scalars(_KINDS_AFTER, {"after": after}))
+        unknown = held.difference(current_versions())
+        if not unknown:
+            return
+        first = select(func.min(_index.position)).where(_index.kind == min(unknown, key=str))
+        position = self.connection.execute(first).scalar_one()
+        # Reading the event refuses it as newer, if it is of the kind that the index says.
+        self.entry(position)
+        raise damaged(f"The index has the wrong kind for position {position}.")
 
     def at(self, position: int) -> "SqlLog":
         return replace(self, position=min(position, self.position))
 
     def entry(self, position: int) -> Entry[Event]:
-        return self._entries([position])[0]
+        return self.entries([position])[0]
+
+    def entries(self, positions: Sequence[int]) -> list[Entry[Event]]:
+        """Returns the events at these positions, in the same order."""
+        found = {position: self.decoded[position] for position in positions if position in self.decoded}
+        unread = [position for position in positions if position not in found]
+        for start in range(0, len(unread), BATCH):
+            for position, state in self._read(unread[start : start + BATCH]):
+                entry = _decode_at(position, state)
+                found[position] = entry
+                if not hasattr(entry.event, "columns"):
+                    self.decoded[position] = entry
+        return [found[position] for position in positions]
 
     def stored(self, position: int) -> bytes:
-        return bytes(self.connection.execute(select(events.c.state).where(events.c.id == position)).scalar_one())
+        """Returns an event's stored bytes."""
+        states = dict(self._read([position]))
+        return states[position]
 
     def leaves(self) -> list[bytes]:
-        held = merkle_leaves.c
-        return list(
-            self.connection.scalars(select(held.leaf).where(held.position <= self.position).order_by(held.position))
-        )
+        return read_leaves(self.connection, self.position)
 
     def position_known_by(self, time: datetime) -> int:
         # Known times never run backwards, so what was known by a time is a prefix of the log.
@@ -99,62 +111,91 @@ class SqlLog:
     ) -> list[Entry[E]]:
         names = tuple(kind.kind for kind in kinds)
         bounds = _bounds(stream, since, until)
-        query = _selecting(names, tuple(bounds), subjects is not None)
-        wanted = [""] if subjects is None else sorted(subjects)
-        batches = (bounds | {"subjects": wanted[start : start + BATCH]} for start in range(0, len(wanted), BATCH))
-        found = {position for values in batches for position in self.connection.scalars(query, values)}
-        return cast("list[Entry[E]]", self._entries(sorted(p for p in found if p <= self.position)))
+        positions: Collection[int]
+        if subjects is None:
+            positions = self._positions_by_kind(names, bounds)
+        else:
+            positions = self._positions_by_subject(names, bounds, subjects)
+        return cast("list[Entry[E]]", self.entries(sorted(positions)))
 
     def latest(self, kind: type[E], *, stream: str | None = None, until: datetime | None = None) -> Entry[E] | None:
         bounds = _bounds(stream, None, until)
-        position = self.connection.scalar(_latest(kind.kind, tuple(bounds)), bounds | {"end": self.position})
-        return None if position is None else cast("Entry[E]", self.entry(position))
+        position = self.connection.scalar(_latest_query(kind.kind, tuple(bounds)), bounds | {"end": self.position})
+        if position is None:
+            return None
+        return cast("Entry[E]", self.entry(position))
 
     def search(self, search: Search) -> Iterator[Entry[Event]]:
-        positions = [row[0] for row in self._found(search)]
-        for start in range(0, len(positions), PAGE):
-            yield from self._entries(positions[start : start + PAGE])
+        yield from self._in_pages([row.position for row in self._index_rows(search)])
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
-        rows = self._found(search, _index.kind, _index.effective, _index.known)
+        rows = self._index_rows(search, _index.kind, _index.effective, _index.known)
         return [
             IndexEntry(position, kind, instant(effective), instant(known)) for position, kind, effective, known in rows
         ]
 
-    def _found(self, search: Search, *columns: Any) -> list[Any]:
-        bounds = _bounds(None, search.effective_since, search.effective_until)
-        query = select(_index.position, *columns).where(*(_BOUNDS[name] for name in bounds))
+    def _read(self, positions: Sequence[int]) -> Iterator[tuple[int, bytes]]:
+        if self.check_leaves:
+            return read_checked(self.connection, positions)
+        return read_unchecked(self.connection, positions)
+
+    def _in_pages(self, positions: Sequence[int]) -> Iterator[Entry[Event]]:
+        for start in range(0, len(positions), PAGE):
+            yield from self.entries(positions[start : start + PAGE])
+
+    def _positions_by_kind(self, kinds: tuple[str, ...], bounds: dict[str, object]) -> list[int]:
+        found = self.connection.scalars(_kind_query(kinds, tuple(bounds)), bounds)
+        return [position for position in found if position <= self.position]
+
+    def _positions_by_subject(
+        self, kinds: tuple[str, ...], bounds: dict[str, object], subjects: Collection[str]
+    ) -> set[int]:
+        indexed = tuple(kind for kind in kinds if kind not in self.stale_kinds)
+        stale = tuple(kind for kind in kinds if kind in self.stale_kinds)
+        wanted = sorted(subjects)
+        found: set[int] = set()
+        if indexed:
+            query = _subject_query(indexed, tuple(bounds))
+            for start in range(0, len(wanted), BATCH):
+                found.update(self.connection.scalars(query, bounds | {"subjects": wanted[start : start + BATCH]}))
+        if stale and wanted:
+            found.update(self._having_subjects(self._positions_by_kind(stale, bounds), [wanted]))
+        return {position for position in found if position <= self.position}
+
+    def _having_subjects(self, positions: Sequence[int], groups: Sequence[Collection[str]]) -> set[int]:
+        """Reads these events, and returns the positions of those that have a subject in every group."""
+        wanted = [set(group) for group in groups]
+        found = set()
+        for entry in self._in_pages(positions):
+            own = set(entry.event.subjects())
+            if all(own & group for group in wanted):
+                found.add(entry.position)
+        return found
+
+    def _index_rows(self, search: Search, *columns: Any) -> list[Row[Any]]:
+        """Returns the position and these columns of each event that the search finds, in the search's order."""
+        query = _search_query(search, columns)
+        stale = self.stale_kinds
         if search.kinds is not None:
-            query = query.where(_index.kind.in_(search.kinds))
-        for subjects in search.subjects:
-            filed = select(event_subjects.c.position).where(event_subjects.c.subject.in_(subjects))
-            query = query.where(_index.position.in_(filed))
-        if search.actor is not None:
-            query = query.where(_index.actor == search.actor)
-        if prefix := search.command_id_prefix:
-            query = query.where(_index.command_id >= prefix, _index.command_id <= prefix + "z")
-        if search.known_since:
-            query = query.where(_index.known >= microseconds(search.known_since))
-        # Bounded here and not in SQL, where a range of positions would tempt the planner from a better index.
-        rows = [row for row in self.connection.execute(query, bounds) if search.after < row[0] <= self.position]
+            stale = stale.intersection(search.kinds)
+        if search.subjects and stale:
+            indexed = query.where(_index.kind.not_in(sorted(stale)))
+            rows = self._rows_in_range(_with_subjects(indexed, search.subjects), search)
+            candidates = self._rows_in_range(query.where(_index.kind.in_(sorted(stale))), search)
+            matching = self._having_subjects([row.position for row in candidates], search.subjects)
+            rows += [row for row in candidates if row.position in matching]
+        else:
+            rows = self._rows_in_range(_with_subjects(query, search.subjects), search)
         return sorted(rows, key=itemgetter(0), reverse=search.newest_first)
 
-    def _entries(self, positions: list[int]) -> list[Entry[Event]]:
-        found = {position: self.decoded[position] for position in positions if position in self.decoded}
-        missing = [position for position in positions if position not in found]
-        for start in range(0, len(missing), BATCH):
-            for position, stored in self.connection.execute(_STORED, {"positions": missing[start : start + BATCH]}):
-                found[position] = entry = _decoded(position, stored)
-                if not hasattr(entry.event, "columns"):
-                    self.decoded[position] = entry
-        if lost := [position for position in missing if position not in found]:
-            raise damaged(f"The event at position {lost[0]} is missing.")
-        return [found[position] for position in positions]
+    def _rows_in_range(self, query: Select[Any], search: Search) -> list[Row[Any]]:
+        # The range is applied here, since in SQL it would tempt the planner away from a better index.
+        return [row for row in self.connection.execute(query) if search.after < row[0] <= self.position]
 
 
-def _decoded(position: int, stored: bytes) -> Entry[Event]:
+def _decode_at(position: int, state: bytes) -> Entry[Event]:
     try:
-        entry = decode(stored)
+        entry = decode(state)
     except (ValueError, ArithmeticError, TypeError):
         raise damaged(f"The event at position {position} cannot be read.") from None
     if entry.position != position:
@@ -163,22 +204,61 @@ def _decoded(position: int, stored: bytes) -> Entry[Event]:
 
 
 def _bounds(stream: str | None, since: datetime | None, until: datetime | None) -> dict[str, object]:
-    values = {"stream": stream, "since": since and microseconds(since), "until": until and microseconds(until)}
-    return {name: value for name, value in values.items() if value is not None}
+    """Returns the values for those of `_BOUNDS` that were given."""
+    bounds: dict[str, object] = {}
+    if stream is not None:
+        bounds["stream"] = stream
+    if since is not None:
+        bounds["since"] = microseconds(since)
+    if until is not None:
+        bounds["until"] = microseconds(until)
+    return bounds
+
+
+def _search_query(search: Search, columns: Sequence[Any]) -> Select[Any]:
+    """Builds the query for all of a search but its subjects and its range of positions."""
+    query = select(_index.position, *columns)
+    if search.effective_since is not None:
+        query = query.where(_index.effective >= microseconds(search.effective_since))
+    if search.effective_until is not None:
+        query = query.where(_index.effective <= microseconds(search.effective_until))
+    if search.kinds is not None:
+        query = query.where(_index.kind.in_(search.kinds))
+    if search.actor is not None:
+        query = query.where(_index.actor == search.actor)
+    if search.command_id_prefix:
+        prefix = search.command_id_prefix
+        query = query.where(_index.command_id >= prefix, _index.command_id <= prefix + "z")
+    if search.known_since is not None:
+        query = query.where(_index.known >= microseconds(search.known_since))
+    return query
+
+
+def _with_subjects(query: Select[Any], groups: Sequence[Collection[str]]) -> Select[Any]:
+    for group in groups:
+        positions = select(event_subjects.c.position).where(event_subjects.c.subject.in_(group))
+        query = query.where(_index.position.in_(positions))
+    return query
 
 
 @cache
-def _selecting(kinds: tuple[str, ...], bounds: tuple[str, ...], by_subject: bool) -> Select[Any]:
-    filed, names = event_subjects.c, [literal(kind) for kind in kinds]
-    query = select(_index.position).where(_index.kind.in_(names))
-    if by_subject:
-        query = select(filed.position).join(event_index, _index.position == filed.position)
-        query = query.where(filed.subject.in_(bindparam("subjects", expanding=True)), filed.kind.in_(names))
+def _kind_query(kinds: tuple[str, ...], bounds: tuple[str, ...]) -> Select[Any]:
+    query = select(_index.position).where(_index.kind.in_([literal(kind) for kind in kinds]))
     return query.where(*(_BOUNDS[name] for name in bounds))
 
 
 @cache
-def _latest(kind: str, bounds: tuple[str, ...]) -> Select[Any]:
+def _subject_query(kinds: tuple[str, ...], bounds: tuple[str, ...]) -> Select[Any]:
+    subjects = event_subjects.c
+    query = select(subjects.position).join(event_index, _index.position == subjects.position)
+    query = query.where(subjects.subject.in_(bindparam("subjects", expanding=True)))
+    query = query.where(subjects.kind.in_([literal(kind) for kind in kinds]))
+    return query.where(*(_BOUNDS[name] for name in bounds))
+
+
+@cache
+def _latest_query(kind: str, bounds: tuple[str, ...]) -> Select[Any]:
+    # Adding zero keeps the planner on the index of effective times.
     query = select(_index.position).where(_index.kind == kind, _index.position + 0 <= bindparam("end"))
     query = query.where(*(_BOUNDS[name] for name in bounds))
     return query.order_by(_index.effective.desc(), _index.position.desc()).limit(1)

@@ -25,18 +25,33 @@ class StreamEvent:
         return self.entry.envelope.stream_version
 
 
+def encode(entry: Entry[Event]) -> bytes:
+    """Returns the bytes that are stored for an event."""
+    envelope = entry.envelope.model_dump_json(exclude_none=True)
+    body = entry.event.model_dump_json()
+    parts = [envelope.encode(), body.encode()]
+    if hasattr(entry.event, "columns"):
+        parts.append(entry.event.columns.packed)
+    return b"\n".join(parts)
+
+
+def library_record(entry: Entry[Event], state: bytes) -> StoredEvent:
+    """Returns the library's record of an event whose stored bytes are `state`."""
+    envelope = entry.envelope
+    return StoredEvent(stream_id(envelope.stream), envelope.stream_version, envelope.kind, state)
+
+
 class EntryMapper(Mapper[UUID]):
-    """Unlike the library's own, it validates, imports nothing by name, and refuses the future."""
+    """Turns events into stored bytes and back.
+
+    Unlike the library's own mapper, it validates each event, imports nothing by name, and refuses a newer version.
+    """
 
     def __init__(self) -> None:
         pass
 
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
-        envelope, event = domain_event.entry.envelope, domain_event.entry.event
-        parts = [envelope.model_dump_json(exclude_none=True).encode(), event.model_dump_json().encode()]
-        if hasattr(event, "columns"):
-            parts.append(event.columns.packed)
-        return StoredEvent(domain_event.originator_id, envelope.stream_version, envelope.kind, b"\n".join(parts))
+        return library_record(domain_event.entry, encode(domain_event.entry))
 
     def to_domain_event(self, stored_event: StoredEvent) -> StreamEvent:
         return StreamEvent(decode(stored_event.state))

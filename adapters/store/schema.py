@@ -1,10 +1,11 @@
-"""The tables beside the library's own, and the guards on the log."""
+"""The ledger's tables. On PostgreSQL, each connection qualifies their names with the ledger's schema."""
 
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text, column, table
+from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
-FORMAT = 1
+FORMAT = 2
+# The name under which the table `tracking` records how far the index has got.
 INDEX_NAME = "index"
 
 metadata = MetaData()
@@ -14,11 +15,18 @@ _Text = Text().with_variant(Text(collation="C"), "postgresql")
 
 ledger_format = Table("clearledger_format", metadata, Column("version", Integer, nullable=False))
 
-# The library's own tables, as far as we read them.
-events = table(
-    "events", *map(column, ("id", "originator_id", "originator_version", "topic")), column("state", LargeBinary)
+# eventsourcing defines and creates these two. They are described again here so that a reader need not import it.
+_library = MetaData()
+events = Table(
+    "events",
+    _library,
+    Column("id", _Position),
+    Column("originator_id"),
+    Column("originator_version", BigInteger),
+    Column("topic", Text),
+    Column("state", LargeBinary),
 )
-tracking = table("tracking", column("application_name"), column("notification_id"))
+tracking = Table("tracking", _library, Column("application_name", Text), Column("notification_id", BigInteger))
 
 merkle_leaves = Table(
     "merkle_leaves",
@@ -53,6 +61,14 @@ event_subjects = Table(
     Column("kind", _Text, primary_key=True),
     Column("position", _Position, primary_key=True),
     sqlite_with_rowid=False,
+)
+
+# A kind with no row here is at version 1.
+index_versions = Table(
+    "clearledger_index_versions",
+    metadata,
+    Column("kind", _Text, primary_key=True),
+    Column("version", Integer, nullable=False),
 )
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -4,77 +4,104 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, NullPool, QueuePool, create_engine
 
 from clearledger.adapters.store import store
-from clearledger.adapters.store.log import damaged
-from clearledger.adapters.store.schema import events, merkle_leaves
+from clearledger.adapters.store.damage import damaged
+from clearledger.adapters.store.sqlite_tables import SqliteTables
 from clearledger.adapters.store.store import Purpose, Store
+from clearledger.adapters.store.tables import Tables
 from clearledger.domain.refusal import Code, Refusal
 
 _WRITE = "PRAGMA query_only = OFF", "PRAGMA synchronous = FULL", "BEGIN IMMEDIATE"
 _BEGIN = {"look": (), "read": ("PRAGMA query_only = ON", "BEGIN"), "write": _WRITE, "create": _WRITE}
 
 
-def _guards(name: str, key: str, taken: str = "0") -> dict[str, str]:
-    return {
-        f"{name}_no_update": f"BEFORE UPDATE ON {name}",
-        f"{name}_no_delete": f"BEFORE DELETE ON {name}",
-        # INSERT OR REPLACE deletes without firing the trigger above.
-        f"{name}_no_replace": f"BEFORE INSERT ON {name} "
-        f"WHEN EXISTS (SELECT 1 FROM {name} WHERE {key} = NEW.{key}) OR {taken}",
-        f"{name}_no_gap": f"AFTER INSERT ON {name} "
-        f"WHEN NEW.{key} <> 1 AND NOT EXISTS (SELECT 1 FROM {name} WHERE {key} = NEW.{key} - 1)",
-    }
+class _FileState(NamedTuple):
+    """Enough about a file to tell that it has been written to or replaced."""
+
+    inode: int
+    modified: int
+    size: int
 
 
-_VERSION_TAKEN = (
-    f"EXISTS (SELECT 1 FROM {events.name} "
-    "WHERE originator_id = NEW.originator_id AND originator_version = NEW.originator_version)"
-)
-_GUARDS = _guards(events.name, "id", _VERSION_TAKEN) | _guards(merkle_leaves.name, "position")
+class _UnlockedConnection(sqlite3.Connection):
+    """A connection that reads the file without locks, and without its -wal file."""
+
+    state_when_opened: _FileState
+
+
+def _real_file(file: Path) -> Path:
+    """Follows every symbolic link, as SQLite does when it looks for the -wal file."""
+    return Path(os.path.realpath(file))
 
 
 def _is_read_only(file: Path) -> bool:
-    return file.is_file() and not (os.access(file, os.W_OK) and os.access(file.parent, os.W_OK))
+    if not file.is_file():
+        return False
+    return not os.access(file, os.W_OK) or not os.access(file.parent, os.W_OK)
+
+
+def _state_if_idle(file: Path) -> _FileState | None:
+    """Returns None if the ledger has a -wal file, which means that it is in use or was not closed."""
+    if Path(f"{file}-wal").exists():
+        return None
+    status = file.stat()
+    return _FileState(status.st_ino, status.st_mtime_ns, status.st_size)
 
 
 class SqliteStore(Store):
     def __init__(self, path: Path | None) -> None:
         """With no path, the ledger is held in memory and lost on closing."""
-        self._file = path.absolute() if path else None
-        # mode=rw never creates a file. Transactions are begun by hand, as the driver would begin them too late.
-        uri = f"{self._file.as_uri()}?mode=rw" if self._file else "file::memory:"
-        self._sealed = bool(self._file and _is_read_only(self._file))
+        self._file = None
+        read_only = False
+        if path is not None:
+            self._file = path.absolute()
+            read_only = _is_read_only(_real_file(self._file))
+        connect = partial(_connect, self._file, read_only)
+        if read_only:
+            # An unlocked connection never notices a change, so it must not be used twice.
+            engine = create_engine("sqlite://", creator=connect, poolclass=NullPool)
+        else:
+            engine = create_engine("sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1)
+        super().__init__(str(path), engine)
 
-        def connect() -> sqlite3.Connection:
-            name = uri.replace("?mode=rw", "?mode=ro&immutable=1") if self._at_rest() else uri
-            wait = store.LOCK_WAIT_SECONDS
-            return sqlite3.connect(name, uri=True, isolation_level=None, timeout=wait, check_same_thread=False)
+    def is_empty(self) -> bool:
+        return self._file is None or not self._file.exists() or super().is_empty()
 
-        pool = {"poolclass": NullPool} if self._sealed else {"poolclass": QueuePool, "max_overflow": -1}
-        super().__init__(str(path), create_engine("sqlite://", creator=connect, **pool))
-
-    def _at_rest(self) -> tuple[int, int] | None:
-        """Its time and size, if it must be read without locks.
-
-        SQLite cannot make their files in a read-only folder. Beside a read-only file it would leave them read-only,
-        and so stop every later write.
-        """
-        if not (self._sealed and self._file and _is_read_only(self._file)) or Path(f"{self._file}-wal").exists():
-            return None
-        return (status := self._file.stat()).st_mtime_ns, status.st_size
+    def warnings(self) -> list[str]:
+        if self._file is None or not self._file.is_file() or self._file.stat().st_nlink == 1:
+            return []
+        return [
+            f"{self.name} has another name, a hard link. Events written under that name may still be in its own "
+            "-wal file, where they cannot be seen from this one. Use the ledger by one name only."
+        ]
 
     @contextmanager
-    def _transaction(self, purpose: Purpose, commit: bool = False) -> Iterator[Connection]:
-        if self._file:
+    def _transaction(self, purpose: Purpose) -> Iterator[Tables]:
+        if self._file is not None:
             self._require_file(self._file, create=purpose == "create")
-        before = self._at_rest()
-        with super()._transaction(purpose, commit) as connection:
-            yield connection
-        if before and before != self._at_rest():
+        driver = None
+        try:
+            with super()._transaction(purpose) as tables:
+                driver = tables.connection.connection.driver_connection
+                yield tables
+        except Refusal:
+            # What looked like damage may only have been a writer at work.
+            self._require_unchanged(driver)
+            raise
+        self._require_unchanged(driver)
+
+    def _require_unchanged(self, driver: object) -> None:
+        """Refuses what was read without locks, if the ledger has been opened by a writer meanwhile."""
+        if self._file is None or not isinstance(driver, _UnlockedConnection):
+            return
+        file = _real_file(self._file)
+        if not file.is_file() or _state_if_idle(file) != driver.state_when_opened:
             raise Refusal(Code.LEDGER_BUSY, f"{self.name} was written to while it was being read.", "Ask again.")
 
     def _require_file(self, file: Path, create: bool) -> None:
@@ -87,42 +114,24 @@ class SqliteStore(Store):
         if not file.is_file():
             raise self._no_ledger()
 
-    def is_empty(self) -> bool:
-        return self._file is None or not self._file.exists() or super().is_empty()
-
-    def guard(self, connection: Connection) -> None:
-        for name, when in _GUARDS.items():
-            connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {name}")
-            connection.exec_driver_sql(
-                f"CREATE TRIGGER {name} {when} BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
-            )
-
-    def is_guarded(self, connection: Connection) -> bool:
-        return set(_named(connection, "trigger")) >= _GUARDS.keys()
-
-    def own_faults(self, connection: Connection) -> list[str]:
-        """SQLite's own indexes could hide a row that its table holds."""
-        return [fault for fault in connection.exec_driver_sql("PRAGMA integrity_check").scalars() if fault != "ok"]
-
-    def _tables(self, connection: Connection) -> list[str]:
-        return _named(connection, "table")
-
-    def _begin(self, connection: Connection, purpose: Purpose) -> None:
+    def _begin(self, connection: Connection, purpose: Purpose) -> Tables:
+        tables = SqliteTables(connection)
         statements = list(_BEGIN[purpose])
         connection.begin()
-        if purpose == "create" and not self._tables(connection):
+        if purpose == "create" and not tables.names():
             statements.insert(-1, "PRAGMA journal_mode = WAL")
-        # Straight to the driver, as every command waits for these.
-        driver = connection.connection.cursor()
+        # These go straight to the driver, since every command waits for them.
+        cursor = connection.connection.cursor()
         for statement in statements:
-            driver.execute(statement)
+            cursor.execute(statement)
+        return tables
 
     def _failure(self, error: BaseException, committing: bool) -> Refusal:
         while error.__cause__ and not isinstance(error, sqlite3.Error):
             error = error.__cause__
         name = getattr(error, "sqlite_errorname", "")
         if name == "SQLITE_NOTADB":
-            return self._foreign()
+            return self._not_a_ledger()
         if name.startswith("SQLITE_CORRUPT"):
             return damaged(f"{self.name} is corrupt: {error}.")
         if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
@@ -131,5 +140,26 @@ class SqliteStore(Store):
         return Refusal(Code.STORAGE_FAILED, f"{self.name} cannot be used: {error}.", fix)
 
 
-def _named(connection: Connection, kind: str) -> list[str]:
-    return list(connection.exec_driver_sql("SELECT name FROM sqlite_master WHERE type = ?", (kind,)).scalars())
+def _connect(file: Path | None, read_only: bool) -> sqlite3.Connection:
+    """Opens the file, which is never created here.
+
+    A read-only ledger that nothing has open is read without locks. SQLite cannot make its lock files in a read-only
+    folder. Beside a read-only file it would leave them read-only, and so stop every later write.
+    """
+    # With no isolation level, the store begins each transaction itself. The driver would begin it too late.
+    options: dict[str, Any] = {
+        "uri": True,
+        "isolation_level": None,
+        "timeout": store.LOCK_WAIT_SECONDS,
+        "check_same_thread": False,
+    }
+    if file is None:
+        return sqlite3.Connection("file::memory:", **options)
+    file = _real_file(file)
+    if read_only and _is_read_only(file):
+        state = _state_if_idle(file)
+        if state is not None:
+            unlocked = _UnlockedConnection(f"{file.as_uri()}?mode=ro&immutable=1", **options)
+            unlocked.state_when_opened = state
+            return unlocked
+    return sqlite3.Connection(f"{file.as_uri()}?mode=rw", **options)

@@ -4,42 +4,41 @@ import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from sqlalchemy import Connection, Engine, bindparam, func, inspect, select
+from sqlalchemy import Connection, Engine, LargeBinary, bindparam, cast, func, select
 from sqlalchemy.exc import SQLAlchemyError
 
-from clearledger.adapters.store.log import SqlLog, damaged
-from clearledger.adapters.store.schema import (
-    FORMAT,
-    INDEX_NAME,
-    events,
-    ledger_format,
-    merkle_leaves,
-    metadata,
-    tracking,
-)
-from clearledger.domain.access.events import LedgerOpened
+from clearledger.adapters.store.damage import DamagedEventError, damaged
+from clearledger.adapters.store.indexing import reindex_stale_kinds
+from clearledger.adapters.store.layout import Layout, is_ledger, read_layout
+from clearledger.adapters.store.log import SqlLog
+from clearledger.adapters.store.migrations import create_ledger, migrate
+from clearledger.adapters.store.schema import FORMAT, INDEX_NAME, events, merkle_leaves, tracking
+from clearledger.adapters.store.tables import Tables
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.wording import listing
 
 if TYPE_CHECKING:
     from clearledger.adapters.store.writer import SqlWriter
+    from clearledger.commands.context import Writer
 
 Purpose = Literal["look", "read", "write", "create"]
 LOCK_WAIT_SECONDS = 120.0
 
-_FORMAT = select(ledger_format.c.version)
 _LAST = select(func.max(events.c.id)).scalar_subquery()
+_LEAF = select(cast(merkle_leaves.c.leaf, LargeBinary))
 _HEAD = select(
     _LAST,
     select(tracking.c.notification_id).where(tracking.c.application_name == INDEX_NAME).scalar_subquery(),
-    select(merkle_leaves.c.leaf).where(merkle_leaves.c.position == _LAST).scalar_subquery(),
-    select(merkle_leaves.c.leaf).where(merkle_leaves.c.position == bindparam("kept")).scalar_subquery(),
+    _LEAF.where(merkle_leaves.c.position == _LAST).scalar_subquery(),
+    _LEAF.where(merkle_leaves.c.position == bindparam("cached")).scalar_subquery(),
 )
 
 
-class _Kept(NamedTuple):
+class _EventCache(NamedTuple):
     """Events read in an earlier transaction, with the position and leaf at which the log then ended."""
 
     position: int
@@ -47,125 +46,151 @@ class _Kept(NamedTuple):
     entries: Mapping[int, Entry[Event]]
 
 
-_NOTHING_KEPT = _Kept(0, b"", {})
+_EMPTY_CACHE = _EventCache(0, b"", {})
 
 
 class Store(ABC):
     def __init__(self, name: str, engine: Engine) -> None:
         self.name = name
-        """Fit to be printed: it never holds a password."""
+        """The ledger's name for messages. It never holds a password."""
         self._engine = engine
-        self._kept = _NOTHING_KEPT
+        self._cache = _EMPTY_CACHE
         weakref.finalize(self, engine.dispose)
 
     @abstractmethod
-    def _begin(self, connection: Connection, purpose: Purpose) -> None:
-        """A reader gets one state of the database, and never waits. A writer gets the lock before its first read."""
+    def _begin(self, connection: Connection, purpose: Purpose) -> Tables:
+        """Begins a transaction. A reader gets one state of the database, and never waits."""
 
     @abstractmethod
-    def _tables(self, connection: Connection) -> list[str]: ...
+    def _failure(self, error: BaseException, committing: bool) -> Refusal:
+        """Returns the refusal that explains a driver's error."""
 
-    @abstractmethod
-    def _failure(self, error: BaseException, committing: bool) -> Refusal: ...
-
-    @abstractmethod
-    def guard(self, connection: Connection) -> None:
-        """Makes the database itself refuse any change to the log but an append."""
-
-    @abstractmethod
-    def is_guarded(self, connection: Connection) -> bool: ...
-
-    def own_faults(self, connection: Connection) -> list[str]:
-        """What the database's check of its own structures finds."""
+    def warnings(self) -> list[str]:
+        """Returns any reason to doubt that the whole ledger can be seen from here."""
         return []
 
     def close(self) -> None:
         self._engine.dispose()
-        self._kept = _NOTHING_KEPT
+        self._cache = _EMPTY_CACHE
 
     def is_empty(self) -> bool:
-        with self._transaction("look") as connection:
-            return not self._tables(connection)
+        with self._transaction("look") as tables:
+            return not tables.names()
 
     @contextmanager
     def reading(self) -> Iterator[SqlLog]:
-        with self._transaction("read") as connection, self._log(connection) as log:
+        """Opens the log, in whatever format it is, without writing anything."""
+        with self._transaction("read") as tables, self._log(tables, self._layout(tables)) as log:
             yield log
 
     @contextmanager
-    def writing(self, *, keep: bool = True, create: bool = False) -> "Iterator[SqlWriter]":
-        # Loaded here, so that a question does not wait for eventsourcing and the ORM.
-        from clearledger.adapters.store.writer import SqlWriter, create_schema
+    def writing(self, *, keep: bool = True, create: bool = False) -> "Iterator[Writer]":
+        """Opens the ledger for a command. Without `keep` it is a dry run, which only reads."""
+        if keep:
+            with self.appending(create=create) as writer:
+                yield writer
+            return
+        from clearledger.adapters.store.dry_run import dry_run_on
 
-        with self._transaction("create" if create else "write", commit=keep) as connection:
-            if create and not self._tables(connection):
-                create_schema(connection)
-                self.guard(connection)
-            with self._log(connection) as log:
-                yield SqlWriter(log)
-
-    @contextmanager
-    def examining(self, *, write: bool = False, keep: bool = False) -> Iterator[Connection]:
-        """For a ledger that may be damaged: only its log need be there."""
-        with self._transaction("write" if write else "read", commit=keep) as connection:
-            self._require_ledger(connection)
-            self._kept = _NOTHING_KEPT
-            yield connection
+        with self.reading() as log, dry_run_on(log) as dry_writer:
+            yield dry_writer
 
     @contextmanager
-    def _transaction(self, purpose: Purpose, commit: bool = False) -> Iterator[Connection]:
+    def appending(self, *, create: bool = False) -> "Iterator[SqlWriter]":
+        """Takes the write lock and brings the ledger up to date. That and the caller's events are committed as one."""
+        # These are loaded here, so that a question does not wait for eventsourcing and the ORM.
+        from clearledger.adapters.store.application import LedgerApplication
+        from clearledger.adapters.store.writer import SqlWriter
+
+        with self._transaction("create" if create else "write") as tables:
+            if create and not tables.names():
+                recorder = LedgerApplication(tables.connection).recorder
+                create_ledger(tables, recorder.events_record_cls.__table__, recorder.tracking_table)
+            layout = self._layout(tables, lock=True)
+            with self._log(tables, layout) as log:
+                self._upgrade(tables, layout, log)
+                tables.set_next_position(log.position + 1)
+                yield SqlWriter(replace(log, stale_kinds=frozenset()))
+
+    @contextmanager
+    def examining(self, *, write: bool = False) -> Iterator[tuple[Tables, Layout]]:
+        """Opens a ledger that may be damaged. Only its log need be there."""
+        with self._transaction("write" if write else "read") as tables:
+            layout = self._layout(tables, lock=write, wary=True)
+            self._cache = _EMPTY_CACHE
+            yield tables, layout
+
+    @contextmanager
+    def _transaction(self, purpose: Purpose) -> Iterator[Tables]:
+        """A transaction that writes is committed, unless it ends in an error."""
         committing = False
         try:
             with self._engine.connect() as connection:
-                self._begin(connection, purpose)
-                yield connection
-                if committing := commit:
+                yield self._begin(connection, purpose)
+                if purpose in ("write", "create"):
+                    committing = True
                     connection.commit()
+        except DamagedEventError as error:
+            raise error.refusal from None
         except (SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
-            # Not chained: a driver's own message may hold what ours leaves out.
+            # The error is not chained, since a driver's own message may hold a password.
             raise self._failure(error, committing) from None
 
-    @contextmanager
-    def _log(self, connection: Connection) -> Iterator[SqlLog]:
-        if missing := sorted({*metadata.tables, tracking.name} - set(self._require_ledger(connection))):
-            raise damaged(f"{self.name} has lost its table {missing[0]}.")
-        kept = self._kept
-        head, indexed, head_leaf, kept_leaf = connection.execute(_HEAD, {"kept": kept.position}).one()
-        if (head or 0) != (indexed or 0):
-            raise damaged(f"The log of {self.name} ends at position {head}, but its index at {indexed}.")
-        # What was read before still holds, unless the ledger has been replaced by another or by an earlier copy.
-        kept = kept if kept_leaf == kept.leaf else _NOTHING_KEPT
-        log = SqlLog(connection, head or 0, dict(kept.entries))
-        if log.position > kept.position:
-            log.require_known_kinds(kept.position)
-        yield log
-        self._kept = _Kept(log.position, head_leaf, log.lasting())
+    def _layout(self, tables: Tables, *, lock: bool = False, wary: bool = False) -> Layout:
+        names = tables.names()
+        if not names:
+            raise self._no_ledger()
+        # This comes before the lock, so that another application's table is never locked.
+        if not is_ledger(tables.connection, names):
+            raise self._not_a_ledger()
+        if lock and events.name in names:
+            tables.lock_log()
+            # The writer that held the lock before may have migrated the ledger.
+            names = tables.names()
+        return read_layout(tables.connection, self.name, names, wary=wary)
 
-    def _require_ledger(self, connection: Connection) -> list[str]:
-        tables = self._tables(connection)
-        if ledger_format.name in tables:
-            if (version := connection.scalar(_FORMAT) or 0) > FORMAT:
-                cause = f"{self.name} is in format {version}, and this release reads up to format {FORMAT}."
-                raise Refusal(Code.NEWER_LEDGER, cause, "Upgrade clearledger.")
-        elif not _starts_a_ledger(connection, tables):
-            raise self._foreign() if tables else self._no_ledger()
-        if events.name not in tables:
-            raise damaged(f"The log of {self.name} is gone.")
-        return tables
+    @contextmanager
+    def _log(self, tables: Tables, layout: Layout) -> Iterator[SqlLog]:
+        self._require_whole(layout)
+        cache = self._cache
+        last, indexed, last_leaf, cached_leaf = tables.connection.execute(_HEAD, {"cached": cache.position}).one()
+        if (last or 0) != (indexed or 0):
+            raise damaged(f"The log of {self.name} ends at position {last}, but its index at {indexed}.")
+        if cached_leaf != cache.leaf:
+            # The ledger has been replaced by another, or by an earlier copy of itself.
+            cache = _EMPTY_CACHE
+        log = SqlLog(tables.connection, last or 0, dict(cache.entries), layout.index_versions.stale_kinds())
+        if log.position > cache.position:
+            log.require_known_kinds(cache.position)
+        yield log
+        self._cache = _EventCache(log.position, last_leaf, log.often_read_entries())
+
+    def _require_whole(self, layout: Layout) -> None:
+        if layout.missing_tables:
+            raise damaged(f"{self.name} has lost its table {layout.missing_tables[0]}.")
+        if layout.format is None:
+            raise damaged(f"{self.name} has lost its format number.")
+        if layout.index_versions.faults:
+            raise damaged(layout.index_versions.faults[0])
+
+    def _upgrade(self, tables: Tables, layout: Layout, log: SqlLog) -> None:
+        """Migrates a ledger of an earlier format, and indexes its stale kinds again."""
+        if layout.format is not None and layout.format < FORMAT:
+            why = f"{self.name} is in format {layout.format}, and must be migrated to {FORMAT} before it is written to."
+            with tables.altering(why):
+                migrate(tables, layout.format)
+        if log.stale_kinds:
+            kinds = listing(sorted(log.stale_kinds))
+            with tables.altering(f"{self.name} must have {kinds} indexed again before it is written to."):
+                reindex_stale_kinds(log)
 
     def _no_ledger(self) -> Refusal:
         fix = "Name one with --ledger or CLEARLEDGER_LEDGER, or start one with `clearledger init`."
         return Refusal(Code.NO_LEDGER, f"There is no ledger at {self.name}.", fix)
 
-    def _foreign(self) -> Refusal:
+    def _not_a_ledger(self) -> Refusal:
         return Refusal(Code.NOT_A_LEDGER, f"{self.name} is not a ledger.", "Name another place with --ledger.")
 
     def _busy(self) -> Refusal:
         cause = f"Another process has held {self.name} for {LOCK_WAIT_SECONDS:g} seconds."
         return Refusal(Code.LEDGER_BUSY, cause, "Try again when it has finished.")
-
-
-def _starts_a_ledger(connection: Connection, tables: list[str]) -> bool:
-    columns = {each["name"] for each in inspect(connection).get_columns(events.name)} if events.name in tables else ()
-    first = select(events.c.topic).where(events.c.id == 1)
-    return {"id", "topic"}.issubset(columns) and connection.scalar(first) == LedgerOpened.kind

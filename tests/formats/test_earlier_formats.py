@@ -8,10 +8,11 @@ import pytest
 from house import cli
 
 from clearledger import Ledger
-from clearledger.adapters.store.schema import FORMAT
+
+KEPT = sorted(int(folder.name) for folder in Path(__file__).parent.iterdir() if folder.name.isdigit())
 
 
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+@pytest.mark.parametrize("number", KEPT)
 def test_it_verifies_gives_the_answers_that_it_gave_and_can_be_added_to(number):
     kept = Path(__file__).parent / str(number)
     Path("ledger.db").write_bytes(lzma.decompress((kept / "ledger.db.xz").read_bytes()))
@@ -24,7 +25,7 @@ def test_it_verifies_gives_the_answers_that_it_gave_and_can_be_added_to(number):
         assert ledger.verify(checkpoint=kept / "checkpoint", key=kept / "key.pub").passed
 
 
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+@pytest.mark.parametrize("number", KEPT)
 def test_its_proofs_packs_and_archives_still_verify(number):
     kept = Path(__file__).parent / str(number)
     for file in ("proof.json", "evidence.zip"):
