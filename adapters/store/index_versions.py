@@ -10,16 +10,16 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection, select
 
 from clearledger.adapters.store.schema import index_versions
-from clearledger.domain.catalogue import EVENTS
 from clearledger.domain.events import Event
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.projections.subjects import event_types
 
 _STORED = select(index_versions.c.kind, index_versions.c.version)
 
 
 def current_versions() -> dict[str, int]:
     """Returns this release's index version for every kind that it knows."""
-    return {kind: len(event_type.former_subjects) + 1 for kind, event_type in EVENTS.items()}
+    return {kind: len(event_type.former_subjects) + 1 for kind, event_type in event_types().items()}
 
 
 @dataclass(frozen=True)
