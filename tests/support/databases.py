@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import mkdtemp
 from time import sleep
+from urllib.parse import quote
 from uuid import uuid4
 
 import psycopg
@@ -70,3 +71,15 @@ def unguard(location):
     if location == "ledger.db":
         return tampering.unguard()
     return sql(location, "ALTER TABLE events DISABLE TRIGGER USER; ALTER TABLE merkle_leaves DISABLE TRIGGER USER")
+
+
+def new_role(url):
+    """A database role with no privileges, and the address of the same database for it."""
+    role = f"role_{uuid4().hex[:12]}"
+    sql(url, f"CREATE ROLE {role} LOGIN")
+    return role, url.replace("postgres:@", f"{role}:@")
+
+
+def with_search_path(url, path):
+    setting = "-csearch_path=" + path.replace(" ", "\\ ")
+    return f"{url}&options={quote(setting)}"
