@@ -35,6 +35,8 @@ class Event(Model):
     """Whether a correction can change its date, so that it can bear on a decision made before it takes effect."""
     former_subjects: ClassVar[Sequence[Callable[[Any], Iterable[str]]]] = ()
     """What `subjects` gave in earlier releases, oldest first. A ledger's index may still be in one of these."""
+    read_often: ClassVar[bool] = False
+    """Whether nearly every command reads it, so that an open ledger keeps it in memory between transactions."""
 
     @property
     @abstractmethod

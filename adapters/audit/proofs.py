@@ -10,6 +10,7 @@ from clearledger.adapters.audit.keys import note_in
 from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
 from clearledger.adapters.output.saving import replacing
+from clearledger.adapters.store.damage import RESTORE
 from clearledger.adapters.store.inspection import SideTableCursor, stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import merkle_leaves
@@ -47,7 +48,7 @@ def sound_tree(log: SqlLog, progress: Progress) -> tuple[str, Tree]:
         on_record = [row["leaf"] for row in leaf_table.rows_of(stored.position)]
         if on_record != [leaf] or stored.position != len(leaves):
             findings.append(Finding(stored.position, "tree", "It is not as it was written."))
-    require_sound(findings, "The log", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
+    require_sound(findings, "The log", Code.DAMAGED_LEDGER, RESTORE)
     return _origin(log), Tree(leaves)
 
 
