@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from clearledger.adapters.store.decoding import decode
+from clearledger.adapters.store.decoding import NewerMethod, decode
 from clearledger.commands.audit.envelopes import EnvelopeChecker
 from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.audit.notes import origin_of
@@ -29,6 +29,9 @@ def read_event(position: int, state: bytes, findings: list[Finding]) -> Entry[Ev
         # These calls raise if the event's values are unsound.
         entry.event.takes_effect()
         list(entry.event.subjects())
+    except NewerMethod:
+        # This release cannot judge it, which is no finding against the ledger.
+        raise
     except Refusal as refusal:
         findings.append(Finding(position, "log", f"{refusal.cause} {refusal.fix}"))
     except UNSOUND:
@@ -67,14 +70,21 @@ class LogCheck:
     def origin(self) -> str:
         return origin_of(self._envelopes.ledger_id or "")
 
-    def add(self, position: int, state: bytes) -> Entry[Event] | None:
+    def add(self, position: int, state: bytes, leaf: bytes | None = None) -> Entry[Event] | None:
+        """`leaf` is the hash that was recorded with the event, if one was."""
         if position > self.last + 1:
             more = position - self.last - 2
             also = f", with the {count(more, 'event')} after it" if more else ""
             self.findings.append(Finding(self.last + 1, "log", f"The event is missing{also}."))
         self.last = max(self.last, position)
         self.leaves.append(leaf_hash(state))
-        entry = read_event(position, state, self.findings)
+        try:
+            entry = read_event(position, state, self.findings)
+        except NewerMethod as newer:
+            if leaf in (None, self.leaves[-1]):
+                raise
+            self.findings.append(Finding(position, "log", newer.cause))
+            return None
         if entry:
             self.findings += [Finding(position, *fault) for fault in self._envelopes.faults(entry)]
             if isinstance(entry.event, Decision):

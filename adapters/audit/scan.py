@@ -29,8 +29,8 @@ class Scan:
         total = self.connection.scalar(select(func.max(events.c.id)))
         for row in stored_events(self.connection):
             self.progress("Checking events", row.position, total)
-            entry = self.check.add(row.position, row.state)
             held = leaves.rows_of(row.position)
+            entry = self.check.add(row.position, row.state, held[0]["leaf"] if held else None)
             if not held:
                 self.unhashed.append(row.position)
             elif held[0]["leaf"] != self.check.leaves[-1]:

@@ -14,6 +14,7 @@ from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.index_versions import current_versions
 from clearledger.adapters.store.schema import event_index, event_subjects, instant, microseconds
 from clearledger.adapters.store.stored_bytes import read_checked, read_leaves, read_unchecked
+from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Entry, Event
 from clearledger.projections.log import E, IndexEntry, Search, T
 
@@ -57,6 +58,9 @@ class SqlLog:
     def require_known_kinds(self, after: int) -> None:
         """Refuses an event of a later release's kind, which would otherwise be left out of answers unnoticed."""
         held = set(self.connection.scalars(_KINDS_AFTER, {"after": after}))
+        if ReleaseRecorded.kind in held:
+            # Reading it refuses a ledger that has moved on to a newer method.
+            self.latest(ReleaseRecorded)
         unknown = held.difference(current_versions())
         if not unknown:
             return

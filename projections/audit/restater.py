@@ -95,9 +95,12 @@ class Restater:
         corrections: list[str] = []
         try:
             restated = self._by_current_method(entry, kind, corrections)
+            changes = by_method = differences(entry.event, restated)
             if later or upstream:
                 restated = kind.restate(inputs, Entry(entry.envelope, restated or entry.event))
-            changes = differences(entry.event, restated)
+                changes = differences(entry.event, restated)
+            if changes == by_method:
+                later = []
         except Refusal as refusal:
             changes = [FigureChange("", "outcome", None, f"It cannot be made again. {refusal.cause}")]
         read = inputs.positions_read()
