@@ -19,7 +19,7 @@ from clearledger.commands.command import Command
 from clearledger.commands.import_file import Import
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.log import Log, Search
+from clearledger.projections.log import Search, StoredLog
 
 _EXAMPLE = 'Write one JSON object a line, such as {"command": "fund allocate", "month": "2026-01"}.'
 
@@ -49,7 +49,7 @@ class Line:
     id: LineId
     file_is_readable: bool
 
-    def last_run(self, log: Log, *, anywhere: bool = False) -> LineId | None:
+    def last_run(self, log: StoredLog, *, anywhere: bool = False) -> LineId | None:
         """Returns the id under which this line last wrote to the log. `anywhere` matches it from any journal."""
         # A line that says when it was known happens only once, however the journal around it is edited.
         prefix = self.id.content
@@ -60,7 +60,7 @@ class Line:
             return None
         return LineId(*entry.envelope.command_id.split("-"))
 
-    def is_applied(self, log: Log) -> bool:
+    def is_applied(self, log: StoredLog) -> bool:
         """An import counts as applied only if its file has not changed since. Refuses a line that may be a repeat."""
         last = self.last_run(log)
         if last:
@@ -82,7 +82,7 @@ class Journal:
     def place(self, number: int) -> str:
         return f"{self.name}, line {number}"
 
-    def settled(self, log: Log) -> set[int]:
+    def settled(self, log: StoredLog) -> set[int]:
         """Returns the numbers of the lines that an earlier run has dealt with.
 
         A line that had nothing to write left no trace in the log, but it must have run if a later line did.

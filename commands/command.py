@@ -45,10 +45,3 @@ class Command(Model):
 
     @abstractmethod
     def run(self, context: Context) -> Result: ...
-
-
-OFFICER = (Role.FRM_OFFICER,)
-FRM = (Role.FRM_OFFICER, Role.FRM_ANALYST)
-RECORD_KEEPERS = (Role.OPERATIONS, Role.FRM_OFFICER)
-ADJUSTERS = (Role.ADJUSTMENTS_OFFICER, Role.FRM_OFFICER)
-COMMITTEE_CLERKS = (Role.SECURITIES_COMMITTEE,)

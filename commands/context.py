@@ -1,7 +1,7 @@
 """What a command may use while it holds the write lock."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -10,9 +10,11 @@ from clearledger.commands.sheets.sheet import Sheet
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log
+from clearledger.projections.log import Log, StoredLog
+from clearledger.projections.net_log import NetLog
 from clearledger.projections.subjects import decision_kinds
 
 D = TypeVar("D", bound=Decision)
@@ -21,15 +23,38 @@ D = TypeVar("D", bound=Decision)
 Progress = Callable[[str, int, int | None], None]
 
 
-class Writer(Protocol):
+class StoredWriter(Protocol):
     """An open transaction that holds the ledger's write lock."""
 
     @property
-    def log(self) -> Log: ...
+    def log(self) -> StoredLog: ...
 
     def stream_version(self, stream: str) -> int: ...
 
     def append(self, entries: Sequence[Entry[Event]]) -> None: ...
+
+
+class Writer(StoredWriter, Protocol):
+    @property
+    def log(self) -> Log: ...
+
+
+class NetWriter:
+    """A writer whose log leaves out what has been retracted."""
+
+    def __init__(self, stored: StoredWriter) -> None:
+        self._stored = stored
+        self.log = NetLog.over(stored.log)
+
+    def stream_version(self, stream: str) -> int:
+        return self._stored.stream_version(stream)
+
+    def append(self, entries: Sequence[Entry[Event]]) -> None:
+        self._stored.append(entries)
+        if any(isinstance(entry.event, EntryRetracted) for entry in entries):
+            self.log = NetLog.over(self._stored.log)
+        else:
+            self.log = replace(self.log, stored=self._stored.log)
 
 
 class Source(NamedTuple):

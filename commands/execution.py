@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from clearledger.commands.authority import require_role
 from clearledger.commands.command import Command
-from clearledger.commands.context import Context, Files, Progress, Request, Writer
+from clearledger.commands.context import Context, Files, NetWriter, Progress, Request, StoredWriter
 from clearledger.commands.release import release_to_record
 from clearledger.projections.view import Row
 
@@ -21,8 +21,8 @@ class Outcome:
     dry_run: bool = False
 
 
-def execute(command: Command, request: Request, writer: Writer, files: Files, progress: Progress) -> Outcome:
-    context = Context(writer, files, progress, request, command.name)
+def execute(command: Command, request: Request, writer: StoredWriter, files: Files, progress: Progress) -> Outcome:
+    context = Context(NetWriter(writer), files, progress, request, command.name)
     require_role(context, f"`{command.name}`", command.roles, command.clause)
     if context.log.position:
         context.release = release_to_record(context.log)

@@ -194,3 +194,14 @@ Seat = Annotated[str, _from_text(_seat), Placeholder("EXCHANGE")]
 Seats = Annotated[tuple[str, ...], _each(_seat), Placeholder("EXCHANGE,...")]
 Designees = Annotated[tuple[tuple[str, str], ...], _pairs(_seat, parse_id, "EXA=name"), Placeholder("SEAT=NAME,...")]
 Limits = Annotated[tuple[tuple[str, str], ...], _pairs(str, str, "member_rise=10%"), Placeholder("NAME=LIMIT,...")]
+
+
+def _positions(value: object) -> tuple[int, ...]:
+    given = value if isinstance(value, list | tuple) else str(value).split(",")
+    texts = [str(each).strip() for each in given]
+    if not texts or not all(text.isascii() and text.isdigit() and len(text) < 19 for text in texts):
+        raise ValueError("is not a position, or several with commas between")
+    return tuple(sorted({int(text) for text in texts}))
+
+
+Positions = Annotated[tuple[int, ...], BeforeValidator(_positions), Placeholder("POSITION,...")]

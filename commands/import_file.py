@@ -1,18 +1,26 @@
 """The import command, which serves every kind of file that a subject declares."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 from typing import Annotated
 
 from clearledger.commands import fields
 from clearledger.commands.authority import require_role
-from clearledger.commands.command import RECORD_KEEPERS, Command, Result
-from clearledger.commands.context import Context
-from clearledger.commands.imports.loading import Loading
+from clearledger.commands.command import Command, Result
+from clearledger.commands.context import Context, Source
+from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.imports.retracting import Retracting
+from clearledger.commands.repair_roles import require_authority
+from clearledger.commands.retraction import newly_out_of_date, out_of_date_now, require_consistent
 from clearledger.commands.sheets.layout import DecimalMark, ReadOptions
+from clearledger.commands.sheets.sheet import Sheet
 from clearledger.commands.subjects import file_kinds
-from clearledger.domain.access.roles import Role
+from clearledger.domain.access.roles import RECORD_KEEPERS, Role
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.model import Model
 from clearledger.domain.values.time_text import DateOrder, RepeatedHour
+from clearledger.domain.values.wording import count
 
 
 class FileOptions(Model):
@@ -46,16 +54,48 @@ class Import(FileOptions, Command):
     """The file. In a journal, relative to the journal."""
     correct: fields.Text | None = None
     """Accept rows that contradict the ledger, for this reason."""
+    retract: fields.Text | None = None
+    """Take back the rows that the file lists, for this reason. Each must be as it was imported."""
 
     def run(self, context: Context) -> Result:
+        if self.correct and self.retract:
+            raise Refusal(
+                Code.BAD_VALUE, "A file either corrects rows or retracts them.", "Give --correct or --retract."
+            )
         sheets = context.files.read(self.file, self.options, context.progress)
         sheet = next(sheets)
         context.notes += [f"{sheet.name}: {note}" for note in sheet.notes]
-        loading = Loading(context, sheet, self.correct)
         kind = file_kinds()[sheet.kind]
         require_role(context, f"importing {kind.name}", kind.roles, None)
-        for each in chain([sheet], sheets):
-            loading.sheet = each
-            loading.rows += len(each)
-            kind.load(loading)
-        return Result(loading.finish())
+        if self.retract:
+            return self._retract(context, kind, sheet, sheets)
+        loading = Loading(context, sheet, self.correct)
+        _load(kind, loading, chain([sheet], sheets))
+        message = loading.finish()
+        if loading.corrected:
+            context.notes.append(
+                f"{sheet.name}: `clearledger show due` lists any decision that this leaves out of date."
+            )
+        return Result(message)
+
+    def _retract(self, context: Context, kind: FileKind, sheet: Sheet, more: Iterable[Sheet]) -> Result:
+        # The loader's notes are about importing, so they go to a context that is thrown away.
+        retracting = Retracting(replace(context, notes=[]), sheet, kind.event)
+        _load(kind, retracting, chain([sheet], more))
+        retractions = retracting.retractions()
+        if not retractions:
+            return Result(f"{sheet.name}: its rows are retracted already.")
+        for each in retractions:
+            require_authority(context, context.log.entry(each.position))
+        before = out_of_date_now(context)
+        context.record(*retractions, reason=self.retract, source=str(Source(sheet.name, sheet.digest)))
+        require_consistent(context, retractions)
+        message = f"{sheet.name}: {count(retracting.rows, 'row')} of {kind.name} retracted."
+        return Result(message, newly_out_of_date(context, before))
+
+
+def _load(kind: FileKind, loading: Loading, sheets: Iterable[Sheet]) -> None:
+    for sheet in sheets:
+        loading.sheet = sheet
+        loading.rows += len(sheet)
+        kind.load(loading)

@@ -8,7 +8,20 @@ from clearledger.commands.group import CommandGroup
 from clearledger.commands.imports.loading import FileKind
 
 # Each is a folder with a `subject.py`. Files are imported in this order, since the later ones refer to the earlier.
-NAMES = ("access", "members", "calendar", "month", "fund", "calls", "intraday", "contracts", "committee", "rules")
+NAMES = (
+    "access",
+    "members",
+    "membership",
+    "calendar",
+    "month",
+    "fund",
+    "calls",
+    "intraday",
+    "contracts",
+    "committee",
+    "rules",
+    "repairs",
+)
 
 
 def group_named(name: str) -> CommandGroup:

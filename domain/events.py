@@ -1,7 +1,7 @@
 """What every event has in common."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar
@@ -31,8 +31,6 @@ class Event(Model):
     version: ClassVar[int] = 1
     upcasters: ClassVar[Mapping[int, Callable[[Body], Body]]] = {}
     """For each earlier version, what turns its body into the next version's."""
-    bears_on_any_date: ClassVar[bool] = False
-    """Whether a correction can change its date, so that it can bear on a decision made before it takes effect."""
     former_subjects: ClassVar[Sequence[Callable[[Any], Iterable[str]]]] = ()
     """What `subjects` gave in earlier releases, oldest first. A ledger's index may still be in one of these."""
     read_often: ClassVar[bool] = False
@@ -52,6 +50,14 @@ class Event(Model):
 
     def subjects(self) -> Iterable[str]:
         return ()
+
+    def rows(self) -> Sequence[Hashable]:
+        """What it says, in the parts that a file can take back one by one. Equal parts of one stream say the same."""
+        return [self.model_dump_json()]
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        """The event without those of its `rows`, or None if nothing is left."""
+        return None
 
     def covers(self, account: str, number: int) -> bool:
         """For an event filed under MANY_ACCOUNTS: whether this account is among them."""
@@ -80,6 +86,10 @@ class Decision(Event):
 
     def same_outcome(self, other: Self) -> bool:
         return type(self) is type(other) and set(self.differing_fields(other)) <= {"basis"}
+
+    def changes_nothing(self, envelope: "Envelope") -> bool:
+        """Whether it is a first run that found nothing, so that no other decision can depend on it."""
+        return False
 
     def last_position_seen(self, fact: type[Event]) -> int:
         """The last position at which a fact of that kind could have counted towards this decision."""

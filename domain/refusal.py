@@ -61,6 +61,8 @@ class Code(StrEnum):
         "ground-not-allowed",
         "A charge would fall on no ground, or on one that the rule does not list.",
     )
+    NOT_RETRACTABLE = "not-retractable", "That kind of entry cannot be taken back."
+    STILL_NEEDED = "still-needed", "Another entry rests on the one that would be retracted."
     OVERPAYMENT = "overpayment", "The payment is more than is owed."
     NEEDS_DETERMINATION = "needs-determination", "The facts leave a question that an officer must settle."
     VOTE_NOT_ALLOWED = "vote-not-allowed", "Someone voted who may not, or on a matter that is not theirs."

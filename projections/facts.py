@@ -1,14 +1,25 @@
 """The facts and rules known at one position. Every calculation starts from here."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from clearledger.domain.calendar.days import Calendar
 from clearledger.domain.calendar.holidays import HolidayChanged, Holidays, HolidaysRecorded
 from clearledger.domain.calendar.lookback import DataKind, DayExclusion, Lookback
-from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
-from clearledger.domain.members.roster import Accounts, Elections, Members
+from clearledger.domain.members.accounts import Accounts, Ownership
+from clearledger.domain.members.elections import Elections
+from clearledger.domain.members.events import (
+    AccountsRecorded,
+    AccountTransferred,
+    ElectionMade,
+    ElectionWithdrawn,
+    MemberMerged,
+    MemberRecorded,
+)
+from clearledger.domain.members.roster import Members
 from clearledger.domain.rules.rulebook import RuleAdopted, Rulebook
 from clearledger.domain.values.times import Month, end_of, start_of
 from clearledger.projections.log import Log
@@ -18,6 +29,8 @@ from clearledger.projections.log import Log
 class Facts:
     log: Log
     other_rules: Rulebook | None = None
+    worked_out: dict[Hashable, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """For work that several parts of one answer need."""
 
     def at(self, position: int) -> "Facts":
         """The facts and rules as they were known then."""
@@ -27,7 +40,12 @@ class Facts:
 
     def under_rules_at(self, position: int) -> "Facts":
         """These facts, with the rules that a decision made at that position used."""
-        return Facts(self.log, self.at(position).rules)
+        retractions = self.log.retractions
+        adopted = [entry for entry in self.at(position).rules.adopted if not retractions.hides(entry.position)]
+        if retractions.entries:
+            # This finds an adoption that was put back, and lets a trace see any that was retracted.
+            adopted += [e for e in self.log.select(RuleAdopted) if e.position <= position and e not in adopted]
+        return Facts(self.log, Rulebook(tuple(sorted(adopted, key=lambda entry: entry.position))))
 
     @cached_property
     def rules(self) -> Rulebook:
@@ -48,11 +66,17 @@ class Facts:
 
     @cached_property
     def members(self) -> Members:
-        return Members(self.log.select(MemberRecorded))
+        return Members(self.log.select(MemberRecorded), self.log.select(MemberMerged))
 
     @cached_property
     def accounts(self) -> Accounts:
-        return Accounts(self.log.select(AccountsRecorded))
+        recorded = [entry.event for entry in self.log.select(AccountsRecorded)]
+        retracted = [account for each in self.log.retracted(AccountsRecorded) for account in each.entry.event.accounts]
+        return Accounts(recorded, self.ownership, retracted)
+
+    @cached_property
+    def ownership(self) -> Ownership:
+        return Ownership((entry.event for entry in self.log.select(AccountTransferred)), self.members)
 
     @cached_property
     def elections(self) -> Elections:

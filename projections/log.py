@@ -3,9 +3,11 @@
 from collections.abc import Callable, Collection, Hashable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from clearledger.domain.events import Entry, Event
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.repairs.retractions import Retracted, Retractions
 
 E = TypeVar("E", bound=Event)
 T = TypeVar("T")
@@ -23,6 +25,9 @@ class Search:
     known_since: datetime | None = None
     after: int = 0
     newest_first: bool = False
+    stream: str | None = None
+    with_retracted: bool = False
+    """Whether retracted events are found too, whole, as they were stored."""
 
 
 class IndexEntry(NamedTuple):
@@ -34,13 +39,13 @@ class IndexEntry(NamedTuple):
     known: datetime
 
 
-class Log(Protocol):
+class StoredLog(Protocol):
     """Nothing after `position` can be seen through it, which is why an old answer never changes."""
 
     @property
     def position(self) -> int: ...
 
-    def at(self, position: int) -> "Log":
+    def at(self, position: int) -> Self:
         """The same log, cut off no later than at that position."""
 
     def entry(self, position: int) -> Entry[Event]: ...
@@ -67,3 +72,25 @@ class Log(Protocol):
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
         """The same events, without reading them."""
+
+
+class Log(StoredLog, Protocol):
+    """The log without what has been retracted. Only `entry` still gives any event as it was stored."""
+
+    @property
+    def retractions(self) -> Retractions: ...
+
+    def retracted(self, *kinds: type[E], **narrowing: Any) -> list[Retracted[E]]:
+        """What `select` leaves out, in whole or in part."""
+
+
+def entry_at(log: StoredLog, position: int) -> Entry[Event]:
+    if not 1 <= position <= log.position:
+        cause = f"There is no position {position}: the log ends at {log.position}."
+        raise Refusal(Code.NOT_FOUND, cause, "Find the position with `clearledger history`.")
+    return log.entry(position)
+
+
+def times_recorded(log: Log, *kinds: type[Event]) -> int:
+    """Counts retracted events too, so that an id numbered from this is never given twice."""
+    return len(log.index_entries(Search([kind.kind for kind in kinds], with_retracted=True)))

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, Self
 
 from clearledger.domain.events import Entry, Event
+from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.projections.log import E, IndexEntry, Log, Search, T
 
 
@@ -35,6 +36,14 @@ class LogDecorator:
     def select(self, *kinds: type[E], **narrowing: Any) -> list[Entry[E]]:
         return [self.on_read(entry) for entry in self.log.select(*kinds, **narrowing)]
 
+    @property
+    def retractions(self) -> Retractions:
+        return self.log.retractions
+
+    def retracted(self, *kinds: type[E], **narrowing: Any) -> list[Retracted[E]]:
+        found = self.log.retracted(*kinds, **narrowing)
+        return [Retracted(self.on_read(each.entry), self.on_read(each.by)) for each in found]
+
     def latest(self, kind: type[E], **narrowing: Any) -> Entry[E] | None:
         entry = self.log.latest(kind, **narrowing)
         if not entry:
@@ -46,3 +55,9 @@ class LogDecorator:
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
         return self.log.index_entries(search)
+
+
+def undecorated(log: Log) -> Log:
+    while isinstance(log, LogDecorator):
+        log = log.log
+    return log

@@ -7,7 +7,8 @@ from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import day_of
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log
+from clearledger.projections.log import Log, StoredLog
+from clearledger.projections.net_log import NetLog
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,9 @@ class Moment:
 
 
 def moment_in(
-    log: Log, now: datetime, as_of: datetime | None, known_at: datetime | int | None, restated: bool = False
+    stored: StoredLog, now: datetime, as_of: datetime | None, known_at: datetime | int | None, restated: bool = False
 ) -> Moment:
+    log = NetLog.over(stored)
     if known_at is None:
         # A clock that has stepped back must not hide what was recorded.
         known = max(now, log.entry(log.position).envelope.known)

@@ -1,12 +1,15 @@
 """What a subject declares about itself. Generic code loops over these declarations, and names no subject."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
+from clearledger.domain.access.roles import Role
 from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
@@ -23,6 +26,16 @@ FigureValue = Decimal | str | None
 # Each key says whose figure it is, and which: ("M03", "contribution").
 Figures = Mapping[tuple[str, str], FigureValue]
 
+REDECIDE = "redecide --reason ..."
+LAST_OF_THE_DAY = 9
+
+
+class FigureChange(NamedTuple):
+    of: str
+    figure: str
+    before: FigureValue
+    after: FigureValue
+
 
 class InMembersHistory(Enum):
     """What a member's user is told of an event that is tagged with that member."""
@@ -30,6 +43,48 @@ class InMembersHistory(Enum):
     DESCRIBED = "described in full, unless it concerns another member too"
     MENTIONED = "listed without its figures"
     HIDDEN = "left out"
+
+
+def _nothing(*_: object) -> Iterable[Entry[Event]]:
+    return ()
+
+
+class ApprovalChain(NamedTuple):
+    steps: Sequence[Entry[Event]]
+    """The steps that different people took, the approval last. Retracting it takes the same roles."""
+    results: Sequence[Entry[Event]]
+    """What else was recorded because of it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Retractable:
+    """How an entry is taken back. It needs a role that the command which recorded it accepts."""
+
+    roles: tuple[Role, ...] = ()
+    """If any are given, one of these is needed as well."""
+    goes_with_it: Callable[[Log, Any], Iterable[Entry[Event]]] = _nothing
+    """Given the entry, finds those that only follow from it, and so are retracted with it."""
+    rests_on_it: Callable[[Facts, Any], Iterable[Entry[Event]]] = _nothing
+    """Given the facts without the entry, finds those that make no sense without it. They must be retracted first."""
+    approval_chain: Callable[[Log, Any], ApprovalChain | None] | None = None
+    """Given the entry, finds the completed approval that it is part of."""
+    is_a_step: bool = False
+    """Whether the events of its stream depend on their order. It cannot be put back once the stream has moved on."""
+
+
+@dataclass(frozen=True)
+class NotRetractable:
+    instead: str
+    """What to do in its place."""
+
+
+def recorded_straight_after(log: Log, entry: Entry[Event], *kinds: type[Event]) -> Iterator[Entry[Event]]:
+    """The unbroken run of events of those kinds that the same command recorded next."""
+    for position in range(entry.position + 1, log.position + 1):
+        following = log.entry(position)
+        if following.envelope.command_id != entry.envelope.command_id or not isinstance(following.event, kinds):
+            return
+        yield following
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +97,7 @@ class EventKind:
     moves: tuple[str, ...]
     """The views whose figures it can change, which `event` shows before and after."""
     for_members: InMembersHistory
+    retraction: Retractable | NotRetractable
     redact: Callable[[Any, str, Collection[str]], Event] | None = None
     """Given the event, a member and its accounts, gives the event without what concerns other members."""
     approval_steps: Mapping[type[Event], str] = field(default_factory=dict)
@@ -69,9 +125,29 @@ class Inputs:
         return cast("T", self.shared[key])
 
 
+class Span(NamedTuple):
+    """The events of one type that a decision can have read: by business time, and by tag if any are given."""
+
+    since: datetime | None = None
+    until: datetime | None = None
+    tags: Collection[str] | None = None
+
+
+def up_to_the_decision(facts: Facts, entry: Entry[Decision], event: type[Event]) -> Span:
+    return Span(until=max(entry.envelope.known, entry.envelope.effective))
+
+
+def by_business_day(entry: Entry[Decision]) -> tuple[date, int, int]:
+    return day_of(entry.envelope.effective), LAST_OF_THE_DAY, entry.position
+
+
+def decide_again(moment: Moment, entry: Entry[Decision], restated: Decision | None) -> str | None:
+    return REDECIDE
+
+
 @dataclass(frozen=True, kw_only=True)
 class DecisionKind(EventKind, Generic[D, C]):
-    """A calculated decision `D`, whose calculation has the type `C`. None of these parts has a default."""
+    """A calculated decision `D`, whose calculation has the type `C`."""
 
     events: tuple[type[D], ...]
     methods: Methods[C]
@@ -85,9 +161,19 @@ class DecisionKind(EventKind, Generic[D, C]):
     recompute: Callable[[C, Inputs, Entry[D]], D | None]
     """Makes it again by the calculation given, as it was made. None means that there would be no such decision."""
     restate: Callable[[Inputs, Entry[D]], D | None]
-    """Makes it again under the same rules, by the current method and on the facts as now known."""
+    """Makes it again under the same rules and by the current method, on the facts and earlier decisions given."""
     working: Callable[[C, Log, Entry[D], Sequence[str]], Iterable[Step]]
     """Its working, for an evidence pack. The last argument names the accounts to show, if it has too many."""
+    order: Callable[[Entry[D]], tuple[date, int, int]] = by_business_day
+    """Puts it after every decision that it rests on, whatever the order in which they were recorded."""
+    reads: Callable[[Facts, Entry[D], type[Event]], Span] = up_to_the_decision
+    """Narrowing this saves restating the decision for facts that cannot have moved it."""
+    rests_on_record: tuple[type[Event], ...] = ()
+    """Officers' acts that it takes as they were recorded, so that only retracting one can change it."""
+    changes: Callable[[D, D], Iterable[FigureChange]] | None = None
+    """Compares a decision with its restatement, where comparing their `figures` is not enough."""
+    next_step: Callable[[Moment, Entry[D], D | None], str | None] = decide_again
+    """Given its restatement, the command that deals with it once it is out of date. None if nothing is left to do."""
 
 
 def by_stream(entry: Entry[Decision]) -> Hashable:

@@ -24,6 +24,7 @@ NAMES = (
     "access",
     "rules",
     "calendar",
+    "repairs",
 )
 
 

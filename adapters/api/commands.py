@@ -21,7 +21,7 @@ from clearledger.commands.access.opening import OpenLedger
 from clearledger.commands.access.tokens import IssueToken
 from clearledger.commands.catalogue import command_from
 from clearledger.commands.command import Command
-from clearledger.commands.context import Request, Writer
+from clearledger.commands.context import Request, StoredWriter
 from clearledger.commands.execution import Outcome, execute
 from clearledger.commands.import_file import Import
 from clearledger.commands.release import this_release
@@ -136,7 +136,7 @@ class Commands(Handle):
             raise parsed.fault
         return outcomes
 
-    def _apply_line(self, journal: Journal, line: Line, shared: Writer | None) -> Outcome | None:
+    def _apply_line(self, journal: Journal, line: Line, shared: StoredWriter | None) -> Outcome | None:
         """Returns None if the line has been applied before. `shared` is the transaction of a dry run."""
         try:
             signature = self._signature(line.command.name, line.signature.actor, line.signature.at)
@@ -161,7 +161,7 @@ class Commands(Handle):
 
     def _execute(
         self,
-        writer: Writer,
+        writer: StoredWriter,
         command: Command,
         signature: Signature,
         dry_run: bool,

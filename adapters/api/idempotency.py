@@ -11,7 +11,7 @@ from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.log import Log, Search
+from clearledger.projections.log import Search, StoredLog
 
 LONGEST_KEY = 255
 
@@ -35,7 +35,7 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
     return f"key:{_hash([signature.actor, key])}:{_hash([asked, signature.model_dump(mode='json')])}"
 
 
-def done_before(log: Log, command_id: str) -> Outcome | None:
+def done_before(log: StoredLog, command_id: str) -> Outcome | None:
     found = log.index_entries(Search(command_id_prefix=command_id.rpartition(":")[0]))
     positions = tuple(each.position for each in found if each.kind != ReleaseRecorded.kind)
     if not positions:

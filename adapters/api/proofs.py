@@ -14,8 +14,9 @@ from clearledger.adapters.api.questions import EvidenceQuestion, Times, ViewQues
 from clearledger.commands.execution import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.audit.event import decision_named, entry_at
+from clearledger.projections.audit.event import decision_named
 from clearledger.projections.document import Document
+from clearledger.projections.log import entry_at
 from clearledger.projections.moment import moment_in
 
 

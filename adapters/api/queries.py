@@ -30,6 +30,7 @@ from clearledger.projections.audit.state import state_at
 from clearledger.projections.audit.views import view_named
 from clearledger.projections.document import Document
 from clearledger.projections.moment import moment_in
+from clearledger.projections.net_log import NetLog
 
 
 class Queries(Handle):
@@ -106,7 +107,7 @@ class Queries(Handle):
     def event(self, position: int) -> Document:
         """One event in full, with the figures before and after it."""
         with self._store.reading() as log:
-            return Document(f"Position {position}", {"position": position}, event_tables(log, position))
+            return Document(f"Position {position}", {"position": position}, event_tables(NetLog.over(log), position))
 
     def report(self, **options: object) -> Document:
         """Every view at one moment."""

@@ -23,10 +23,11 @@ from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.wording import count
-from clearledger.projections.audit.recompute import Recomputer, working_of
-from clearledger.projections.audit.tracing import TracedLog
 from clearledger.projections.document import Document
 from clearledger.projections.log import Log
+from clearledger.projections.net_log import NetLog
+from clearledger.projections.recompute import Recomputer, working_of
+from clearledger.projections.tracing import TracedLog
 
 MANIFEST = "manifest"
 CHECKPOINT = "checkpoint"
@@ -63,11 +64,12 @@ def write_pack(
 ) -> Outcome:
     require_covered(entry.position, checkpoint)
     tree = held_tree(log, checkpoint)
-    traced = TracedLog(log.at(checkpoint.size))
+    traced = TracedLog(NetLog.over(log.at(checkpoint.size)))
     findings = _findings_on(traced, entry.position)
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     workbook, accounts, notes = reperformance(traced, entry, scope)
     working = working_of(traced, entry, [each.account for each in accounts])
+    _read_retractions(traced)
     rules = []
     for position, read in sorted(traced.read.items()):
         if isinstance(read.event, RuleAdopted):
@@ -116,7 +118,7 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
     held = ""
     if position and position in proven:
         with extract_of(list(proven.values()), checkpoint.size) as log:
-            findings += _findings_on(log, position)
+            findings += _findings_on(NetLog.over(log), position)
         what = proven[position][0].event.describe()
         inputs = count(len(proven) - 1, "event")
         held = f"{what}. It follows from {inputs}, all in the log that {key.label} signed."
@@ -124,6 +126,16 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
         findings.append(Finding(position, "decision", "The decision itself is not among the events proven."))
     about = {"position": position, "origin": checkpoint.origin, "events": len(proven)}
     return verdict(path.name, findings, about, held, []), [checkpoint]
+
+
+def _read_retractions(traced: TracedLog) -> None:
+    """A pack holds every retraction of its events, and of those retractions, so that it reads as the ledger did."""
+    retractions = traced.retractions
+    about = {retractions.first(entry.event).position for entry in retractions.entries if entry.position in traced.read}
+    for entry in retractions.entries:
+        position = retractions.first(entry.event).position
+        if position in traced.read or position in about:
+            traced.on_read(entry)
 
 
 def _findings_on(log: Log, position: int) -> list[Finding]:

@@ -10,8 +10,8 @@ from clearledger.domain.audit.notes import origin_of
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count
-from clearledger.projections.audit.recompute import Recomputer
 from clearledger.projections.document import Document, Table
+from clearledger.projections.recompute import Recomputer
 
 # What forged bytes can raise, as they are read or calculated on.
 UNSOUND = (ValueError, ArithmeticError, LookupError, TypeError, AttributeError, StopIteration, RecursionError)

@@ -1,8 +1,9 @@
 """Verifying a whole ledger."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
-from clearledger.adapters.audit.findings import Finding, LogCheck, decision_findings, verdict
+from clearledger.adapters.audit.findings import UNSOUND, Finding, LogCheck, decision_findings, verdict
 from clearledger.adapters.audit.scan import Scan, stray
 from clearledger.adapters.store import inspection
 from clearledger.adapters.store.inspection import SideTableCursor
@@ -14,12 +15,18 @@ from clearledger.adapters.store.schema import (
     index_versions,
 )
 from clearledger.adapters.store.store import Store
+from clearledger.commands.audit.retractions import retraction_fault
 from clearledger.commands.context import Progress
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import Checkpoint, PublicKey, to_base64
+from clearledger.domain.events import Entry
+from clearledger.domain.refusal import Refusal
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.wording import count
-from clearledger.projections.audit.recompute import Recomputer
 from clearledger.projections.document import Document
+from clearledger.projections.log import Search
+from clearledger.projections.net_log import NetLog
+from clearledger.projections.recompute import Recomputer
 
 NO_CHECKPOINT = (
     "No checkpoint was given. Without one that is kept elsewhere, a log cut short or written anew cannot be told "
@@ -41,7 +48,9 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
         # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
         log = SqlLog(connection, check.last, stale_kinds=layout.index_versions.stale_kinds(), check_leaves=False)
         if index.exists and subjects.exists:
-            recomputer = Recomputer(log)
+            net = _net_log(log)
+            findings += _repair_findings(net)
+            recomputer = Recomputer(net)
             for done, position in enumerate(check.decisions):
                 progress("Working out decisions", done, len(check.decisions))
                 findings += decision_findings(recomputer, position)
@@ -59,6 +68,27 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
     signed = f" The first {max(covered):,} are as {key.label} signed them." if covered and key else ""
     held = f"{count(check.last, 'event')}, their index and {count(len(check.decisions), 'decision')} hold.{signed}"
     return verdict("the ledger", findings, about, held, notes)
+
+
+def _net_log(log: SqlLog) -> NetLog:
+    """A retraction that cannot be read is a finding of the scan's, and takes nothing back here."""
+    retractions = []
+    for each in log.index_entries(Search([EntryRetracted.kind])):
+        with suppress(*UNSOUND, Refusal):
+            entry = log.entry(each.position)
+            if isinstance(entry.event, EntryRetracted):
+                retractions.append(Entry(entry.envelope, entry.event))
+    return NetLog(log, retractions, {})
+
+
+def _repair_findings(log: NetLog) -> Iterator[Finding]:
+    for entry in log.all_retractions:
+        try:
+            fault = retraction_fault(log, entry)
+        except (*UNSOUND, Refusal):
+            fault = "It cannot be checked against the entry that it retracts."
+        if fault:
+            yield Finding(entry.position, "authority", fault)
 
 
 def _check_index(scan: Scan, index: SideTableCursor, subjects: SideTableCursor, layout: Layout) -> None:

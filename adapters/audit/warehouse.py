@@ -71,7 +71,7 @@ def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
 
 
 def _snapshots(moment: Moment, day: date) -> Iterator[pl.DataFrame]:
-    accounts = moment.facts.accounts.by_number
+    accounts = moment.facts.accounts.on(day).by_number
     names = pl.DataFrame({"account": [each.account for each in accounts], "member": [each.member for each in accounts]})
     for snapshot in snapshots_on(moment.facts, day, until=moment.as_of):
         numbers = np.flatnonzero(snapshot.raw != ABSENT)
@@ -84,7 +84,7 @@ def _snapshots(moment: Moment, day: date) -> Iterator[pl.DataFrame]:
 
 
 def _daily(moment: Moment, day: date) -> Iterator[pl.DataFrame]:
-    held = measures_on(moment.log, day)
+    held = measures_on(moment.facts, day)
     keys = {"member": [member for member, _ in held.rows], "account": [account or None for _, account in held.rows]}
     empty = np.full(len(held.rows), ABSENT)
     cells = [hundredths(name, held.cells.get(name, empty)) for name in DAILY_COLUMNS]

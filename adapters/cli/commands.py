@@ -19,6 +19,8 @@ class InOrder(click.Group):
 
 
 def build(word: str) -> click.Command:
+    if word in commands_by_any_name():
+        return _command(word, commands_by_any_name()[word])
     return InOrder(word, commands_of(word))
 
 
@@ -35,6 +37,6 @@ def _command(name: str, model: type[Command]) -> click.Command:
     rule = f"Rule {model.clause}. " if model.clause else ""
     about = f"{cleandoc(model.__doc__ or '')}\n\n{rule}Needs the role {listing(model.roles, 'or')}."
     params = [*options_for(model), *writing_options()]
-    built = command(name.split()[1], action, params, f"{model.name} {model.example}", about=about)
+    built = command(name.split()[-1], action, params, f"{model.name} {model.example}", about=about)
     built.hidden = name != model.name
     return built

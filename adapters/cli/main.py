@@ -29,6 +29,11 @@ SECTIONS = {
         "diff": ("queries", "Show what changed between two points, and why."),
         "report": ("queries", "Write the whole state at one moment."),
     },
+    "Repair": {
+        "retract": ("commands", "Take back a fact, a decision, a call or a payment."),
+        "redecide": ("commands", "Decide again whatever is out of date."),
+        "uphold": ("commands", "Let an out-of-date decision stand."),
+    },
     "Change the rules": {
         "replay": ("replay", "Run history under a proposed rule."),
         "rules": ("replay", "Show, compare, propose and adopt rules."),
@@ -51,7 +56,8 @@ SECTIONS = {
         "override": ("commands", "Recommend, review and approve changes to charges or thresholds."),
         "contracts": ("commands", "Adjust contracts for corporate actions."),
         "committee": ("commands", "Record the Securities Committee's seats, statements and panels."),
-        "member": ("commands", "Record members' elections."),
+        "member": ("commands", "Record members' elections and mergers."),
+        "account": ("commands", "Transfer an account to another member."),
         "calendar": ("commands", "Bring the ledger's holidays up to date."),
         "day": ("commands", "Leave a trading day out of look-backs."),
         "user": ("commands", "Grant and revoke roles."),

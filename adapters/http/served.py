@@ -16,6 +16,7 @@ from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import day_of
 from clearledger.projections.access.tokens import Caller, caller_named, token_in_force
+from clearledger.projections.net_log import NetLog
 
 
 @dataclass(frozen=True)
@@ -59,17 +60,17 @@ class Served(Ledger):
     def bearer(self, secret: str) -> TokenHolder | None:
         """Returns who holds a token, or None if it is not valid."""
         with self._store.reading() as log:
-            issued = authenticate(log, secret, datetime.now(UTC))
+            issued = authenticate(NetLog(log), secret, datetime.now(UTC))
             if issued is None:
                 return None
-            return TokenHolder(caller_named(log, issued.user), issued.token)
+            return TokenHolder(caller_named(NetLog(log), issued.user), issued.token)
 
     def signed_in(self, user: str, token: str | None) -> Caller | None:
         """Looks up a session's user afresh for each request, so that a revoked token or role takes effect at once."""
         with self._store.reading() as log:
-            if token and not token_in_force(log, token, datetime.now(UTC)):
+            if token and not token_in_force(NetLog(log), token, datetime.now(UTC)):
                 return None
-            return caller_named(log, user)
+            return caller_named(NetLog(log), user)
 
     def point(self, as_of: str | None = None, known_at: str | None = None) -> tuple[datetime, datetime, int]:
         """Resolves the times that a console page was given to an as-of time, a known time and a position."""

@@ -228,6 +228,8 @@ def _search_query(search: Search, columns: Sequence[Any]) -> Select[Any]:
         query = query.where(_index.effective <= microseconds(search.effective_until))
     if search.kinds is not None:
         query = query.where(_index.kind.in_(search.kinds))
+    if search.stream is not None:
+        query = query.where(_index.stream == search.stream)
     if search.actor is not None:
         query = query.where(_index.actor == search.actor)
     if search.command_id_prefix:

@@ -23,7 +23,7 @@ from clearledger.domain.values.wording import listing
 
 if TYPE_CHECKING:
     from clearledger.adapters.store.writer import SqlWriter
-    from clearledger.commands.context import Writer
+    from clearledger.commands.context import StoredWriter
 
 Purpose = Literal["look", "read", "write", "create"]
 LOCK_WAIT_SECONDS = 120.0
@@ -84,7 +84,7 @@ class Store(ABC):
             yield log
 
     @contextmanager
-    def writing(self, *, keep: bool = True, create: bool = False) -> "Iterator[Writer]":
+    def writing(self, *, keep: bool = True, create: bool = False) -> "Iterator[StoredWriter]":
         """Opens the ledger for a command. Without `keep` it is a dry run, which only reads."""
         if keep:
             with self.appending(create=create) as writer:

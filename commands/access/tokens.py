@@ -52,6 +52,6 @@ class RevokeToken(Command):
         if self.token and not named:
             # What was typed is not repeated, as it may be a whole token.
             raise Refusal(Code.NOT_FOUND, f"{self.user} has no token with that id.", "See `clearledger show tokens`.")
-        valid = [name for name in named if token_in_force(context.log, name, context.now)]
+        valid = [name for name in named if token_in_force(context.log, name, context.request.clock)]
         context.record(*(TokenRevoked(token=name, user=self.user) for name in valid), reason=self.reason)
         return Result(f"{count(len(valid), 'token')} of {self.user} revoked.")

@@ -3,8 +3,9 @@
 from typing import Annotated, get_args
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.calendar.lookback import DataKind, DayExclusion
 from clearledger.domain.refusal import Code, Refusal
 

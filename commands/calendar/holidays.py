@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from clearledger.commands import fields
-from clearledger.commands.command import RECORD_KEEPERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.sheets.problems import MOST_REPORTED
+from clearledger.domain.access.roles import RECORD_KEEPERS
 from clearledger.domain.calendar.holidays import FIRST_YEAR, YEARS_AHEAD, HolidaysRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import YEARS, day_of

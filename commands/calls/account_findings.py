@@ -5,8 +5,9 @@ from typing import Annotated, ClassVar
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
 from clearledger.commands.calls.decisions import record_call
-from clearledger.commands.command import FRM, OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import FRM, OFFICER
 from clearledger.domain.calls.amounts import loss_breach
 from clearledger.domain.calls.events import BreachKind, BreachRecorded, Loss, Paragraph, Party
 from clearledger.domain.calls.rules import CallsRule
@@ -24,7 +25,7 @@ class _OnAccount(Command):
     """The account."""
 
     def breach(self, context: Context, amount: Money) -> BreachRecorded:
-        account = context.facts.accounts.require(self.account)
+        account = context.facts.accounts.on(day_of(context.now)).require(self.account)
         today = day_of(context.now)
         if not context.facts.accounts.open_flags(today, context.facts.members)[account.number]:
             cause = f"Rule {self.clause}: account {self.account} is not open on {today}, or its member has left."
@@ -95,7 +96,7 @@ class ExtendedHours(_LossTest):
     """The whole member's profit, or its loss as a negative amount."""
 
     def run(self, context: Context) -> Result:
-        member = context.facts.accounts.require(self.account).member
+        member = context.facts.accounts.on(day_of(context.now)).require(self.account).member
         if member not in context.facts.elections.on("extended-hours", day_of(context.now)):
             cause = f"Rule {self.clause}: {member} has not elected extended hours, so this call does not apply to it."
             raise Refusal(Code.OUT_OF_ORDER, cause, "Record its election, or use `clearledger call discretionary`.")
@@ -130,8 +131,8 @@ class Discretionary(_OnAccount):
         breach = self.breach(context, self.amount).model_copy(update=finding)
         for case in cases(context.log, subjects=[breach.party.subject], monitored=False):
             same = breach.same_finding(case.breach.event) and case.breach.envelope.reason == self.reason
-            if same and case.call and case.stands_at(context.now):
-                return Result(f"{case.call.event.describe()}.")
+            if same and case.call and case.call.stands_at(context.now):
+                return Result(f"{case.call.issued.event.describe()}.")
         if self.release and self.release < day_of(context.now):
             raise Refusal(Code.BAD_VALUE, f"Rule 609(a): {self.release} has passed.", "Give a later --release.")
         (name,) = free_breach_ids(context.log, [breach.breach])

@@ -17,10 +17,14 @@ def replace_breaches(
     reason: str | None,
     key: Callable[[BreachRecorded], Hashable] = lambda breach: breach.party.subject,
 ) -> list[Row]:
-    """Records the new breaches, keeps the unchanged ones, and supersedes earlier ones that nobody has decided.
+    """Records the new breaches, keeps the unchanged ones, and supersedes the other earlier ones.
+
+    A decision on a superseded breach stands. A loss or a forecast that was decided is never superseded,
+    since a later figure does not make it wrong.
 
     Returns a row for each breach found, other than those that are only monitored.
     """
+    earlier = [case for case in earlier if not case.void]
     latest = {key(case.breach.event): case for case in earlier}
     kept = {}
     new = []
@@ -35,7 +39,7 @@ def replace_breaches(
     lapsed: list[CaseEvent] = [
         BreachSuperseded(breach=case.id, party=case.breach.event.party)
         for case in earlier
-        if case.id not in kept and not (case.decision or case.superseded)
+        if case.id not in kept and not case.superseded and not _is_final(case)
     ]
     context.record(*lapsed, reason=reason or "A later test found otherwise")
     context.record(*new, reason=reason)
@@ -43,3 +47,8 @@ def replace_breaches(
     subjects = {subject for each in shown.values() for subject in each.party.pool_subjects}
     own = cases(context.log, subjects=subjects, monitored=False)
     return [breach_row(case) for case in own if case.id in shown]
+
+
+def _is_final(case: Case) -> bool:
+    breach = case.breach.event
+    return case.decision is not None and (breach.loss is not None or breach.forecast is not None)

@@ -4,9 +4,9 @@ from datetime import datetime
 from typing import Annotated
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
-from clearledger.domain.access.roles import Role
+from clearledger.domain.access.roles import OFFICER, Role
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.conditions import why_approval_is_needed
 from clearledger.domain.calls.events import (
@@ -15,22 +15,27 @@ from clearledger.domain.calls.events import (
     CallApproved,
     CallDeclined,
     CallIssued,
+    CallReleased,
     CollateralLockedUp,
     DeclineGround,
     ProtectionRecommended,
-    call_id,
 )
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.calls.top_up import is_below_minimum
+from clearledger.domain.events import Entry
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.calls.cases import case_of_breach
-from clearledger.projections.calls.findings import call_on
+from clearledger.projections.calls.findings import breach_holds, call_on
 from clearledger.projections.calls.methods import BREACH_METHODS
 from clearledger.projections.intraday.review import Review
 
-_WHY_NO_DECISION_IS_NEEDED = {"covered": "is covered by calls already made", "superseded": "was superseded"}
+_WHY_NO_DECISION_IS_NEEDED = {
+    "covered": "is covered by calls already made",
+    "superseded": "was superseded",
+    "void": "was retracted",
+}
 
 
 def _require_undecided(case: Case) -> None:
@@ -39,7 +44,11 @@ def _require_undecided(case: Case) -> None:
         cause = (
             f"Rule {case.clause}: {envelope.actor} decided {case.id} at {clock_text(envelope.known)}: {case.status}."
         )
-        raise Refusal(Code.ALREADY_DECIDED, cause, "A breach is decided once. See `clearledger show breaches`.")
+        raise Refusal(
+            Code.ALREADY_DECIDED,
+            cause,
+            f"If that was a mistake, take it back with `clearledger retract --position {envelope.position}`.",
+        )
     if case.status in _WHY_NO_DECISION_IS_NEEDED:
         cause = f"Rule {case.clause}: {case.id} {_WHY_NO_DECISION_IS_NEEDED[case.status]}."
         raise Refusal(
@@ -56,10 +65,8 @@ def _is_no_longer_noon(context: Context, breach: BreachRecorded) -> bool:
 
 def _calculate_call(context: Context, case: Case, due: datetime | None = None) -> CallIssued:
     """Returns the call that a breach needs. Refuses if the facts have changed, or there is nothing to call."""
-    _require_undecided(case)
     breach = case.breach.event
-    found = BREACH_METHODS.current.finding(context.facts, breach)
-    if not found or found.amount != breach.amount or _is_no_longer_noon(context, breach):
+    if not breach_holds(context.facts, breach, BREACH_METHODS.current) or _is_no_longer_noon(context, breach):
         test = "intraday review" if breach.observed else "fund test --reason ..."
         cause = f"Rule {case.clause}: the facts behind {case.id} have changed since it was found."
         raise Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger {test} --date {day_of(breach.time)}` again.")
@@ -109,19 +116,28 @@ class Issue(_OnBreach):
     due: fields.Time | None = None
     """When it must be paid. By default in an hour, or on a required cash deposit's funding date."""
     reason: fields.Text | None = None
-    """Anything that the history should say."""
+    """Needed for a further call on a breach that is under-called."""
 
     def run(self, context: Context) -> Result:
         case = case_of_breach(context.log, self.breach)
-        if case.call and case.status == "called" and self.due in (None, case.call.event.due):
-            call = case.call.event
-        else:
-            call = record_call(context, case, self.due, self.reason)
-        rows = [{"call": call_id(case.id), "member": m, "part": part.dollars} for m, part in call.parts.items()]
-        message = f"{call.describe()}."
-        if case.release:
-            message += f" {case.release.event.describe()}."
-        return Result(message, rows)
+        missing = case.under_called_by(context.now)
+        if missing and self.reason:
+            return _issued(record_call(context, case, self.due, self.reason))
+        earlier = [call for call in case.calls if not (call.void or call.is_lock_up)]
+        if earlier and self.due in (None, earlier[-1].issued.event.due):
+            if missing:
+                context.notes.append(f"{case.id} is under-called by {missing}. To call that too, give --reason.")
+            return _issued(earlier[-1].issued.event, earlier[-1].release)
+        _require_undecided(case)
+        return _issued(record_call(context, case, self.due, self.reason))
+
+
+def _issued(call: CallIssued, release: Entry[CallReleased] | None = None) -> Result:
+    rows = [{"call": call.call, "member": member, "part": part.dollars} for member, part in call.parts.items()]
+    message = f"{call.describe()}."
+    if release:
+        message += f" {release.event.describe()}."
+    return Result(message, rows)
 
 
 class ApproveCall(_OnBreach):
@@ -141,7 +157,8 @@ class ApproveCall(_OnBreach):
         case = case_of_breach(context.log, self.breach)
         event = CallApproved(breach=case.id, party=case.breach.event.party)
         if not (case.approval and (case.call or case.approval.envelope.actor == context.request.actor)):
-            _require_undecided(case)
+            if not case.under_called_by(context.now):
+                _require_undecided(case)
             context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.")
 
@@ -169,10 +186,11 @@ class LockUp(_NoCall):
     def run(self, context: Context) -> Result:
         case = case_of_breach(context.log, self.breach)
         if case.call and self.is_repeat(case, "locked-up"):
-            return Result(f"{case.call.event.describe()}.")
+            return Result(f"{case.call.issued.event.describe()}.")
         if case.breach.event.forecast:
             cause = "Rule 609(b): a required deposit must be in cash, which locking up collateral does not give."
             raise Refusal(Code.BAD_VALUE, cause, "Issue the call, or decline it.")
+        _require_undecided(case)
         locked = CollateralLockedUp(**vars(_calculate_call(context, case)))
         context.record(locked, reason=self.reason)
         return Result(f"{locked.describe()}.")

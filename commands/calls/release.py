@@ -1,15 +1,23 @@
 """Releasing the calls whose time has come."""
 
-from datetime import date
+from datetime import date, datetime
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, RECORD_KEEPERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
-from clearledger.domain.calls.events import CallReleased, call_id
+from clearledger.domain.access.roles import OFFICER, RECORD_KEEPERS
+from clearledger.domain.calls.events import CallReleased
+from clearledger.domain.calls.issued import Call
 from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import count, listing
-from clearledger.projections.calls.cases import called_cases, case_of_call
+from clearledger.projections.calls.cases import call_named
 from clearledger.projections.calls.due import release_day
+from clearledger.projections.cases import all_calls
+
+
+def release_of(call: Call, time: datetime, cancelled: bool = False) -> CallReleased:
+    issued = call.issued.event
+    return CallReleased(breach=issued.breach, party=issued.party, number=issued.number, time=time, cancelled=cancelled)
 
 
 def release_calls(context: Context, by: date, at_sizing: bool = False) -> list[str]:
@@ -18,18 +26,18 @@ def release_calls(context: Context, by: date, at_sizing: bool = False) -> list[s
     A release takes effect now, or at the start of its day if that is still to come.
     """
     releases = []
-    for case in called_cases(context.log):
-        if at_sizing and case.breach.event.breach_kind != "sufficiency":
+    for call in all_calls(context.log):
+        if at_sizing and call.breach.breach_kind != "sufficiency":
             continue
-        day = release_day(context.log, case)
+        day = release_day(context.log, call)
         if not day or day > by:
             continue
         time = max(context.now, start_of(day))
         # A release that is already set for a later time is brought forward.
-        if case.stands_at(time):
-            releases.append(CallReleased(breach=case.id, party=case.breach.event.party, time=time))
+        if call.stands_at(time):
+            releases.append(release_of(call, time))
     context.record(*releases)
-    return [call_id(release.breach) for release in releases]
+    return [release.call for release in releases]
 
 
 class Release(Command):
@@ -64,8 +72,9 @@ class Cancel(Command):
     """Why."""
 
     def run(self, context: Context) -> Result:
-        case = case_of_call(context.log, self.call)
-        if case.stands_at(context.now):
-            release = CallReleased(breach=case.id, party=case.breach.event.party, time=context.now, cancelled=True)
-            context.record(release, reason=self.reason)
-        return Result(f"{call_id(case.id)} is released.")
+        call = call_named(context.log, self.call)
+        if call.void:
+            return Result(f"{call.id} is void.")
+        if call.stands_at(context.now):
+            context.record(release_of(call, context.now, cancelled=True), reason=self.reason)
+        return Result(f"{call.id} is released.")

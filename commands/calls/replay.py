@@ -14,7 +14,7 @@ from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.members.roster import Member
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of
-from clearledger.projections.calls.cases import called_cases
+from clearledger.projections.cases import called_cases
 from clearledger.projections.document import Table
 from clearledger.projections.study.effects import PAIR, Amounts, CallKey, Calls, Effects, RecordFigure, pair
 from clearledger.projections.view import Row
@@ -25,6 +25,10 @@ COLUMNS = ("kind", "date", "time", "account", "group", *PAIR, "baseline_status",
 def key_of(case: Case) -> CallKey:
     breach = case.breach.event
     return CallKey(breach.breach_kind, breach.time, breach.party.account or breach.party.group or "")
+
+
+def total_called(case: Case) -> Money:
+    return Money.total(call.amount for call in case.calls if not call.void)
 
 
 def status_in_replay(case: Case | None) -> str:
@@ -78,9 +82,9 @@ class CallEffects(Effects):
         """The calls of record, other than those on an officer's own figures, which no rule can move."""
         by_month: dict[Month, dict[CallKey, Money]] = defaultdict(dict)
         for case in called_cases(self.job.moment.log):
-            if not (case.breach.event.forecast or case.breach.event.paragraph):
+            if case.call and not (case.breach.event.forecast or case.breach.event.paragraph):
                 key = key_of(case)
-                by_month[key.month][key] = by_month[key.month].get(key, Money.ZERO) + case.called
+                by_month[key.month][key] = by_month[key.month].get(key, Money.ZERO) + total_called(case)
         return by_month
 
 

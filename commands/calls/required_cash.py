@@ -2,16 +2,17 @@
 
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.calls.amounts import required_cash
-from clearledger.domain.calls.events import BreachRecorded, Forecast, Party
+from clearledger.domain.calls.events import BreachRecorded, Forecast
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.fund.size_events import LiquidityRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of, start_of
-from clearledger.projections.calls.cases import cases
+from clearledger.projections.calls.cases import cases, group_party
 
 
 class ForecastSettlement(Command):
@@ -43,7 +44,7 @@ class ForecastSettlement(Command):
     def run(self, context: Context) -> Result:
         today = day_of(context.now)
         rule = context.facts.rules.on(CallsRule, today)
-        party = Party(group=self.group, members=context.facts.members.of_group(self.group, today))
+        party = group_party(context.facts.members, self.group, today)
         forecast = Forecast(
             settles=self.settles,
             obligation=self.amount,

@@ -3,8 +3,9 @@
 from typing import Annotated, Literal, get_args
 
 from clearledger.commands import fields
-from clearledger.commands.command import ADJUSTERS, COMMITTEE_CLERKS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import ADJUSTERS, COMMITTEE_CLERKS
 from clearledger.domain.committee.events import PanelDecided, PolicyDecided
 from clearledger.domain.committee.voting import CHAIRMAN, Ballot, Side, Vote, counted, require_quorum
 from clearledger.domain.contracts.action_types import ACTION_TYPES

@@ -1,8 +1,9 @@
 """Seats on the Securities Committee, and the conflicts that keep a person off a panel."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import COMMITTEE_CLERKS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import COMMITTEE_CLERKS
 from clearledger.domain.committee.events import ConflictDeclared, SeatChanged
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import end_of

@@ -122,6 +122,7 @@ ACTIONS = FileKind(
         yes_or_no("cancelled", "Whether it has been called off."),
     ),
     _load_actions,
+    event=ActionAnnounced,
     example={
         "action": "xmpl-split",
         "underlying": "XMPL",

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from clearledger.commands import fields
-from clearledger.commands.command import ADJUSTERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
+from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.contracts.actions import CorporateAction, Method
 from clearledger.domain.contracts.roots import Root
 from clearledger.domain.contracts.rules import ContractsRule

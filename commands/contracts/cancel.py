@@ -1,9 +1,10 @@
 """Cancelling an action."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import ADJUSTERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
+from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.contracts.events import ActionAnnounced
 from clearledger.domain.contracts.ruling import RulingKey
 from clearledger.projections.contracts.chain import first_ruling

@@ -1,9 +1,10 @@
 """Exceptions: an officer's own terms for some or all of what an action reaches."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import ADJUSTERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
+from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.contracts.ruling import OwnTerms
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.wording import listing

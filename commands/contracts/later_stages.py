@@ -5,9 +5,10 @@ from datetime import date
 from fractions import Fraction
 
 from clearledger.commands import fields
-from clearledger.commands.command import ADJUSTERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.contracts.recording import Determination, family_of
+from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.contracts.events import ContractsDetermined
 from clearledger.domain.contracts.ruling import RulingKey, Stage
 from clearledger.domain.refusal import Code, Refusal

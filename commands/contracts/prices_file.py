@@ -53,5 +53,6 @@ PRICES = FileKind(
         Column("expiration", "Which maturity. Empty means all.", "date", required=False),
     ),
     _load_prices,
+    event=PricesRecorded,
     example={"date": "2026-01-15", "symbol": "XMPL1C", "settlement_price": "51.25"},
 )

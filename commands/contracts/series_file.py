@@ -210,5 +210,6 @@ SERIES = FileKind(
         yes_or_no("designated", "For a stock future that its exchange has put under Rule 2803(o)."),
     ),
     _load_series,
+    event=SeriesListed,
     example={"symbol": "XMPL  260320C00050000", "underlying": "XMPL", "listed": "2025-12-01"},
 )

@@ -14,6 +14,7 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
 from clearledger.domain.values.text import parse_id
 from clearledger.domain.values.wording import listing
+from clearledger.projections.facts import Facts
 from clearledger.projections.fund.daily import measures_on
 
 
@@ -29,7 +30,7 @@ def _load(loading: Loading) -> None:
     note_odd_days(loading, (day for day, _ in days))
     for done, (day, indexes) in enumerate(days):
         loading.context.progress("Recording days", done, len(days))
-        _load_day(loading, day, indexes, keys, key_of_row)
+        _load_day(loading, day, indexes, *_under_holders(loading.facts, day, keys, key_of_row))
 
 
 def _row_keys(loading: Loading) -> tuple[list[RowKey], Integers]:
@@ -43,19 +44,34 @@ def _row_keys(loading: Loading) -> tuple[list[RowKey], Integers]:
     keys = sorted(set(pairs))
     place = {key: index for index, key in enumerate(keys)}
     key_of_row = integers([place[pair] for pair in pairs])
-    foreign = np.array([bool(name) and accounts[name].member != member for member, name in keys], bool)
-    at = np.flatnonzero(foreign[key_of_row])
-
-    def problem(index: int) -> str:
-        member, name = pairs[at[index]]
-        return f"{name} belongs to {accounts[name].member}, not to {member}"
-
-    loading.faults.add_each(sheet.rows[at], "account", problem)
+    # Only rows that name another member than the recorded owner, or a transferred account, need their date.
+    transferred = loading.facts.ownership.transfers
+    doubtful = np.array(
+        [bool(name) and (accounts[name].member != member or name in transferred) for member, name in keys], bool
+    )
+    days = sheet.coded["date"]
+    for index in np.flatnonzero(doubtful[key_of_row]).tolist():
+        member, name = pairs[index]
+        day = days.values[days.codes[index]]
+        owner = loading.facts.ownership.owner(accounts[name], day)
+        if member not in (owner, loading.facts.ownership.holder(accounts[name], day)):
+            loading.faults.add(int(sheet.rows[index]), "account", f"{name} belongs to {owner}, not to {member}")
     return keys, key_of_row
 
 
+def _under_holders(facts: Facts, day: date, keys: list[RowKey], key_of_row: Integers) -> tuple[list[RowKey], Integers]:
+    """A file may name a merged member or its survivor for one account. Both are recorded as the same row."""
+    if not facts.ownership.changes_by(day):
+        return keys, key_of_row
+    accounts = facts.accounts.by_id
+    held = [(facts.ownership.holder(accounts[name], day) if name else member, name) for member, name in keys]
+    distinct = sorted(set(held))
+    place = {key: index for index, key in enumerate(distinct)}
+    return distinct, integers([place[key] for key in held])[key_of_row]
+
+
 def _load_day(loading: Loading, day: date, indexes: Integers, keys: list[RowKey], key_of_row: Integers) -> None:
-    held = measures_on(loading.facts.log, day)
+    held = measures_on(loading.facts, day)
     held_row = integers([held.rows.get(key, -1) for key in keys])
     cells = {}
     changed_rows = set()
@@ -128,6 +144,7 @@ DAILY = FileKind(
         ),
     ),
     _load,
+    event=DailyRecorded,
     example={
         "member": "EXAMPLE",
         "date": "2026-01-15",

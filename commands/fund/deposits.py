@@ -1,8 +1,9 @@
 """What one member has on deposit."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import RECORD_KEEPERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import RECORD_KEEPERS
 from clearledger.domain.fund.allocation_events import DepositsRecorded
 from clearledger.projections.fund.balances import last_balance
 

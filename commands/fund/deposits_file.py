@@ -40,5 +40,6 @@ DEPOSITS = FileKind(
         Column("deposit", "The whole balance, in dollars.", "number", Money.parse),
     ),
     _load,
+    event=DepositsRecorded,
     example={"member": "EXAMPLE", "date": "2026-01-15", "deposit": "1500000.00"},
 )

@@ -1,8 +1,9 @@
 """Holding shares constant, and lifting the hold."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.fund.allocation_events import FundAllocated, HoldLifted, SharesHeld
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import listing

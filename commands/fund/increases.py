@@ -3,10 +3,10 @@
 from typing import Annotated
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.fund.reallocation import reallocate
-from clearledger.domain.access.roles import Role
+from clearledger.domain.access.roles import OFFICER, Role
 from clearledger.domain.fund.size import TemporaryIncrease
 from clearledger.domain.fund.size_events import (
     ReviewOutcome,
@@ -20,6 +20,7 @@ from clearledger.projections.fund.size import (
     require_size_in_force,
     temporary_increases,
 )
+from clearledger.projections.log import times_recorded
 from clearledger.projections.view import Row
 
 
@@ -49,7 +50,9 @@ class Increase(Command):
         if self.until < day_of(context.now):
             cause = f"Rule 1001(d): an increase holds from when it is decided, and {self.until} has passed."
             raise Refusal(Code.BAD_VALUE, cause, "Give a last day that is today or later.")
-        event = TemporaryIncreaseMade(increase=f"T{len(increases) + 1}", amount=self.amount, until=self.until)
+        event = TemporaryIncreaseMade(
+            increase=f"T{times_recorded(context.log, TemporaryIncreaseMade) + 1}", amount=self.amount, until=self.until
+        )
         context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.", reallocate(context, f"Temporary increase {event.increase}"))
 

@@ -2,8 +2,9 @@
 
 from clearledger.commands import fields
 from clearledger.commands.calls.release import release_calls
-from clearledger.commands.command import OFFICER, RECORD_KEEPERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context, already_decided
+from clearledger.domain.access.roles import OFFICER, RECORD_KEEPERS
 from clearledger.domain.fund.allocation_events import FundAllocated, FundReallocated
 from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
 from clearledger.domain.values.times import Month, day_of

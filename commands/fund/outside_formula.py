@@ -4,9 +4,10 @@ from datetime import datetime
 from typing import Annotated
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.fund.reallocation import months_open, reallocate
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.fund.allocation_events import ContributionAdjusted, ContributionSet, SettingClause
 from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.refusal import Code, Refusal

@@ -1,6 +1,6 @@
 """Replays the fund for a study: each recorded step in order, and the whole routine in a month that nobody ran."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
@@ -24,6 +24,7 @@ from clearledger.domain.calls.events import (
     CaseEvent,
     SufficiencyTested,
 )
+from clearledger.domain.calls.issued import Call
 from clearledger.domain.calls.top_up import paid_share
 from clearledger.domain.events import Decision, Entry, Event, subject
 from clearledger.domain.fund.allocation_events import (
@@ -39,8 +40,8 @@ from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rule import Rule
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import Month, central, day_of, end_of, start_of
-from clearledger.projections.calls.cases import cases, cases_at
+from clearledger.domain.values.times import Month, central, day_of, end_of
+from clearledger.projections.calls.cases import cases
 from clearledger.projections.calls.findings import call_on
 from clearledger.projections.fund.subject import OFFICERS_ENTRIES
 from clearledger.projections.log import Log, Search
@@ -99,29 +100,37 @@ class FundRun:
         return self
 
     def _steps(self) -> list[ReplayStep]:
-        case_events = self.real.search(Search(subjects=([subject("breach", name) for name in self._recorded],)))
-        entries = sorted(
-            (*self.real.select(*FUND_DECISIONS, *_OFFICERS_ENTRIES), *case_events), key=lambda entry: entry.position
-        )
         steps: list[ReplayStep] = []
-        for entry in entries:
+        needed = 0
+        for entry, when in self._as_people_worked():
             order = self._order_of(entry.event)
-            if order is None:
-                # An officer's entry has no business day of its own, so it goes with the step before it.
-                if steps:
-                    steps += self._recorded_steps(entry, steps[-1].order)
-                else:
-                    self.scratch.keep(entry)
-            elif order[0] < self.first.first_day:
+            if not steps and (order is None or order[0] < self.first.first_day):
                 self.scratch.keep(entry)
-            elif order[0] <= self.last.last_day:
-                steps += self._recorded_steps(entry, order)
+                continue
+            # An officer's entry has no business day of its own, so it goes with the step before it.
+            order = order or steps[-1].order
+            steps += self._recorded_steps(entry, order, when)
+            # Work on another month counts too, if people did it in the midst of these.
+            if order[0] <= self.last.last_day:
+                needed = len(steps)
+        del steps[needed:]
         taken = {step.order for step in steps}
         for routine in self._routine():
             if routine.order not in taken:
                 later = (index for index, step in enumerate(steps) if step.order > routine.order)
                 steps.insert(next(later, len(steps)), routine)
         return steps
+
+    def _as_people_worked(self) -> list[tuple[Entry[Event], datetime]]:
+        """The recorded entries in order, each with its time. A call issued again takes the void one's place."""
+        case_events = self.real.search(Search(subjects=([subject("breach", name) for name in self._recorded],)))
+        in_place_of = {case.call.position: case.calls[0].issued for case in self._recorded.values() if case.call}
+        placed = []
+        for entry in (*self.real.select(*FUND_DECISIONS, *_OFFICERS_ENTRIES), *case_events):
+            place = in_place_of.get(entry.position, entry)
+            if isinstance(entry.event, OWNED):
+                placed.append((place.position, entry, place.envelope.known))
+        return [(entry, when) for _, entry, when in sorted(placed, key=lambda each: each[0])]
 
     def _order_of(self, event: Event) -> tuple[date, int] | None:
         match event:
@@ -139,9 +148,8 @@ class FundRun:
                 return event.month.first_day, _ALLOCATE
         return None
 
-    def _recorded_steps(self, entry: Entry[Event], order: tuple[date, int]) -> Iterator[ReplayStep]:
+    def _recorded_steps(self, entry: Entry[Event], order: tuple[date, int], when: datetime) -> Iterator[ReplayStep]:
         event = entry.event
-        when = entry.envelope.known
         match event:
             case FundSized():
                 yield self._size(event.month, event.given, when)
@@ -153,8 +161,10 @@ class FundRun:
                 yield replace(self._resize(event.date, when, entry.envelope.reason), order=order)
             case CallIssued() | CallDeclined():
                 yield ReplayStep(order, when, partial(self._repeat_decision, event))
-            case CallPaid() | CallReleased():
-                yield ReplayStep(order, when, partial(self._repeat_payment_or_release, event))
+            case CallPaid():
+                yield ReplayStep(order, when, partial(self._repeat_payment, event))
+            case CallReleased():
+                yield ReplayStep(order, when, partial(self._repeat_release, event))
             case _ if isinstance(event, _OFFICERS_ENTRIES):
                 yield ReplayStep(order, when, partial(_repeat_officers_entry, event, entry.envelope.reason))
 
@@ -217,6 +227,9 @@ class FundRun:
         """Applies a recorded decision to the replay's breach for the same group and day."""
         day, group = _day_and_group(self._recorded[event.breach])
         case = self._open_case(context, day, group)
+        if not case and isinstance(event, CallIssued):
+            short = [each for each in _replayed_cases(context, day, group) if each.under_called_by(context.now)]
+            case = short[-1] if short else None
         if not case:
             return
         if isinstance(event, CallIssued):
@@ -224,31 +237,59 @@ class FundRun:
         else:
             context.record(event.model_copy(update={"breach": case.id}))
 
-    def _repeat_payment_or_release(self, event: CallPaid | CallReleased, context: Context) -> None:
-        """Applies a recorded payment, in proportion, or a cancellation to the replay's call for that group and day."""
-        recorded = self._recorded[event.breach]
-        day, group = _day_and_group(recorded)
-        same_day = cases_at(context.log, "sufficiency", [start_of(day)])
-        called = [case for case in same_day if case.call and case.breach.event.party.group == group]
-        if not called:
+    def _repeat_payment(self, event: CallPaid, context: Context) -> None:
+        """Pays the replay's calls for that group and day in the proportion in which the recorded ones were paid."""
+        day, group = _day_and_group(self._recorded[event.breach])
+        recorded = _live_calls(case for case in self._recorded.values() if _day_and_group(case) == (day, group))
+        recorded = [call for call in recorded if call.issued.envelope.known <= context.now] or recorded
+        payments = [each for call in recorded for each in call.payments if each.envelope.known <= context.now]
+        paid = Money.total(each.event.amount for each in payments)
+        replayed = _live_calls(_replayed_cases(context, day, group))
+        if not recorded or not replayed:
             return
-        case = called[-1]
-        if isinstance(event, CallPaid):
-            paid = Money.total(each.event.amount for each in recorded.payments if each.envelope.known <= context.now)
-            owed = paid_share(case.called, paid, recorded.called).rounded() - case.paid
-            if owed:
-                context.record(event.model_copy(update={"breach": case.id, "amount": owed}))
-        elif event.cancelled:
-            context.record(event.model_copy(update={"breach": case.id}))
+        called = Money.total(call.amount for call in replayed)
+        owed = paid_share(called, paid, Money.total(call.amount for call in recorded)).rounded()
+        owed -= Money.total(call.paid for call in replayed)
+        for call in replayed:
+            amount = min(owed, call.amount - call.paid)
+            if amount > Money.ZERO:
+                context.record(event.model_copy(update=_of_call(call) | {"amount": amount, "paid_at": None}))
+                owed -= amount
+
+    def _repeat_release(self, event: CallReleased, context: Context) -> None:
+        """Releases or cancels the replay's latest call for that group and day, unless a sizing has released it."""
+        day, group = _day_and_group(self._recorded[event.breach])
+        standing = [call for call in _live_calls(_replayed_cases(context, day, group)) if not call.release]
+        recorded = _live_calls(case for case in self._recorded.values() if _day_and_group(case) == (day, group))
+        own = [call for call in recorded if call.release and call.release.event == event]
+        if not standing or not own:
+            return
+        # The recorded call's place among those that stood with it picks the replay's.
+        earlier = [call for call in recorded if call.position < own[0].position and call.stands_at(event.time)]
+        if len(earlier) < len(standing):
+            context.record(event.model_copy(update=_of_call(standing[len(earlier)])))
 
     def _pay_routine_calls(self, now: datetime) -> None:
         """A call that the routine made is assumed to be paid in full when it falls due."""
         if not self.unseen:
             return
         for case in cases(self.scratch.log):
-            if case.id in self.unseen and case.call and not case.payments and case.call.event.due <= now:
-                paid = CallPaid(breach=case.id, party=case.breach.event.party, amount=case.called, reference=None)
-                self.scratch.context(case.call.event.due).record(paid)
+            call = case.call
+            if case.id in self.unseen and call and not call.payments and call.issued.event.due <= now:
+                paid = CallPaid(breach=case.id, party=case.breach.event.party, amount=call.amount, reference=None)
+                self.scratch.context(call.issued.event.due).record(paid)
+
+
+def _replayed_cases(context: Context, day: date, group: str | None) -> list[Case]:
+    return [case for case in cases(context.log, monitored=False) if _day_and_group(case) == (day, group)]
+
+
+def _live_calls(of_cases: Iterable[Case]) -> list[Call]:
+    return [call for case in of_cases for call in case.calls if not call.void]
+
+
+def _of_call(call: Call) -> dict[str, object]:
+    return {"breach": call.issued.event.breach, "number": call.issued.event.number}
 
 
 def _day_and_group(case: Case) -> tuple[date, str | None]:

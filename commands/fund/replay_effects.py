@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from clearledger.commands.calls.replay import key_of, status_in_replay
+from clearledger.commands.calls.replay import key_of, status_in_replay, total_called
 from clearledger.commands.fund.replay import FUND_DECISIONS, FundRun, run_fund
 from clearledger.commands.replay.declaration import Replay, ReplayJob
 from clearledger.domain.calls.case import Case
@@ -84,7 +84,7 @@ def _sufficiency_calls(run: FundRun, months: list[Month]) -> Calls:
             continue
         if case.call:
             earlier, status = found.get(key, (Money.ZERO, "declined"))
-            total = case.called if status == "declined" else earlier + case.called
+            total = total_called(case) + (Money.ZERO if status == "declined" else earlier)
             found[key] = total, "potential" if case.id in run.unseen else "called"
             continue
         amount = _call_when_found(log, case)
@@ -143,7 +143,8 @@ class FundEffects(Effects):
     def margins(self) -> dict[str, Money]:
         trading = self._job.moment.facts.trading
         days = trading.between(self._job.months[0].first_day, self._job.months[-1].last_day)
-        totals = [totals_on(self._baseline.scratch.log, day) for day in days]
+        facts = self._baseline.scratch.facts
+        totals = [totals_on(facts, day) for day in days]
         margins = [each.column("margin") for each in totals if each and each.column("margin")]
         members = {member for day in margins for member in day}
         return {member: Money(sum(day.get(member, 0) for day in margins)) / len(margins) for member in members}

@@ -68,6 +68,7 @@ STRESS = FileKind(
         ),
     ),
     _load,
+    event=StressRecorded,
     example={
         "date": "2026-01-15",
         "scenario": "crash",

@@ -2,16 +2,20 @@
 
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
-from clearledger.domain.calls.events import BreachRecorded, Party
+from clearledger.domain.access.roles import OFFICER
+from clearledger.domain.calls.events import BreachRecorded
 from clearledger.domain.values.times import start_of
-from clearledger.projections.calls.cases import cases_at
+from clearledger.projections.calls.cases import cases_at, group_party
 from clearledger.projections.fund.sufficiency import SufficiencyTester, standing_test, still_holds
 
 
 class SufficiencyTest(Command):
-    """Run the 75% test on a day's sufficiency results, and record each group's breach."""
+    """Run the 75% test on a day's sufficiency results, and record each group's breach.
+
+    It uses the fund in force now. A date that is tested again keeps the fund and deficits of its first run.
+    """
 
     name = "fund test"
     roles = OFFICER
@@ -34,7 +38,7 @@ class SufficiencyTest(Command):
         found = [
             BreachRecorded(
                 breach=f"S-{self.date:%Y%m%d}-{group}",
-                party=Party(group=group, members=context.facts.members.of_group(group, self.date)),
+                party=group_party(context.facts.members, group, self.date),
                 basis=context.log.position,
                 rule=tested.rule,
                 breach_kind="sufficiency",

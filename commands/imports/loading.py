@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -186,6 +186,8 @@ class FileKind(Layout):
     """Declared once: the reader, the importer and the reference all follow from it."""
 
     load: Callable[[Loading], None]
+    event: type[Event] = field(kw_only=True)
+    """What its rows are recorded as."""
     roles: tuple[Role, ...] = ()
     """For a file of judgments and not of facts: who may make them."""
 

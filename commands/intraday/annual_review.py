@@ -1,8 +1,9 @@
 """The annual review of the method."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.intraday.overrides import ThresholdsReviewed
 from clearledger.domain.values.times import day_of
 

@@ -2,11 +2,11 @@
 
 from clearledger.commands import fields
 from clearledger.commands.authority import require_role
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.intraday.charge import record_changes
 from clearledger.commands.intraday.recommending import calculated_charges, require_ground
-from clearledger.domain.access.roles import Role
+from clearledger.domain.access.roles import OFFICER, Role
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.overrides import (

@@ -1,8 +1,9 @@
 """The month's charges and thresholds."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.values.times import Month
 from clearledger.projections.intraday.charges import Charger

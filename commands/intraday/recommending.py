@@ -7,8 +7,9 @@ from typing import get_args
 from pydantic import ValidationError
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.intraday.events import ChargesSet, charges_stream
 from clearledger.domain.intraday.overrides import (
     ChargeRecommended,
@@ -22,12 +23,13 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.model import problems_in
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.text import parse_choice
-from clearledger.domain.values.times import Month
+from clearledger.domain.values.times import Month, day_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.overrides import overrides
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags
+from clearledger.projections.log import times_recorded
 from clearledger.projections.view import Row
 
 GROUNDS: tuple[DecreaseGround, ...] = get_args(DecreaseGround)
@@ -74,7 +76,9 @@ def _recommend(context: Context, event: ChargeRecommended | ParametersRecommende
             and name not in approved[:-1]
         ):
             return f"{each.recommended.describe()}. It is {each.status}."
-    numbered = event.model_copy(update={"override": f"O{len(held) + 1}"})
+    numbered = event.model_copy(
+        update={"override": f"O{times_recorded(context.log, ChargeRecommended, ParametersRecommended) + 1}"}
+    )
     context.record(numbered, reason=reason)
     return f"{numbered.describe()}. Nothing changes until it is reviewed and approved."
 
@@ -148,7 +152,10 @@ class RecommendCharge(Command):
             facts.members.require(member)
         days = facts.trading.between(month.first_day, month.last_day)
         flags = reduce(or_, (chargeable_flags(facts, day) for day in days))
-        chargeable = {each.account: each for each in facts.accounts.flagged(flags)}
+        chargeable = {
+            each.account: each
+            for each in facts.accounts.on(max(month.first_day, min(day_of(context.now), month.last_day))).flagged(flags)
+        }
         for name in self.account or ():
             if facts.accounts.require(name).account not in chargeable:
                 cause = f"Rule 601(i): {name} has no charge in {month}: it is closed, or a cross-margin account."

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from clearledger.commands.calls.replay import key_of, status_in_replay
+from clearledger.commands.calls.replay import key_of
+from clearledger.commands.calls.replayed_pool import Turn, calls_in_pool, turns_of
 from clearledger.commands.intraday.charge import set_charges
 from clearledger.commands.replay.declaration import AddedRules, ReplayJob
 from clearledger.commands.replay.scratch import Scratch
 from clearledger.domain.calls.amounts import loss_breach
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.calls.top_up import amount_to_call, is_below_minimum
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ParametersRecommended, amended
 from clearledger.domain.intraday.rules import IntradayRule
@@ -23,7 +23,6 @@ from clearledger.domain.intraday.snapshots import Snapshot, daily_peaks
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rule import Window
 from clearledger.domain.values.columns import Flags, Integers
-from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of, end_of
 from clearledger.domain.values.wording import count
 from clearledger.projections.calls.cases import cases
@@ -36,8 +35,8 @@ from clearledger.projections.intraday.snapshots import snapshots_on
 from clearledger.projections.study.effects import CallKey, Calls, LeftOut
 
 OWNED = (ChargesSet, ChargesChanged)
-# The amounts of the calls that stand, by pool.
-_CallsByPool = dict[Hashable, list[Money]]
+# The recorded intraday cases, by snapshot time and then by account.
+_Recorded = dict[datetime, dict[str, list[Case]]]
 
 
 @dataclass(frozen=True)
@@ -83,15 +82,17 @@ class IntradayRun:
             )
         return schedule
 
-    def review(self, review: Review, peaks: Integers, decided: dict[datetime, dict[str, Case]]) -> None:
-        standing: _CallsByPool = defaultdict(list)
+    def review(self, review: Review, peaks: Integers, recorded: _Recorded) -> None:
+        turns: dict[str, list[Turn]] = defaultdict(list)
         for snapshot in review.snapshots:
             # A call that an officer made at another snapshot stands too, if that is still a breach.
-            cases = decided.get(snapshot.time, {})
-            called = [account for account, case in cases.items() if case.call]
+            cases = recorded.get(snapshot.time, {})
+            called = [account for account, own in cases.items() if any(case.call for case in own)]
             for account, breach in review.to_call(snapshot, called):
                 key = CallKey("intraday-risk", snapshot.time, account)
-                self._call(key, breach, review.calls_rule, standing[account], cases.get(account))
+                turns[account] += turns_of(key, breach, review.calls_rule, cases.get(account, []))
+        for pool in turns.values():
+            self.calls.update(calls_in_pool(pool))
         rose = review.monitored & (peaks > 0)
         charge = review.schedule.at(review.snapshots[-1].time).limits.charge
         month = Month.of(review.day)
@@ -100,22 +101,15 @@ class IntradayRun:
 
     def review_losses(self, recorded: list[Case]) -> None:
         """Only losses that were breaches are on record, so a lower trigger finds no more of them."""
-        standing: _CallsByPool = defaultdict(list)
+        turns: dict[Hashable, list[Turn]] = defaultdict(list)
         for case in recorded:
             breach = case.breach.event
-            if breach.loss and not case.superseded:
+            if breach.loss and not case.superseded and not case.void:
                 rule = self.scratch.facts.rules.on(CallsRule, day_of(breach.time))
-                pool = standing[breach.pool, breach.party.account]
-                self._call(key_of(case), loss_breach(breach.loss, rule).amount, rule, pool, case)
-
-    def _call(self, key: CallKey, breach: Money, rule: CallsRule, standing: list[Money], case: Case | None) -> None:
-        """`standing` are the calls in the breach's pool. This one joins them, unless an officer declined it."""
-        amount = amount_to_call(breach, standing)
-        if amount <= Money.ZERO or is_below_minimum(amount, rule.minimum_call, bool(case and case.is_lock_up)):
-            return
-        self.calls[key] = amount, status_in_replay(case)
-        if not (case and case.declined):
-            standing.append(amount)
+                amount = loss_breach(breach.loss, rule).amount
+                turns[breach.pool, breach.party.account] += turns_of(key_of(case), amount, rule, [case])
+        for pool in turns.values():
+            self.calls.update(calls_in_pool(pool))
 
 
 def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[IntradayRun]:
@@ -124,7 +118,7 @@ def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[Intrad
     real = job.moment.facts
     months = job.months
     recorded = [c for c in cases(real.log, monitored=False) if Month.of(day_of(c.breach.event.time)) in months]
-    decided = _decided_by_snapshot(recorded)
+    by_snapshot = _by_snapshot(recorded)
     windows: set[Window] = set()
     lookback_days: set[date] = set()
     for facts, month, rule in _rules(runs, real, months):
@@ -157,7 +151,7 @@ def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[Intrad
                 if schedule and window:
                     review = Review(schedule.facts, day, schedule, min(job.moment.known_at, end_of(day)))
                     review.snapshots = snapshots
-                    run.review(review, reader.shared[peaks_key(day, window)], decided)
+                    run.review(review, reader.shared[peaks_key(day, window)], by_snapshot)
         if any(schedules) and missing:
             why = f"There are no snapshots for {count(missing, 'trading day')}, so those days show no calls."
             runs[0].left_out["days of intraday calls", month] = why
@@ -166,13 +160,12 @@ def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[Intrad
     return runs
 
 
-def _decided_by_snapshot(recorded: list[Case]) -> dict[datetime, dict[str, Case]]:
-    """Groups the intraday breaches that an officer decided by snapshot time, and then by account."""
-    decided: dict[datetime, dict[str, Case]] = {}
+def _by_snapshot(recorded: list[Case]) -> _Recorded:
+    grouped: _Recorded = defaultdict(lambda: defaultdict(list))
     for case in recorded:
-        if case.decision and case.breach.event.observed:
-            decided.setdefault(case.breach.event.time, {})[key_of(case).party] = case
-    return decided
+        if case.breach.event.observed and not case.void:
+            grouped[case.breach.event.time][key_of(case).party].append(case)
+    return grouped
 
 
 def _trading_days(runs: Sequence[IntradayRun], month: Month) -> list[date]:

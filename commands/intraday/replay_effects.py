@@ -1,6 +1,6 @@
 """What a proposal does to the Intraday Risk Charges, and to calls on accounts."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,6 +12,7 @@ from clearledger.commands.replay.declaration import Replay, ReplayJob
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed, charges_stream
 from clearledger.domain.intraday.monitoring import Limits
 from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.members.events import Account
 from clearledger.domain.values.columns import integers, sums_by
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import unscaled
@@ -47,26 +48,29 @@ class IntradayEffects(Effects):
         return found
 
     def amounts(self, closing: bool) -> dict[str, Amounts]:
-        accounts = self.job.moment.facts.accounts.by_number
-        return {
-            "charges": self._summed([account.member for account in accounts], closing),
-            "charges by type": self._summed([account.type for account in accounts], closing),
-        }
+        by_member: Amounts = {}
+        by_type: Amounts = {}
+        for month in self._charged:
+            accounts = self._accounts(month, closing)
+            by_member[month] = self._summed(month, {each.number: each.member for each in accounts}, closing)
+            by_type[month] = self._summed(month, {each.number: each.type for each in accounts}, closing)
+        return {"charges": by_member, "charges by type": by_type}
 
-    def _summed(self, labels: Sequence[str], closing: bool) -> Amounts:
-        """Sums the charges of accounts that have the same label."""
-        codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
-        groups = integers([codes[label] for label in labels])
+    def _accounts(self, month: Month, closing: bool = False) -> Collection[Account]:
+        return self.job.moment.facts.accounts.on(month.last_day if closing else month.first_day).by_id.values()
+
+    def _summed(self, month: Month, labels: Mapping[int, str], closing: bool) -> dict[str, tuple[Money, Money]]:
+        """Sums the charges of accounts that have the same label. `labels` are by account number."""
+        numbers = sorted(labels)
+        codes = {label: code for code, label in enumerate(dict.fromkeys(labels[number] for number in numbers))}
+        groups = integers([codes[labels[number]] for number in numbers])
 
         def sums(side: Charged) -> list[int]:
             charges = side.closing if closing else side.opening
-            return sums_by(groups, charges * side.accounts, len(codes))
+            return sums_by(groups, (charges * side.accounts)[numbers], len(codes))
 
-        found: Amounts = {}
-        for month, sides in self._charged.items():
-            old, new = map(sums, sides)
-            found[month] = {label: (Money(old[code]), Money(new[code])) for label, code in codes.items()}
-        return found
+        old, new = map(sums, self._charged[month])
+        return {label: (Money(old[code]), Money(new[code])) for label, code in codes.items()}
 
     def calls(self) -> tuple[Calls, Calls]:
         return self.baseline.calls, self.proposed.calls
@@ -95,8 +99,8 @@ class IntradayEffects(Effects):
         return {"charges": Table(COLUMNS, list(self._rows()), "As each month opened, and as it closed.", detail=True)}
 
     def _rows(self) -> Iterator[Row]:
-        accounts = sorted(self.job.moment.facts.accounts.by_number, key=lambda each: each.account)
         for month, (old, new) in self._charged.items():
+            accounts = sorted(self._accounts(month), key=lambda each: each.account)
             charged = [each for each in accounts if old.accounts[each.number] or new.accounts[each.number]]
             numbers = [each.number for each in charged]
             change = new.opening - old.opening

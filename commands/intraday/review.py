@@ -1,19 +1,30 @@
 """The daily review of snapshots."""
 
+from datetime import date
+
 from clearledger.commands import fields
 from clearledger.commands.calls.breaches import replace_breaches
-from clearledger.commands.command import FRM, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import FRM
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed, review_stream
 from clearledger.domain.intraday.monitoring import near_noon
 from clearledger.domain.intraday.overrides import OverrideApproved
 from clearledger.domain.intraday.snapshots import Snapshot
-from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
+from clearledger.domain.members.events import (
+    AccountsRecorded,
+    AccountTransferred,
+    ElectionMade,
+    ElectionWithdrawn,
+    MemberMerged,
+    MemberRecorded,
+)
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.rules.rulebook import RuleAdopted
-from clearledger.domain.values.times import Month, end_of
-from clearledger.projections.calls.cases import cases_at
+from clearledger.domain.values.times import Month, end_of, start_of
+from clearledger.projections.calls.cases import cases_at, cases_between
 from clearledger.projections.intraday.due import unreviewed_days
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.log import Search
@@ -28,6 +39,9 @@ _MOVE_LIMITS: tuple[type[Event], ...] = (
     AccountsRecorded,
     ElectionMade,
     ElectionWithdrawn,
+    MemberMerged,
+    AccountTransferred,
+    EntryRetracted,
 )
 
 
@@ -47,32 +61,41 @@ class ReviewDay(Command):
 
     def run(self, context: Context) -> Result:
         context.require_past(self.date)
-        review = Review.of(context.facts, self.date, context.now)
-        if not review.snapshots:
-            cause = f"Rule 601(i): there is no snapshot of {self.date} to review yet."
-            raise Refusal(Code.MISSING_DAYS, cause, "Import a snapshots file for that day.")
-        month = review.schedule.decisions[0].event.month
-        if month != Month.of(self.date):
-            context.notes.append(f"{Month.of(self.date)} has no charges of its own, so those of {month} apply.")
-        last = context.log.latest(DayReviewed, stream=review_stream(self.date))
-        summary = review.summary()
-        if (
-            not last
-            or not summary.same_outcome(last.event)
-            or unreviewed_days(context.facts, self.date, min(context.now, end_of(self.date)))
-        ):
-            context.record(summary)
-        snapshots = _snapshots_to_review(context, review, last)
-        found = [breach for snapshot in snapshots for breach in review.breaches(snapshot)]
+        return review_day(context, self.date, None)
+
+
+def review_day(context: Context, day: date, reason: str | None) -> Result:
+    """With a reason this is a repair, and looks at every snapshot again."""
+    review = Review.of(context.facts, day, context.now)
+    last = context.log.latest(DayReviewed, stream=review_stream(day))
+    if not review.snapshots and not last:
+        cause = f"Rule 601(i): there is no snapshot of {day} to review yet."
+        raise Refusal(Code.MISSING_DAYS, cause, "Import a snapshots file for that day.")
+    month = review.schedule.decisions[0].event.month
+    if month != Month.of(day):
+        context.notes.append(f"{Month.of(day)} has no charges of its own, so those of {month} apply.")
+    summary = review.summary()
+    is_due = bool(unreviewed_days(context.facts, day, min(context.now, end_of(day))))
+    if not last or is_due or not summary.same_outcome(last.event):
+        context.record(summary, reason=reason)
+    if last and not reason and not _limits_may_have_moved(context, last):
+        snapshots = _unsettled_snapshots(review, last)
         earlier = cases_at(context.log, "intraday-risk", [snapshot.time for snapshot in snapshots])
-        rows = replace_breaches(context, earlier, found, None, lambda breach: (breach.time, breach.party.account))
-        return Result(f"{summary.describe()}.", rows)
+    else:
+        # The whole day, so that the breaches of a snapshot that was retracted lapse too.
+        snapshots = review.snapshots
+        earlier = cases_between(context.log, "intraday-risk", [(start_of(day), end_of(day))])
+    found = [breach for snapshot in snapshots for breach in review.breaches(snapshot)]
+    rows = replace_breaches(context, earlier, found, reason, lambda breach: (breach.time, breach.party.account))
+    return Result(f"{summary.describe()}.", rows)
 
 
-def _snapshots_to_review(context: Context, review: Review, last: Entry[DayReviewed] | None) -> list[Snapshot]:
+def _limits_may_have_moved(context: Context, last: Entry[DayReviewed]) -> bool:
+    return any(context.log.search(Search([kind.kind for kind in _MOVE_LIMITS], after=last.event.basis)))
+
+
+def _unsettled_snapshots(review: Review, last: Entry[DayReviewed]) -> list[Snapshot]:
     """Skips the snapshots that the last review settled, so that a late review costs no more than an early one."""
-    if not last or any(context.log.search(Search([kind.kind for kind in _MOVE_LIMITS], after=last.event.basis))):
-        return review.snapshots
     noon = {snapshot.time for snapshot in near_noon(review.snapshots, review.rule)}
     return [
         each

@@ -93,6 +93,7 @@ SNAPSHOTS = FileKind(
     (TIME, ACCOUNT, _INCREASE),
     _load,
     streamed=True,
+    event=SnapshotObserved,
     example={"account": "EXAMPLE-F", "time": "2026-01-15T12:10", "risk_increase": "125000.50"},
 )
 FORECASTS = FileKind(
@@ -107,5 +108,6 @@ FORECASTS = FileKind(
     ),
     _load_forecasts,
     streamed=True,
+    event=SnapshotObserved,
     example={"account": "EXAMPLE-F", "time": "2026-01-15T12:30", "forecast": "9125000.50", "baseline": "9000000.00"},
 )

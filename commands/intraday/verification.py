@@ -4,8 +4,9 @@ from datetime import datetime
 from typing import Annotated
 
 from clearledger.commands import fields
-from clearledger.commands.command import FRM, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import FRM
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import Ground, ValueVerified
@@ -50,7 +51,7 @@ class _OnValue(Command):
     """What you found."""
 
     def verify(self, context: Context, ground: Ground | None, value: Money | None) -> Result:
-        account = context.facts.accounts.require(self.account)
+        account = context.facts.accounts.on(day_of(self.time)).require(self.account)
         snapshot = snapshot_taken_at(context.facts, self.time)
         if not snapshot or snapshot.raw[account.number] == ABSENT:
             fix = f"See `clearledger show observations --account {self.account} --as-of {day_of(self.time)}`."

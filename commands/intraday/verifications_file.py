@@ -3,16 +3,16 @@
 from functools import cache, partial
 from typing import get_args
 
-from clearledger.commands.command import FRM
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.intraday.snapshots_file import ACCOUNT, TIME
 from clearledger.commands.intraday.verification import note_months_set, snapshot_taken_at, verified_value
 from clearledger.commands.sheets.layout import Column
-from clearledger.domain.intraday.verification import Ground
+from clearledger.domain.access.roles import FRM
+from clearledger.domain.intraday.verification import Ground, ValueVerified
 from clearledger.domain.values.columns import ABSENT
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.text import parse_choice, parse_text
-from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.values.wording import listing
 
 
@@ -22,7 +22,7 @@ def _load(loading: Loading) -> None:
     times = set()
     records = loading.distinct(loading.sheet.records(), lambda record: (record["time"], record["account"]))
     for row, record in sorted(records, key=lambda item: (item[1]["time"], item[1]["account"])):
-        account = loading.facts.accounts.by_id[record["account"]]
+        account = loading.facts.accounts.on(day_of(record["time"])).by_id[record["account"]]
         time = record["time"]
         snapshot = snapshot_at(time)
         what = f"{account.account} at {clock_text(time)}"
@@ -61,6 +61,7 @@ VERIFICATIONS = FileKind(
     ),
     _load,
     FRM,
+    event=ValueVerified,
     example={
         "account": "EXAMPLE-F",
         "time": "2026-01-15T12:10",

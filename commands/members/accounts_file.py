@@ -45,5 +45,6 @@ ACCOUNTS = FileKind(
         Column("closed", "Its first day closed.", "date", required=False),
     ),
     _load_accounts,
+    event=AccountsRecorded,
     example={"member": "EXAMPLE", "account": "EXAMPLE-F", "type": "firm", "opened": "2020-01-02"},
 )

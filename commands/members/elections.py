@@ -3,8 +3,9 @@
 from typing import Annotated
 
 from clearledger.commands import fields
-from clearledger.commands.command import RECORD_KEEPERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import RECORD_KEEPERS
 from clearledger.domain.members.events import Election, ElectionMade, ElectionWithdrawn
 from clearledger.domain.refusal import Code, Refusal
 
@@ -30,7 +31,7 @@ class _ElectionChange(Command):
             fix = "Leave out --account." if self.account else "Give --account."
             raise Refusal(Code.BAD_VALUE, cause, fix)
         if self.account:
-            owner = context.facts.accounts.require(self.account).member
+            owner = context.facts.accounts.on(self.effective).require(self.account).member
             if owner != self.member:
                 cause = f"Account {self.account} belongs to {owner}, not to {self.member}."
                 raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Check both ids with `clearledger show accounts`.")

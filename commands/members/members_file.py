@@ -51,5 +51,6 @@ MEMBERS = FileKind(
         Column("effective", "The day from which this row holds.", "date", required=False),
     ),
     _load_members,
+    event=MemberRecorded,
     example={"member": "EXAMPLE", "name": "Example Clearing", "admitted": "2020-01-02", "net_capital": "250000000.00"},
 )

@@ -2,10 +2,11 @@
 
 from clearledger.commands import fields
 from clearledger.commands.calls.release import Release
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.fund.monthly import Allocate, Size
 from clearledger.commands.intraday.charge import SetCharges
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.fund.allocation_events import FundAllocated
 from clearledger.domain.fund.size_events import FundSized

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, cast
 
 from clearledger.commands.context import Context, Request
 from clearledger.domain.events import Entry, Event
+from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.facts import Facts
@@ -75,6 +76,15 @@ class ScratchLog:
                 if subjects is None or not set(subjects).isdisjoint(entry.event.subjects()):
                     found.append(entry)
         return cast("list[Entry[E]]", sorted(found, key=lambda entry: entry.position))
+
+    @property
+    def retractions(self) -> Retractions:
+        return self.facts.retractions
+
+    def retracted(self, *kinds: type[E], **narrowing: Any) -> list[Retracted[E]]:
+        if kinds[0].kind in self.owned:
+            return []
+        return self.facts.retracted(*kinds, **narrowing)
 
     def latest(self, kind: type[E], *, stream: str | None = None, until: datetime | None = None) -> Entry[E] | None:
         if kind.kind not in self.owned:

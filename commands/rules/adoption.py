@@ -1,9 +1,9 @@
 """A change to the rules is proposed by one person, and adopted or rejected by another."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import ADJUSTERS, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
-from clearledger.domain.access.roles import Role
+from clearledger.domain.access.roles import ADJUSTERS, Role
 from clearledger.domain.events import Entry
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
@@ -11,7 +11,7 @@ from clearledger.domain.rules.proposal import Proposal
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import count
-from clearledger.projections.log import Search
+from clearledger.projections.log import Search, times_recorded
 from clearledger.projections.rules.preview import proposed_changes
 from clearledger.projections.rules.proposals import proposals, status_of
 from clearledger.projections.subjects import decision_kinds
@@ -43,7 +43,7 @@ class Propose(Command):
                     return Result(f"{chain[0].event.describe()}. It is {status}.", rows)
         if not rows:
             raise Refusal(Code.BAD_RULEBOOK, f"{source.name} changes no rule.", "See `clearledger rules show`.")
-        event = RuleProposed(proposal=f"R{len(held) + 1}", change=change)
+        event = RuleProposed(proposal=f"R{times_recorded(context.log, RuleProposed) + 1}", change=change)
         context.record(event, reason=self.reason, source=str(source))
         return Result(f"{event.describe()}. Nothing changes until it is adopted.", rows)
 

@@ -9,6 +9,7 @@ from clearledger.domain.calendar.days import Calendar
 from clearledger.domain.calls.amounts import members_parts
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import BreachRecorded, Party, call_id
+from clearledger.domain.calls.issued import Call
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.calls.top_up import amount_to_call
 from clearledger.domain.values.money import Money
@@ -37,11 +38,11 @@ class CallTerms:
 
 def call_terms(case: Case, now: datetime, shortfalls: Shortfalls, settlement: Calendar, rule: CallsRule) -> CallTerms:
     breach = case.breach.event
-    standing = [each for each in case.standing_in_pool(now) if each is not case]
+    standing = case.standing_in_pool(now)
     amount = amount_to_call(breach.amount, (each.held_against(breach.party) for each in standing))
     parts = members_parts(amount, shortfalls.by_member)
     working = step(
-        f"Call {call_id(case.id)} on {breach.party}",
+        f"Call {call_id(case.id, len(case.calls) + 1)} on {breach.party}",
         amount,
         step(f"Breach {case.id}", breach.amount, positions=[case.breach.position]),
         *_standing_working(standing, breach.party),
@@ -71,11 +72,9 @@ def release_date(breach: BreachRecorded, now: datetime, settlement: Calendar) ->
     return breach.release_on or settlement.shift(day_of(now), 1)
 
 
-def _standing_working(standing: list[Case], party: Party) -> Iterator[Step]:
-    for case in standing:
-        if case.call:
-            label = f"Less {call_id(case.id)}, called already"
-            yield step(label, -case.held_against(party), positions=[case.call.position])
+def _standing_working(standing: list[Call], party: Party) -> Iterator[Step]:
+    for call in standing:
+        yield step(f"Less {call.id}, called already", -call.held_against(party), positions=[call.position])
 
 
 def _parts_working(parts: Mapping[str, Money], shortfalls: Shortfalls) -> Step | None:

@@ -1,5 +1,6 @@
 """A breach and all that followed from it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -14,14 +15,14 @@ from clearledger.domain.calls.events import (
     CallPaid,
     CallReleased,
     CaseEvent,
-    CollateralLockedUp,
-    Party,
     ProtectionRecommended,
 )
+from clearledger.domain.calls.issued import Call
 from clearledger.domain.calls.top_up import amount_to_call, is_below_minimum
-from clearledger.domain.events import Entry, Envelope
+from clearledger.domain.events import Entry
+from clearledger.domain.repairs.events import EntryRetracted
+from clearledger.domain.repairs.retractions import Retracted
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import Month, day_of
 
 
 @dataclass
@@ -30,9 +31,9 @@ class Case:
     superseded: Entry[BreachSuperseded] | None = None
     declined: Entry[CallDeclined] | None = None
     approval: Entry[CallApproved] | None = None
-    call: Entry[CallIssued] | None = None
-    payments: list[Entry[CallPaid]] = field(default_factory=list)
-    release: Entry[CallReleased] | None = None
+    void: Entry[EntryRetracted] | None = None
+    calls: list[Call] = field(default_factory=list)
+    """Every call that has been issued on it, void ones too."""
     pool: list["Case"] = field(default_factory=list, repr=False, compare=False)
     """The cases whose calls count towards this one's amount, itself among them."""
 
@@ -45,17 +46,20 @@ class Case:
         return self.breach.event.clause
 
     @property
-    def decision(self) -> Entry[CaseEvent] | None:
-        return self.call or self.declined
+    def call(self) -> Call | None:
+        """The call that decided it: the first that is not void."""
+        return next((call for call in self.calls if not call.void), None)
 
     @property
-    def is_lock_up(self) -> bool:
-        return self.call is not None and isinstance(self.call.event, CollateralLockedUp)
+    def decision(self) -> Entry[CaseEvent] | None:
+        return self.call.issued if self.call else self.declined
 
     @property
     def status(self) -> str:
+        if self.void:
+            return "void"
         if self.call:
-            return "locked-up" if self.is_lock_up else "called"
+            return "locked-up" if self.call.is_lock_up else "called"
         if self.declined:
             return "protective-measures" if isinstance(self.declined.event, ProtectionRecommended) else "declined"
         if self.superseded:
@@ -70,53 +74,25 @@ class Case:
             return "below-minimum"
         return "open"
 
-    @property
-    def called(self) -> Money:
-        return self.call.event.amount if self.call else Money.ZERO
+    def standing_in_pool(self, time: datetime) -> list[Call]:
+        """The calls that count towards this breach at the time."""
+        return [call for call in self._pooled_calls() if call.stands_at(time) or call.counts_after_release]
 
-    @property
-    def paid(self) -> Money:
-        return Money.total(payment.event.amount for payment in self.payments)
+    def under_called_by(self, time: datetime) -> Money:
+        """What is missing because a call was retracted or cancelled after this breach's own, which still stands."""
+        own = next((call for call in self.calls if call.stands_at(time)), None)
+        if not own or self.superseded:
+            return Money.ZERO
+        withdrawals = [call.withdrawal for call in self._pooled_calls()]
+        if not any(each and each.position > own.position for each in withdrawals):
+            return Money.ZERO
+        breach = self.breach.event
+        held = (call.held_against(breach.party) for call in self.standing_in_pool(time))
+        return max(Money.ZERO, amount_to_call(breach.amount, held))
 
-    def stands_at(self, time: datetime) -> bool:
-        issued = self.call is not None and self.call.envelope.effective <= time
-        released = self.release is not None and self.release.event.time <= time
-        return issued and not released
-
-    def held_against(self, party: Party) -> Money:
-        """The parts of this call that fall on the party's members. A part follows its member to another group."""
-        parts = self.call.event.parts if self.call else {}
-        return Money.total(parts[member] for member in party.members if member in parts)
-
-    def standing_in_pool(self, time: datetime) -> list["Case"]:
-        """The cases whose calls count towards this breach at the time."""
+    def _pooled_calls(self) -> list[Call]:
         party = self.breach.event.party
-        standing = [case for case in self.pool if case.stands_at(time) or case.counts_after_release]
-        return [case for case in standing if case.held_against(party)]
-
-    @property
-    def counts_after_release(self) -> bool:
-        """A call on an account still counts towards that day's breaches once released, unless it was cancelled."""
-        if not self.release or self.release.event.cancelled:
-            return False
-        return bool(self.breach.event.party.account)
-
-    def was_overdue(self, time: datetime) -> bool:
-        """Whether the call had missed its due time by then. This stays true after a late payment or a release."""
-        if not self.call or self.is_lock_up:
-            return False
-        due = self.call.event.due
-        paid_in_time = Money.total(each.event.amount for each in self.payments if each.envelope.effective <= due)
-        return time > due and self.stands_at(due) and paid_in_time < self.called
-
-    def call_status(self, time: datetime) -> str:
-        if not self.stands_at(time):
-            return "released"
-        if self.is_lock_up:
-            return "locked-up"
-        if self.paid >= self.called:
-            return "paid"
-        return "overdue" if self.was_overdue(time) else "issued"
+        return [call for case in self.pool for call in case.calls if call.held_against(party)]
 
     def _most_held(self) -> Money:
         """The most that the pool's calls have held against the party at any point since the breach was recorded.
@@ -124,66 +100,74 @@ class Case:
         Taking the most means that the ordinary release of the calls that covered a breach does not open it again.
         """
         breach = self.breach.event
-        called = [case for case in self.pool if case.call and not case.lapsed_for(breach)]
+        calls = [call for call in self._pooled_calls() if not call.lapsed_for(breach)]
         points = [self.breach.envelope]
-        for case in called:
-            if case.call and case.call.position > self.breach.position:
-                points.append(case.call.envelope)
+        points += [call.issued.envelope for call in calls if call.position > self.breach.position]
         totals = []
         for point in points:
-            standing = [case for case in called if case.counts_after_release or case.stood_at(point)]
-            totals.append(Money.total(case.held_against(breach.party) for case in standing))
+            standing = [call for call in calls if call.counts_after_release or call.stood_at(point)]
+            totals.append(Money.total(call.held_against(breach.party) for call in standing))
         return max(totals)
 
-    def lapsed_for(self, breach: BreachRecorded) -> bool:
-        """Whether the call was cancelled, or belonged to the fund of a month before the breach's."""
-        if not (self.call and self.release):
-            return False
-        if self.release.event.cancelled:
-            return True
-        month = self.call.event.fund_month
-        return month is not None and month < Month.of(day_of(breach.time))
 
-    def stood_at(self, then: Envelope) -> bool:
-        """Whether the call stood when that event was recorded. Positions count, since events can share one instant."""
-        if not self.call or self.call.position > then.position:
-            return False
-        if not self.release:
-            return True
-        return self.release.position > then.position or self.release.event.time > then.known
-
-
-def fold_cases(entries: Iterable[Entry[CaseEvent]]) -> dict[str, Case]:
-    cases: dict[str, Case] = {}
-    pools: dict[tuple[str, str | None], list[Case]] = {}
-    for entry in entries:
-        event = entry.event
-        if isinstance(event, BreachRecorded):
-            case = Case(Entry(entry.envelope, event))
-            cases[event.breach] = case
-            if event.pool:
-                case.pool = pools.setdefault((event.pool, event.party.account), [])
-                case.pool.append(case)
-        elif event.breach in cases:
-            _add_to_case(cases[event.breach], entry)
-    return cases
+def fold_cases(
+    entries: Iterable[Entry[CaseEvent]], retracted: Iterable[Retracted[CaseEvent]] = (), until: datetime | None = None
+) -> dict[str, Case]:
+    """What was retracted only after `until` is folded as it then stood, so that calls stay on their past days."""
+    folder = _Folder()
+    everything = list(entries)
+    for each in retracted:
+        everything.append(each.entry)
+        if until is not None and until < each.time:
+            folder.later_retracted.add(each.entry.position)
+        else:
+            folder.void[each.entry.position] = each.by
+    for entry in sorted(everything, key=lambda each: each.position):
+        folder.add(entry)
+    return folder.cases
 
 
 def in_time_order(cases: Iterable[Case]) -> list[Case]:
     return sorted(cases, key=lambda case: (case.breach.event.time, case.breach.position))
 
 
-def _add_to_case(case: Case, entry: Entry[CaseEvent]) -> None:
-    match entry.event:
-        case BreachSuperseded() as event:
-            case.superseded = Entry(entry.envelope, event)
-        case CallDeclined() as declined:
-            case.declined = Entry(entry.envelope, declined)
-        case CallApproved() as approval:
-            case.approval = Entry(entry.envelope, approval)
-        case CallIssued() as call:
-            case.call = Entry(entry.envelope, call)
-        case CallPaid() as payment:
-            case.payments.append(Entry(entry.envelope, payment))
-        case CallReleased() as release:
-            case.release = Entry(entry.envelope, release)
+class _Folder:
+    def __init__(self) -> None:
+        self.cases: dict[str, Case] = {}
+        self.void: dict[int, Entry[EntryRetracted]] = {}
+        self.later_retracted: set[int] = set()
+        self._pools: dict[tuple[str, str | None], list[Case]] = defaultdict(list)
+        self._calls: dict[tuple[str, int], Call] = {}
+
+    def add(self, entry: Entry[CaseEvent]) -> None:
+        event = entry.event
+        void = self.void.get(entry.position)
+        if isinstance(event, BreachRecorded):
+            case = self.cases[event.breach] = Case(Entry(entry.envelope, event), void=void)
+            if event.pool:
+                case.pool = self._pools[event.pool, event.party.account]
+            case.pool.append(case)
+        elif event.breach not in self.cases:
+            return
+        elif isinstance(event, CallIssued):
+            case = self.cases[event.breach]
+            call = Call(
+                Entry(entry.envelope, event), case.breach.event, void=void, later_retracted=self.later_retracted
+            )
+            self._calls[event.breach, event.number] = call
+            case.calls.append(call)
+        elif not void:
+            self._add_step(self.cases[event.breach], entry)
+
+    def _add_step(self, case: Case, entry: Entry[CaseEvent]) -> None:
+        match entry.event:
+            case BreachSuperseded() as event:
+                case.superseded = Entry(entry.envelope, event)
+            case CallDeclined() as declined:
+                case.declined = Entry(entry.envelope, declined)
+            case CallApproved() as approval:
+                case.approval = Entry(entry.envelope, approval)
+            case CallPaid() as payment if (case.id, payment.number) in self._calls:
+                self._calls[case.id, payment.number].payments.append(Entry(entry.envelope, payment))
+            case CallReleased() as release if (case.id, release.number) in self._calls:
+                self._calls[case.id, release.number].release = Entry(entry.envelope, release)

@@ -1,7 +1,7 @@
 """One lifecycle for every kind of margin call: breach, decision, payment, release."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
 from clearledger.domain.events import Decision, Event, subject
 from clearledger.domain.values.model import Day, Instant, Model
@@ -34,9 +34,9 @@ def breach_stream(breach: str) -> str:
     return f"breach/{breach}"
 
 
-def call_id(breach: str) -> str:
-    """A breach has at most one call, so the call is named after it."""
-    return f"C-{breach}"
+def call_id(breach: str, number: int = 1) -> str:
+    """A call is named after its breach. Further calls on one breach are numbered from 2."""
+    return f"C-{breach}" if number == 1 else f"C-{breach}-{number}"
 
 
 class Party(Model):
@@ -45,6 +45,8 @@ class Party(Model):
     group: str | None = None
     account: str | None = None
     members: tuple[str, ...]
+    former: tuple[str, ...] = ()
+    """Members that have left the group or merged into it. Their parts of standing calls still count for it."""
 
     def __str__(self) -> str:
         return f"account {self.account}" if self.account else f"group {self.group}"
@@ -58,7 +60,7 @@ class Party(Model):
         """The index subjects of the calls that may count towards this party's breaches."""
         if self.account:
             return [self.subject]
-        return [subject("member", member) for member in self.members]
+        return [subject("member", member) for member in (*self.members, *self.former)]
 
 
 class CaseEvent(Event):
@@ -170,7 +172,17 @@ class CallApproved(CaseEvent):
         return f"A call on {self.breach} outside the standard window approved"
 
 
-class CallIssued(CaseEvent, Decision):
+class CallEvent(CaseEvent):
+    """An event about one of a breach's calls."""
+
+    number: int = 1
+
+    @property
+    def call(self) -> str:
+        return call_id(self.breach, self.number)
+
+
+class CallIssued(CallEvent, Decision):
     kind = "call.issued"
     amount: Money
     parts: dict[str, Money]
@@ -181,27 +193,32 @@ class CallIssued(CaseEvent, Decision):
     """If it is set, the call is released when a month after this one is sized."""
 
     def describe(self) -> str:
-        return f"{call_id(self.breach)}: {self.amount} called from {self.party}, due {clock_text(self.due)}"
+        return f"{self.call}: {self.amount} called from {self.party}, due {clock_text(self.due)}"
 
 
 class CollateralLockedUp(CallIssued):
     kind = "call.locked-up"
 
     def describe(self) -> str:
-        return f"{call_id(self.breach)}: {self.amount} of excess collateral locked up in {self.party}"
+        return f"{self.call}: {self.amount} of excess collateral locked up in {self.party}"
 
 
-class CallPaid(CaseEvent):
+class CallPaid(CallEvent):
     kind = "call.paid"
     amount: Money
     reference: str | None
+    paid_at: Instant | None = None
+    """When the money arrived, if that was before it was recorded."""
+
+    def takes_effect(self) -> datetime | None:
+        return self.paid_at
 
     def describe(self) -> str:
         reference = f", reference {self.reference}" if self.reference else ""
-        return f"{self.amount} paid on {call_id(self.breach)}{reference}"
+        return f"{self.amount} paid on {self.call}{reference}"
 
 
-class CallReleased(CaseEvent):
+class CallReleased(CallEvent):
     kind = "call.released"
     time: Instant
     cancelled: bool = False
@@ -212,8 +229,16 @@ class CallReleased(CaseEvent):
 
     def describe(self) -> str:
         if self.cancelled:
-            return f"{call_id(self.breach)} cancelled and released"
-        return f"{call_id(self.breach)} released"
+            return f"{self.call} cancelled and released"
+        return f"{self.call} released"
+
+
+class Place(Model):
+    """Where a test was first run: the month whose fund was in force, the time, and the end of the log."""
+
+    month: Month
+    time: Instant
+    position: int
 
 
 class SufficiencyTested(Decision):
@@ -223,8 +248,13 @@ class SufficiencyTested(Decision):
     date: Day
     fund: Money
     deficits: Money
+    place: Place | None = None
+    """A test that is decided again keeps it. Method 1 recorded none."""
     amounts: dict[str, Money]
     """The amount of each group's breach."""
+
+    def same_outcome(self, other: Self) -> bool:
+        return super().same_outcome(other.model_copy(update={"place": self.place}))
 
     @property
     def stream(self) -> str:

@@ -1,6 +1,6 @@
 """Listings, prices and corporate actions, and the determinations made on them."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any, Self
 
@@ -62,6 +62,13 @@ class SeriesListed(Event):
     def subjects(self) -> set[str]:
         return class_subjects(self.terms) | {symbol_subject(self.underlying)}
 
+    def rows(self) -> list[Hashable]:
+        return list(self.series())
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        columns = self.columns.without(indexes)
+        return self.model_copy(update={"columns": columns}) if columns else None
+
     def describe(self) -> str:
         return f"{count(len(self.columns), 'series', 'series')} listed on {self.terms}"
 
@@ -95,13 +102,19 @@ class PricesRecorded(Event):
     def subjects(self) -> list[str]:
         return [symbol_subject(self.symbol)]
 
+    def rows(self) -> Sequence[Hashable]:
+        return self.prices
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        prices = tuple(price for index, price in enumerate(self.prices) if index not in indexes)
+        return self.model_copy(update={"prices": prices}) if prices else None
+
     def describe(self) -> str:
         return f"{count(len(self.prices), 'settlement price')} of {self.symbol}"
 
 
 class ActionAnnounced(Event):
     kind = "action.announced"
-    bears_on_any_date = True
     announcement: CorporateAction
 
     @property

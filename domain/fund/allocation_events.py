@@ -1,11 +1,11 @@
 """Decisions that set contributions, and the deposits that meet them."""
 
+from collections.abc import Collection, Hashable
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
-from clearledger.domain.events import Event, subject
+from clearledger.domain.events import Decision, Event, subject
 from clearledger.domain.fund.size_events import FundDecision
-from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.values.model import Instant, Model, Ratio
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, clock_text
@@ -34,6 +34,8 @@ class Allocation(FundDecision):
     """The position whose members, measures and rule give the month's shares."""
     held_from: Month | None
     """The month whose shares are held constant."""
+    held_position: int | None = None
+    """The position of the allocation that those shares are taken from."""
     periods: tuple[Period, ...]
     """There are several when a change is already known, such as the end of a temporary increase."""
 
@@ -42,7 +44,7 @@ class Allocation(FundDecision):
 
     def last_position_seen(self, fact: type[Event]) -> int:
         # An allocation within a month reuses the month's measures, but its fund size follows later stress results.
-        return self.basis if fact is StressRecorded else self.measured_at
+        return self.basis if issubclass(fact, Decision) else self.measured_at
 
     def period_at(self, time: datetime) -> Period:
         """The period in force at the time. The first period also serves for earlier times."""
@@ -174,6 +176,13 @@ class DepositsRecorded(Event):
 
     def subjects(self) -> list[str]:
         return [subject("member", member) for member in self.balances]
+
+    def rows(self) -> list[Hashable]:
+        return [(self.time, member, amount) for member, amount in self.balances.items()]
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        balances = dict(each for index, each in enumerate(self.balances.items()) if index not in indexes)
+        return self.model_copy(update={"balances": balances}) if balances else None
 
     def describe(self) -> str:
         members = list(self.balances)

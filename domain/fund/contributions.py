@@ -1,15 +1,18 @@
 """Each member's contribution under Rule 1003(a), and the adjustments to it under Rule 1004."""
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import ContributionAdjusted, ContributionSet
+from clearledger.domain.fund.membership import NO_CHANGES, MembershipChanges
 from clearledger.domain.fund.rules import AllocationRule
+from clearledger.domain.members.events import MemberMerged
 from clearledger.domain.values.money import Money, whole_cents
 from clearledger.domain.values.wording import count
-from clearledger.domain.working import Figure, Step, step
+from clearledger.domain.working import Figure, Step, figure, step
 
 Settings = Mapping[str, Entry[ContributionSet]]
 
@@ -31,20 +34,32 @@ class Contributions:
     allocated: dict[str, Money]
     """The contributions before any Rule 1004 adjustment. They sum to the fund."""
     adjustments: dict[str, list[tuple[Entry[ContributionAdjusted], Money]]]
+    moves: dict[str, list[Figure]] = field(default_factory=dict)
+    """What a withdrawal or a merger adds to each contribution, or takes from it."""
+    merged: set[str] = field(default_factory=set)
+
+    @property
+    def members(self) -> list[str]:
+        return sorted({*self.allocated, *self.moves} - self.merged)
+
+    def moved(self, member: str) -> Money:
+        return Money.total(move.amount for move in self.moves.get(member, []))
 
     def adjustment(self, member: str) -> Money:
         return Money.total(amount for _, amount in self.adjustments.get(member, []))
 
     def of(self, member: str) -> Money:
-        return self.allocated[member] + self.adjustment(member)
+        return self.allocated.get(member, Money.ZERO) + self.moved(member) + self.adjustment(member)
 
     def working(self, member: str, share: Step | None) -> Step:
         setting = self.settings.get(member)
+        steps = []
         if setting:
             label = f"Set by {setting.envelope.actor}, outside the formula: {setting.envelope.reason}"
             steps = [step(label, setting.event.amount, clause=setting.event.clause, positions=[setting.position])]
-        else:
+        elif member in self.allocated:
             steps = [step("Fixed amount", self.rule.fixed_amount), self._variable_working(member, share)]
+        steps += [move.working for move in self.moves.get(member, [])]
         for entry, amount in self.adjustments.get(member, []):
             limited = "" if entry.event.amount in (amount, -amount) else " (limited by the fixed amount)"
             label = f"{entry.event.describe()}{limited}: {entry.envelope.reason}"
@@ -79,13 +94,16 @@ def contributions(
     adjustments: Sequence[Entry[ContributionAdjusted]],
     leaving: Container[str],
     rule: AllocationRule,
+    changes: MembershipChanges = NO_CHANGES,
 ) -> Contributions:
     """An adjustment never takes a member under the fixed amount, unless it is `leaving`, as in a merger."""
     set_amounts = {member: entry.event.amount or Money.ZERO for member, entry in settings.items()}
     to_share = amount_to_share(fund.amount, Money.total(set_amounts.values()), len(shares), rule)
-    formula = whole_cents({member: by_formula(share, to_share, rule) for member, share in shares.items()})
+    formula = _by_formula(shares, set_amounts, rule, fund.amount)
     allocated = dict(sorted((formula | set_amounts).items()))
     result = Contributions(rule, fund, settings, to_share, allocated, adjustments={})
+    for member, move in changes.leavers_moves(fund.amount, shares, partial(_by_formula, shares, set_amounts, rule)):
+        result.moves.setdefault(member, []).append(move)
 
     def largest_reduction(member: str) -> Money:
         floor = Money.ZERO if member in leaving else rule.fixed_amount
@@ -95,9 +113,9 @@ def contributions(
         result.adjustments.setdefault(member, []).append((entry, amount))
 
     for entry in adjustments:
-        member = entry.event.member
-        giver = entry.event.moved_from
-        if member not in allocated:
+        member = changes.counted_as(entry.event.member)
+        giver = changes.counted_as(entry.event.moved_from) if entry.event.moved_from else None
+        if member not in allocated or member == giver:
             continue
         if not giver:
             add_adjustment(member, entry, max(entry.event.amount, -largest_reduction(member)))
@@ -105,4 +123,22 @@ def contributions(
             moved = min(entry.event.amount, largest_reduction(giver))
             add_adjustment(member, entry, moved)
             add_adjustment(giver, entry, -moved)
+    for merger in changes.mergers:
+        _merge(result, merger)
     return result
+
+
+def _by_formula(
+    shares: Mapping[str, Fraction], set_amounts: Mapping[str, Money], rule: AllocationRule, fund: Money
+) -> dict[str, Money]:
+    to_share = amount_to_share(fund, Money.total(set_amounts.values()), len(shares), rule)
+    return whole_cents({member: by_formula(share, to_share, rule) for member, share in shares.items()})
+
+
+def _merge(result: Contributions, merger: Entry[MemberMerged]) -> None:
+    member = merger.event.member
+    if member in result.members:
+        label = f"The contribution of {member}, which merged into it from {merger.event.effective}"
+        move = figure(label, result.of(member), positions=[merger.position])
+        result.moves.setdefault(merger.event.into, []).append(move)
+        result.merged.add(member)

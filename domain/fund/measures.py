@@ -1,15 +1,17 @@
 """A day's margin, shortfall, volume and other measures, from account rows to member totals."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
+from typing import Self
 
 import numpy as np
 
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Event, Packed, subject
 from clearledger.domain.fund.rules import AllocationRule, Measure
-from clearledger.domain.values.columns import ABSENT, Integers, integers, sums_by
+from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers, sums_by
 from clearledger.domain.values.model import Day
 from clearledger.domain.values.numbers import Exact
 from clearledger.domain.values.times import start_of
@@ -54,6 +56,38 @@ class DailyRecorded(Event):
     def covers(self, account: str, number: int) -> bool:
         return account in self.columns.texts("account")
 
+    def rows(self) -> list[Hashable]:
+        """Each cell is a row of its own. An account's cell is the same whichever member it was booked to."""
+        members = self.columns.texts("member")
+        accounts = self.columns.texts("account")
+        return [
+            (accounts[row], "" if accounts[row] else members[row], name, value) for name, row, value in self._cells()
+        ]
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        kept = [cell for index, cell in enumerate(self._cells()) if index not in indexes]
+        if not kept:
+            return None
+        rows = sorted({row for _, row, _ in kept})
+        cells: dict[str, Integers] = defaultdict(lambda: np.full(len(self.columns), ABSENT))
+        for name, row, value in kept:
+            cells[name][row] = value
+        members = self.columns.texts("member")
+        accounts = self.columns.texts("account")
+        columns = Columns.pack(
+            member=[members[row] for row in rows],
+            account=[accounts[row] for row in rows],
+            **{name: column[rows] for name, column in cells.items()},
+        )
+        return self.model_copy(update={"columns": columns})
+
+    def _cells(self) -> Iterator[tuple[str, int, int]]:
+        for name in DAILY_COLUMNS:
+            if name in self.columns:
+                for row, value in enumerate(self.columns.integers(name).tolist()):
+                    if value != ABSENT:
+                        yield name, row, value
+
     def describe(self) -> str:
         measures = listing(name for name in DAILY_COLUMNS if name in self.columns)
         members = sorted(set(self.columns.texts("member")))
@@ -71,12 +105,16 @@ class DayMeasures:
     """For each member, the positions of the events that gave its cells."""
 
     @classmethod
-    def fold(cls, entries: Iterable[Entry[DailyRecorded]]) -> "DayMeasures":
+    def fold(cls, entries: Iterable[Entry[DailyRecorded]], owners: Mapping[str, str] | None = None) -> "DayMeasures":
+        """The rows of an account in `owners` count for that member, whichever they were booked to."""
         day = cls()
         for entry in entries:
             columns = entry.event.columns
             members = columns.texts("member")
-            keys = list(zip(members, columns.texts("account"), strict=True))
+            accounts = columns.texts("account")
+            if owners:
+                members = [owners.get(account, member) for member, account in zip(members, accounts, strict=True)]
+            keys = list(zip(members, accounts, strict=True))
             cells = {name: columns.integers(name) for name in DAILY_COLUMNS if name in columns}
             day.overlay(keys, cells)
             for member in set(members):
@@ -113,12 +151,34 @@ class DayTotals:
     hundredths: dict[str, dict[str, int]]
     """Each member's total over all of its accounts, keyed by column and then by member."""
     positions: dict[str, list[int]]
+    survivors: Mapping[str, str] = field(default_factory=dict)
+    """The member that each merged member's measures count for."""
+
+    def after_mergers(self, survivors: Mapping[str, str]) -> "DayTotals":
+        positions: dict[str, list[int]] = defaultdict(list)
+        for member, own in self.positions.items():
+            positions[survivors.get(member, member)] += own
+        return DayTotals(self.hundredths, dict(positions), survivors)
 
     def column(self, name: str) -> dict[str, int]:
         return self.hundredths.get(name, {})
 
     def measure(self, measure: Measure, rule: AllocationRule) -> Mapping[str, Exact] | None:
         """Each member's value that day in hundredths, or None if the measure was not supplied."""
+        values = self._before_mergers(measure, rule)
+        if values is None or not self.survivors:
+            return values
+        merged: dict[str, Exact] = defaultdict(int)
+        for member, value in values.items():
+            merged[self.survivors.get(member, member)] += value
+        return dict(merged)
+
+    def merged_into(self, member: str) -> list[str]:
+        """The members with measures that day which count as this one's."""
+        merged = [name for name, survivor in self.survivors.items() if survivor == member]
+        return [name for name in merged if any(name in column for column in self.hundredths.values())]
+
+    def _before_mergers(self, measure: Measure, rule: AllocationRule) -> Mapping[str, Exact] | None:
         if measure == "shortfall":
             return self.shortfall()
         if not self.column(measure):

@@ -94,9 +94,18 @@ def waterfall(
             current = inputs.contribution(member)
             parts[cause] += current - previous
             previous = current
+        parts[MEMBERSHIP] += _beyond_formula(after, member) - _beyond_formula(before, member)
         return parts
 
     return parts_of
+
+
+def _beyond_formula(month: MonthShares, member: str) -> Money:
+    """What a withdrawal or a merger within the month moved. Under a cent is only rounding."""
+    moved = allocated(month.period, member) - _FormulaInputs.of(month).contribution(member)
+    if -1 < moved.cents < 1:
+        return Money.ZERO
+    return moved
 
 
 def movement(member: str, before: Period, after: Period, in_formula: Mapping[str, Money] | None) -> dict[str, Money]:

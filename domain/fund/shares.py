@@ -103,6 +103,9 @@ class Shares:
             note = ", no row"
         elif set(inputs) != {measured.measure}:
             note = ", from " + listing(f"{name} {shown(value):,f}" for name, value in inputs.items())
+        merged = self.days[day].merged_into(member)
+        if merged:
+            note = f", with that of {listing(merged)}, since merged"
         value = shown(Fraction(measured.daily[day].get(member, 0), 100), least=places)
         return step(f"{day}{note}", value, positions=self.days[day].positions.get(member, ()))
 

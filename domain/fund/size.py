@@ -11,8 +11,9 @@ from clearledger.domain.fund.size_events import (
     TemporaryIncreaseMade,
     TemporaryIncreaseReviewed,
 )
+from clearledger.domain.repairs.retractions import Retracted
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import ONE_DAY, Month, start_of
+from clearledger.domain.values.times import ONE_DAY, Month, day_of, start_of
 from clearledger.domain.working import Figure, figure
 
 
@@ -50,6 +51,8 @@ class FundSize:
     sized: Entry[FundSized]
     tests: tuple[Entry[ResizeTested], ...]
     temporary: tuple[TemporaryIncrease, ...]
+    retracted: tuple[Retracted[ResizeTested], ...] = ()
+    """These tests still count on the days before they were retracted."""
 
     @property
     def month(self) -> Month:
@@ -57,7 +60,11 @@ class FundSize:
 
     def tests_by(self, time: datetime | None = None) -> dict[date, Entry[ResizeTested]]:
         """For each stress date, the latest 90% test in effect by the time. With no time, every test counts."""
-        return {test.event.date: test for test in self.tests if time is None or test.envelope.effective <= time}
+        if time is None:
+            return {test.event.date: test for test in self.tests}
+        tests = [*self.tests, *(each.entry for each in self.retracted if time < each.time)]
+        tests.sort(key=lambda test: test.position)
+        return {test.event.date: test for test in tests if test.envelope.effective <= time}
 
     def resizes(self, time: datetime | None = None) -> list[Entry[ResizeTested]]:
         return [test for test in self.tests_by(time).values() if test.event.increase]
@@ -82,8 +89,11 @@ class FundSize:
             positions=[entry.position for entry in (self.sized, *resizes, *temporary)],
         )
 
-    def before_test(self, day: date, time: datetime, position: int) -> Money:
-        """The fund that a 90% test of that stress date is run against, counting earlier increases as they now stand."""
+    def before_test(self, day: date | None, time: datetime, position: int) -> Money:
+        """The fund that a 90% test of that stress date is run against, counting earlier increases as they now stand.
+
+        With no date, it is the fund of a 75% test at that place.
+        """
         size = self.sized.event.size
         for test in self.resizes():
             if test.event.date != day and test.event.calls_at < position:
@@ -93,6 +103,12 @@ class FundSize:
                 size += increase.made.event.amount
         return size
 
+    def increases_at(self, time: datetime) -> list[tuple[date, Money]]:
+        """Each increase in force, with the day on which it was first decided, in that order."""
+        increases = [(day_of(test.event.tested_at), test.event.increase) for test in self.resizes(time)]
+        increases += [(day_of(each.start), each.made.event.amount) for each in self.temporary_at(time)]
+        return sorted(increases)
+
     def closing(self) -> Figure:
         """The size that the next month's floor rests on. Increases under (c) count, and temporary ones do not."""
         positions = [entry.position for entry in (self.sized, *self.resizes())]
@@ -101,6 +117,8 @@ class FundSize:
     def changes(self) -> list[datetime]:
         """Every time at which the size may change."""
         times = [test.envelope.effective for test in self.tests]
+        for each in self.retracted:
+            times += [each.entry.envelope.effective, each.time]
         for increase in self.temporary:
             times += [increase.start, increase.end]
         return times

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal, Self
 
-from clearledger.domain.events import Decision, Event
+from clearledger.domain.events import Decision, Envelope, Event
 from clearledger.domain.fund.size_terms import term_named
 from clearledger.domain.values.model import Day, Instant
 from clearledger.domain.values.money import Money
@@ -69,6 +69,14 @@ class ResizeTested(FundDecision):
     size_before: Money
     exposure: Money
     increase: Money
+
+    def changes_nothing(self, envelope: Envelope) -> bool:
+        # A test that is decided again has an earlier place or a reason.
+        return not self.increase and self.calls_at == self.basis and envelope.reason is None
+
+    def last_position_seen(self, fact: type[Event]) -> int:
+        # A retracted call may have been replaced since the test was last decided.
+        return self.calls_at if fact.kind == "call.issued" else self.basis
 
     def same_outcome(self, other: "ResizeTested") -> bool:
         return (self.size_before, self.exposure, self.increase) == (other.size_before, other.exposure, other.increase)

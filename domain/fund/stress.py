@@ -1,11 +1,11 @@
 """Stress test results, and the Cover 2 exposure that they show."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from heapq import nsmallest
-from typing import Literal
+from typing import Literal, Self
 
 from clearledger.domain.events import Entry, Event, Packed, subject
 from clearledger.domain.values.model import Day
@@ -39,6 +39,14 @@ class StressRecorded(Event):
 
     def subjects(self) -> list[str]:
         return [subject("stress", self.purpose)]
+
+    def rows(self) -> list[Hashable]:
+        exposures = self.columns.integers("exposure").tolist()
+        return list(zip(self.columns.texts("scenario"), self.columns.texts("group"), exposures, strict=True))
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        columns = self.columns.without(indexes)
+        return self.model_copy(update={"columns": columns}) if columns else None
 
     def describe(self) -> str:
         scenarios = count(len(set(self.columns.texts("scenario"))), f"{self.purpose} scenario")

@@ -1,8 +1,9 @@
 """Each account's risk increase at a time, and its peak in a window."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Self
 
 import numpy as np
 
@@ -40,6 +41,16 @@ class SnapshotObserved(Event):
 
     def covers(self, account: str, number: int) -> bool:
         return number in self.columns.recurring("number")
+
+    def rows(self) -> list[Hashable]:
+        values = zip(
+            self.columns.integers("number").tolist(), self.columns.integers("risk_increase").tolist(), strict=True
+        )
+        return [(self.time, number, increase) for number, increase in values]
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        columns = self.columns.without(indexes)
+        return self.model_copy(update={"columns": columns}) if columns else None
 
     def describe(self) -> str:
         return f"Risk increases of {count(len(self.columns), 'account')} at {clock_text(self.time)}"
@@ -128,7 +139,8 @@ def fold_snapshots(
             snapshots[time] = Snapshot(time, raw, raw)
         snapshots[time].raw[columns.recurring("number")] = columns.integers("risk_increase")
         snapshots[time].entries.append(entry)
-    for verification in verified:
+    # A verification lapses with a snapshot that is retracted.
+    for verification in (each for each in verified if each.event.time in snapshots):
         _apply_verification(snapshots[verification.event.time], verification)
     return [snapshots[time] for time in sorted(snapshots)]
 

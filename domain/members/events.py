@@ -1,8 +1,9 @@
 """Facts about members, their accounts and their elections."""
 
+from collections.abc import Collection, Hashable
 from datetime import date, datetime
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -104,6 +105,14 @@ class AccountsRecorded(Event):
         accounts = [subject("account", account.account) for account in self.accounts]
         return [subject("member", self.member), *accounts]
 
+    def rows(self) -> list[Hashable]:
+        return [(each.account, each.type, each.opened, each.closed) for each in self.accounts]
+
+    def without_rows(self, indexes: Collection[int]) -> Self | None:
+        accounts = tuple(account for index, account in enumerate(self.accounts) if index not in indexes)
+        # A copy would keep the cached look-ups of the whole event.
+        return type(self)(member=self.member, accounts=accounts) if accounts else None
+
     def describe(self) -> str:
         names = []
         for account in self.accounts:
@@ -147,3 +156,51 @@ class ElectionWithdrawn(ElectionMade):
 
     def describe(self) -> str:
         return f"{self.member} withdrew its election of {self.what} from {self.effective}"
+
+
+class MemberMerged(Event):
+    """Withdraws a member into another, which takes over all that was its."""
+
+    kind = "member.merged"
+    read_often = True
+
+    member: str
+    into: str
+    effective: Day
+
+    @property
+    def stream(self) -> str:
+        return f"merger/{self.member}"
+
+    def takes_effect(self) -> datetime:
+        return start_of(self.effective)
+
+    def subjects(self) -> list[str]:
+        return [subject("member", self.member), subject("member", self.into)]
+
+    def describe(self) -> str:
+        return f"{self.member} merged into {self.into} from {self.effective}"
+
+
+class AccountTransferred(Event):
+    kind = "accounts.transferred"
+    read_often = True
+
+    account: str
+    owner: str
+    """Whose it was the day before, as then known."""
+    to: str
+    effective: Day
+
+    @property
+    def stream(self) -> str:
+        return f"transfer/{self.account}"
+
+    def takes_effect(self) -> datetime:
+        return start_of(self.effective)
+
+    def subjects(self) -> list[str]:
+        return [subject("account", self.account), subject("member", self.owner), subject("member", self.to)]
+
+    def describe(self) -> str:
+        return f"Account {self.account} transferred from {self.owner} to {self.to} from {self.effective}"

@@ -1,25 +1,15 @@
-"""Who was a member, in which group, with which accounts and elections, on any day."""
+"""Who was a member, and in which group, on any day."""
 
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
-from operator import attrgetter
-
-import numpy as np
 
 from clearledger.domain.events import Entry
 from clearledger.domain.members.events import (
-    Account,
-    AccountsRecorded,
-    Election,
-    ElectionMade,
-    ElectionWithdrawn,
+    MemberMerged,
     MemberRecorded,
 )
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.values.columns import Flags, Integers
 from clearledger.domain.values.money import Money
 
 
@@ -39,13 +29,17 @@ class Member:
 
 
 class Members:
-    def __init__(self, entries: Iterable[Entry[MemberRecorded]]) -> None:
+    def __init__(self, entries: Iterable[Entry[MemberRecorded]], mergers: Iterable[Entry[MemberMerged]] = ()) -> None:
+        self.mergers = {entry.event.member: entry for entry in sorted(mergers, key=lambda each: each.event.effective)}
+        """By the member that merged, in date order."""
         self.rows: dict[str, list[Entry[MemberRecorded]]] = {}
         for entry in entries:
             held = self.rows.get(entry.event.member, [])
             kept = [earlier for earlier in held if not entry.event.replaces(earlier.event)]
             self.rows[entry.event.member] = sorted([*kept, entry], key=lambda each: each.event.since)
         self._timelines = {member: _timeline(rows) for member, rows in sorted(self.rows.items())}
+        for member, merger in self.mergers.items():
+            self._timelines[member] = [_withdrawn_by(merger.event.effective, each) for each in self._timelines[member]]
 
     def __contains__(self, member: str) -> bool:
         return member in self.rows
@@ -77,6 +71,28 @@ class Members:
             f"Check it with `clearledger show members --as-of {day}`. A member with no group is its own.",
         )
 
+    def former_members(self, members: Collection[str], day: date, group: str | None = None) -> tuple[str, ...]:
+        """Those whose parts of a call now count for these members: any merged into one, and any that left the group."""
+        former = []
+        for name in self._timelines:
+            survivor = self.particulars(self.survivor(name, day), day)
+            has_left = survivor.withdrawn is not None and survivor.withdrawn <= day
+            if name not in members and (survivor.member in members or (has_left and survivor.group == group)):
+                former.append(name)
+        return tuple(former)
+
+    def survivor(self, member: str, day: date) -> str:
+        """The member that it has merged into by the day, through any later mergers, or else itself."""
+        for merger in self.mergers.values():
+            if merger.event.member == member and merger.event.effective <= day:
+                member = merger.event.into
+        return member
+
+    def survivors(self, day: date) -> dict[str, str]:
+        """The survivor of each member that has merged by the day."""
+        merged = [member for member, merger in self.mergers.items() if merger.event.effective <= day]
+        return {member: self.survivor(member, day) for member in merged}
+
     def _was_ever_in(self, group: str, member: str) -> bool:
         return any(particulars.group == group for particulars in self._timelines[member])
 
@@ -94,6 +110,10 @@ class Members:
     def on(self, day: date) -> list[Member]:
         """The members admitted by, and not withdrawn on, the day."""
         return [member for member in self.all_on(day) if member.is_member_on(day)]
+
+
+def _withdrawn_by(day: date, member: Member) -> Member:
+    return replace(member, withdrawn=min(day, member.withdrawn or day))
 
 
 def _timeline(rows: list[Entry[MemberRecorded]]) -> list[Member]:
@@ -115,80 +135,3 @@ def _timeline(rows: list[Entry[MemberRecorded]]) -> list[Member]:
             Member(row.member, row.name, group, row.admitted, withdrawn, net_capital, row.since, entry.position)
         )
     return timeline
-
-
-class Accounts:
-    def __init__(self, entries: Iterable[Entry[AccountsRecorded]]) -> None:
-        self._events = [entry.event for entry in entries]
-        self.by_id: dict[str, Account] = {}
-        for event in self._events:
-            self.by_id.update(event.by_id)
-
-    @cached_property
-    def by_number(self) -> list[Account]:
-        return sorted(self.by_id.values(), key=attrgetter("number"))
-
-    def __len__(self) -> int:
-        return len(self.by_id)
-
-    def require(self, account: str) -> Account:
-        if account not in self.by_id:
-            raise Refusal(
-                Code.UNKNOWN_ACCOUNT,
-                f"No account {account} is on record.{suggestion(account, self.by_id)}",
-                "Check the id with `clearledger show accounts`, or import an accounts file that has it.",
-            )
-        return self.by_id[account]
-
-    def open_flags(self, day: date, members: Members) -> Flags:
-        """Flags, by account number, the accounts open that day. A member's withdrawal closes its accounts."""
-        withdrawn = {each.member for each in members.all_on(day) if each.withdrawn and each.withdrawn <= day}
-        opened, closed, _ = self._spans
-        day_number = day.toordinal()
-        flags: Flags = (opened <= day_number) & (day_number < closed) & ~self._owned_by(withdrawn)
-        return flags
-
-    def flags_of(self, member: str) -> Flags:
-        """Flags, by account number, the member's accounts."""
-        return self._owned_by({member})
-
-    def _owned_by(self, members: set[str]) -> Flags:
-        by_event = np.array([event.member in members for event in self._events], bool)
-        _, _, event_indexes = self._spans
-        flags: Flags = by_event[event_indexes]
-        return flags
-
-    @cached_property
-    def _spans(self) -> Integers:
-        """Three rows by account number: the day it opened, the day it closed, and the event that last recorded it."""
-        spans = np.zeros((3, len(self)), np.int64)
-        for index, event in enumerate(self._events):
-            numbers = event.spans[0]
-            spans[:2, numbers] = event.spans[1:]
-            spans[2, numbers] = index
-        return spans
-
-    def flagged(self, flags: Flags) -> list[Account]:
-        return [self.by_number[number] for number in np.flatnonzero(flags).tolist()]
-
-    def open_on(self, day: date, members: Members) -> list[Account]:
-        return self.flagged(self.open_flags(day, members))
-
-
-class Elections:
-    def __init__(self, entries: Iterable[Entry[ElectionMade]]) -> None:
-        self._changes: dict[tuple[Election, str], list[Entry[ElectionMade]]] = defaultdict(list)
-        for entry in sorted(entries, key=lambda each: (each.event.effective, each.position)):
-            holder = entry.event.account or entry.event.member
-            self._changes[entry.event.election, holder].append(entry)
-
-    def on(self, election: Election, day: date) -> dict[str, Entry[ElectionMade]]:
-        """The elections in force: by account for cross-margin, otherwise by member."""
-        in_force = {}
-        for (kind, holder), changes in self._changes.items():
-            if kind != election:
-                continue
-            so_far = [change for change in changes if change.event.effective <= day]
-            if so_far and not isinstance(so_far[-1].event, ElectionWithdrawn):
-                in_force[holder] = so_far[-1]
-        return in_force

@@ -4,7 +4,7 @@ The layout is part of the ledger's format. See docs/format.md.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from operator import add
@@ -65,6 +65,21 @@ class Columns:
     def texts(self, name: str) -> list[str]:
         values: list[str] = json.loads(self._raw(name))
         return values
+
+    def without(self, indexes: Collection[int]) -> "Columns | None":
+        """The other rows, or None if there are none."""
+        kept = [row for row in range(len(self)) if row not in indexes]
+        if not kept:
+            return None
+        head = json.loads(self.packed[: self.packed.index(b"\n")])
+        columns: dict[str, Integers | Sequence[str]] = {}
+        for name, kind, _ in head["columns"]:
+            if kind == "text":
+                texts = self.texts(name)
+                columns[name] = [texts[row] for row in kept]
+            else:
+                columns[name] = self.integers(name)[kept]
+        return Columns.pack(**columns)
 
     def _raw(self, name: str) -> bytes:
         return _unpacked(self.packed[self._directory[1][name]])

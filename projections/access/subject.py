@@ -4,7 +4,7 @@ from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevo
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.projections.access.tokens import TOKENS
 from clearledger.projections.access.users import USERS
-from clearledger.projections.subject import EventKind, InMembersHistory, Subject, no_tasks
+from clearledger.projections.subject import EventKind, InMembersHistory, NotRetractable, Subject, no_tasks
 
 SUBJECT = Subject(
     events=(
@@ -13,12 +13,18 @@ SUBJECT = Subject(
             is_fact=True,
             moves=(),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=NotRetractable(
+                "A ledger's own record of itself always stands. To start afresh, open a new ledger."
+            ),
         ),
         EventKind(
             events=(RoleGranted, RoleRevoked, TokenIssued, TokenRevoked),
             is_fact=False,
             moves=("users", "tokens"),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=NotRetractable(
+                "Use `clearledger user revoke`, `user grant` or `user revoke-token`, which hold from now."
+            ),
         ),
     ),
     decisions=(),

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Refusal
 from clearledger.projections.audit import history
-from clearledger.projections.audit.figures import difference
 from clearledger.projections.audit.row_causes import RowCauses
-from clearledger.projections.audit.tracing import traced
 from clearledger.projections.document import Table
+from clearledger.projections.figures import difference
 from clearledger.projections.moment import Moment
+from clearledger.projections.tracing import traced
 from clearledger.projections.view import Filters, Row, View
 
 COLUMNS = ("key", "change", "field", "before", "after", "difference", "caused_by")

@@ -5,24 +5,18 @@ from dataclasses import replace
 
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.wording import listing
 from clearledger.projections.audit import history
 from clearledger.projections.audit.diff import by_identity, row_changes
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log
+from clearledger.projections.log import Log, entry_at
 from clearledger.projections.moment import Moment
 from clearledger.projections.subjects import event_kinds, subject_views
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 
 COLUMNS = ("view", "figures", "key", "field", "before", "after", "difference")
-
-
-def entry_at(log: Log, position: int) -> Entry[Event]:
-    if not 1 <= position <= log.position:
-        cause = f"There is no position {position}: the log ends at {log.position}."
-        raise Refusal(Code.NOT_FOUND, cause, "Find the position with `clearledger history`.")
-    return log.entry(position)
 
 
 def decision_named(moment: Moment, name: str) -> Entry[Decision]:
@@ -70,21 +64,24 @@ def _flattened(value: object, name: str) -> Iterator[tuple[str, str]]:
 
 
 def _effects(log: Log, entry: Entry[Event]) -> Iterator[Row]:
-    kind = event_kinds()[type(entry.event)]
-    wanted = kind.view_filters(entry.event) if kind.view_filters else {}
+    about = entry
+    if isinstance(entry.event, EntryRetracted):
+        about = log.entry(log.retractions.first(entry.event).position)
+    kind = event_kinds()[type(about.event)]
+    wanted = kind.view_filters(about.event) if kind.view_filters else {}
     for name in kind.moves:
         view = subject_views()[name]
         filters = {key: value for key, value in wanted.items() if key in view.filters}
-        yield from _effects_on(view, log, entry, filters)
+        yield from _effects_on(view, log, entry, about, filters)
 
 
-def _effects_on(view: View, log: Log, entry: Entry[Event], filters: Filters) -> Iterator[Row]:
+def _effects_on(view: View, log: Log, entry: Entry[Event], about: Entry[Event], filters: Filters) -> Iterator[Row]:
     """A decision is shown where it takes effect. A fact is shown when it became known, and what it restates too."""
     envelope = entry.envelope
     is_decision = isinstance(entry.event, Decision)
-    as_of = envelope.effective
+    as_of = about.envelope.effective
     if not is_decision and not view.is_of_one_day:
-        as_of = max(envelope.effective, envelope.known)
+        as_of = max(as_of, envelope.known)
     of_record: list[Row] = []
     for restated in (False, True):
         if restated and is_decision:

@@ -30,8 +30,9 @@ COLUMNS = (
     "command",
     "command_id",
     "source",
+    "retracted_by",
 )
-BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals")
+BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals", "retracted_by")
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def history(
         known_since=wanted.since,
         after=wanted.after,
         newest_first=bool(wanted.last),
+        with_retracted=True,
     )
     log = facts.log.at(wanted.before - 1) if wanted.before else facts.log
     entries = _of_account(facts, log, search, wanted.account) if wanted.account else log.search(search)
@@ -144,8 +146,18 @@ def _of_account(facts: Facts, log: Log, search: Search, account: str) -> Iterato
 
 
 def row_of(log: Log, entry: Entry[Event], what: str | None = None) -> Row:
-    values = {**vars(entry.envelope), "what": what or entry.event.describe(), "approvals": _approvals(log, entry)}
+    values = {
+        **vars(entry.envelope),
+        "what": what or entry.event.describe(),
+        "approvals": _approvals(log, entry),
+        "retracted_by": _retracted_by(log, entry),
+    }
     return {column: values[column] for column in COLUMNS}
+
+
+def _retracted_by(log: Log, entry: Entry[Event]) -> tuple[int, ...] | None:
+    """The positions that retract the event, or some of its rows."""
+    return tuple(sorted(each.position for each in log.retractions.of(entry.position))) or None
 
 
 def _approvals(log: Log, entry: Entry[Event]) -> str | None:

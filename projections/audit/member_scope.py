@@ -50,7 +50,8 @@ def not_for_members(what: str) -> Refusal:
 class MemberScope:
     def __init__(self, member: str, moment: Moment) -> None:
         self.member = member
-        self._accounts = frozenset(name for name, each in moment.facts.accounts.by_id.items() if each.member == member)
+        accounts = moment.facts.accounts.on(moment.day).by_id
+        self._accounts = frozenset(name for name, each in accounts.items() if each.member == member)
         self.moment = replace(moment, facts=Facts(_MembersLog(moment.log, member, self._accounts)))
 
     def answer(self, view: View, filters: Filters) -> ViewResult:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from clearledger.domain.events import Entry, Event, subject
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.projections.view import Row, View
 
 
@@ -43,6 +44,8 @@ class RowCauses:
 
     def _tags_of(self, event: Event) -> Iterable[str]:
         if isinstance(event, self._view.bearing_on_all):
+            return ()
+        if isinstance(event, EntryRetracted) and event.of_kind in [each.kind for each in self._view.bearing_on_all]:
             return ()
         if self._view.tags_of:
             tags = self._view.tags_of(event, (entry.event for entry in self._read.values()))

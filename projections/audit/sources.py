@@ -6,9 +6,9 @@ from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 from clearledger.projections.audit.row_causes import RowCauses
-from clearledger.projections.audit.tracing import traced
 from clearledger.projections.moment import Moment
 from clearledger.projections.subjects import event_kinds
+from clearledger.projections.tracing import traced
 from clearledger.projections.view import Row, View, nothing_to_explain, who_decided
 
 

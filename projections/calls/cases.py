@@ -1,91 +1,91 @@
-"""Breaches with their decisions, payments and releases."""
+"""Finds breaches and calls."""
 
 from collections.abc import Collection, Iterable
-from datetime import datetime
+from datetime import date, datetime
 
-from clearledger.domain.calls.case import Case, fold_cases, in_time_order
+from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (
     CALL_EVENTS,
-    CASE_EVENTS,
     OFFICERS_EVENTS,
     BreachKind,
     BreachMonitored,
     BreachRecorded,
-    CallIssued,
-    CaseEvent,
-    CollateralLockedUp,
+    Party,
     breach_stream,
     call_id,
 )
-from clearledger.domain.events import Entry, subject
+from clearledger.domain.calls.issued import Call
+from clearledger.domain.events import subject
+from clearledger.domain.members.roster import Members
 from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.projections.cases import all_calls, case_entries, read_cases, whole_cases
 from clearledger.projections.log import Log
-
-
-def _whole(log: Log, entries: Iterable[Entry[CaseEvent]], until: datetime | None = None) -> list[Case]:
-    """The cases that these events belong to, each with all of its events."""
-    return _in_order(
-        log.select(*CASE_EVENTS, subjects={subject("breach", e.event.breach) for e in entries}, until=until)
-    )
-
-
-def _in_order(entries: Iterable[Entry[CaseEvent]]) -> list[Case]:
-    return in_time_order(fold_cases(entries).values())
 
 
 def cases(
     log: Log, until: datetime | None = None, subjects: Collection[str] | None = None, *, monitored: bool = True
 ) -> list[Case]:
-    """Lists the cases. Most breaches are only monitored: `monitored=False` skips those that nobody acted on."""
+    """Monitored breaches are by far the most. Without `monitored`, only those that someone acted on are read."""
     if monitored:
-        return _in_order(log.select(*CASE_EVENTS, subjects=subjects, until=until))
-    return _whole(log, log.select(BreachRecorded, *OFFICERS_EVENTS, subjects=subjects, until=until), until)
+        return read_cases(log, until, subjects)
+    return whole_cases(log, case_entries(log, BreachRecorded, *OFFICERS_EVENTS, subjects=subjects, until=until), until)
 
 
-def called_cases(log: Log, until: datetime | None = None) -> list[Case]:
-    return _whole(log, log.select(CallIssued, CollateralLockedUp, until=until), until)
+def cases_between(log: Log, kind: BreachKind, spans: Iterable[tuple[datetime, datetime]]) -> list[Case]:
+    """The breaches of one kind, other than void ones, whose time is in any of the spans."""
+    found = [e for since, until in spans for e in log.select(BreachRecorded, BreachMonitored, since=since, until=until)]
+    return whole_cases(log, (entry for entry in found if entry.event.breach_kind == kind))
 
 
 def cases_at(log: Log, kind: BreachKind, times: Iterable[datetime]) -> list[Case]:
-    found = (e for time in times for e in log.select(BreachRecorded, BreachMonitored, since=time, until=time))
-    return _whole(log, (entry for entry in found if entry.event.breach_kind == kind))
+    return cases_between(log, kind, [(time, time) for time in times])
 
 
 def find_case(log: Log, breach: str, until: datetime | None = None) -> Case | None:
-    """Finds one breach's case. The party's other calls are read too, because calls in the same pool affect it."""
-    own = log.select(BreachRecorded, BreachMonitored, stream=breach_stream(breach), until=until)
+    """The case comes with the calls on its party, which it needs for those that stand in its pool."""
+    own = case_entries(log, BreachRecorded, BreachMonitored, stream=breach_stream(breach), until=until)
     if not own:
         return None
-    calls = log.select(*CALL_EVENTS, subjects=own[0].event.party.pool_subjects, until=until)
-    return next(case for case in _whole(log, [*own, *calls], until) if case.id == breach)
+    calls = case_entries(log, *CALL_EVENTS, subjects=own[0].event.party.pool_subjects, until=until)
+    return next(case for case in whole_cases(log, [*own, *calls], until) if case.id == breach)
 
 
 def case_of_breach(log: Log, breach: str) -> Case:
     case = find_case(log, breach)
     if case:
         return case
-    cause = f"No breach {breach} is on record.{suggestion(breach, (case.id for case in cases(log, monitored=False)))}"
+    known = [each.id for each in cases(log, monitored=False)]
+    cause = f"No breach {breach} is on record.{suggestion(breach, known)}"
     raise Refusal(Code.NOT_FOUND, cause, "See the ids with `clearledger show breaches`.")
 
 
-def breach_of(call: str) -> str:
-    return call.removeprefix(call_id(""))
+def find_call(log: Log, name: str, until: datetime | None = None) -> tuple[Case, Call] | None:
+    breach = name.removeprefix(call_id(""))
+    # The id of a further call ends in its number.
+    for candidate in (breach, breach.rpartition("-")[0]):
+        case = find_case(log, candidate, until)
+        if not case:
+            continue
+        for call in case.calls:
+            if call.id == call_id(breach):
+                return case, call
+    return None
 
 
-def case_of_call(log: Log, call: str) -> Case:
-    case = find_case(log, breach_of(call))
-    if case and case.call:
-        return case
-    cause = f"No call {call} has been issued.{suggestion(call, (call_id(case.id) for case in called_cases(log)))}"
+def call_named(log: Log, name: str) -> Call:
+    found = find_call(log, name)
+    if found:
+        return found[1]
+    cause = f"No call {name} has been issued.{suggestion(name, (call.id for call in all_calls(log)))}"
     raise Refusal(Code.NOT_FOUND, cause, "See the ids with `clearledger show calls`.")
 
 
 def free_breach_ids(log: Log, wanted: list[str]) -> list[str]:
-    """Returns an unused id for each id wanted. An id that is taken gets a suffix, such as `.2`."""
+    """A breach found again with another amount is a new one, numbered after the first."""
 
     def held(names: list[str]) -> set[str]:
-        entries = log.select(BreachRecorded, BreachMonitored, subjects=[subject("breach", name) for name in names])
-        return {entry.event.breach for entry in entries}
+        subjects = [subject("breach", name) for name in names]
+        return {entry.event.breach for entry in case_entries(log, BreachRecorded, BreachMonitored, subjects=subjects)}
 
     taken = held(wanted)
     free = []
@@ -98,3 +98,8 @@ def free_breach_ids(log: Log, wanted: list[str]) -> list[str]:
         taken.add(name)
         free.append(name)
     return free
+
+
+def group_party(members: Members, group: str, day: date) -> Party:
+    current = members.of_group(group, day)
+    return Party(group=group, members=current, former=members.former_members(current, day, group))

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date, datetime
 
+from clearledger.domain.access.roles import FRM
 from clearledger.domain.calls.events import (
     BreachMonitored,
     BreachRecorded,
@@ -11,31 +13,86 @@ from clearledger.domain.calls.events import (
     CallIssued,
     CollateralLockedUp,
     Party,
-    call_id,
+    SufficiencyTested,
 )
 from clearledger.domain.calls.top_up import restated_call
-from clearledger.domain.events import Entry
+from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
-from clearledger.projections.calls.cases import case_of_breach
+from clearledger.projections.calls.cases import call_named, case_of_breach
 from clearledger.projections.calls.findings import BreachFinder
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS, CallOn
+from clearledger.projections.calls.retraction import (
+    needs_the_breach,
+    payments_on_the_call,
+    release_of_the_call,
+    steps_that_move_no_money,
+)
 from clearledger.projections.calls.views import explain_breach, explain_call
 from clearledger.projections.facts import Facts
-from clearledger.projections.intraday.decisions import INTRADAY_FACTS, restated_review
+from clearledger.projections.intraday.decisions import (
+    INTRADAY_FACTS,
+    REVIEW_ORDER,
+    read_within_the_day,
+    restated_review,
+)
 from clearledger.projections.log import Log
-from clearledger.projections.moment import just_after
-from clearledger.projections.subject import DecisionKind, InMembersHistory, Inputs, always_stands, by_stream
+from clearledger.projections.log_decorator import undecorated
+from clearledger.projections.moment import Moment, just_after
+from clearledger.projections.subject import (
+    REDECIDE,
+    DecisionKind,
+    InMembersHistory,
+    Inputs,
+    Retractable,
+    Span,
+    always_stands,
+    by_stream,
+)
+from clearledger.projections.task import command_line
 
 CASE_VIEWS = ("breaches", "calls")
-_RESTS_ON = (StressRecorded, *INTRADAY_FACTS, ChargesSet, ChargesChanged)
+_RESTS_ON = (StressRecorded, *INTRADAY_FACTS, ChargesSet, ChargesChanged, SufficiencyTested)
 
 
 def _whose(party: Party) -> str:
     return party.account or party.group or ""
+
+
+def _order(entry: Entry[Decision], time: datetime, rank: int) -> tuple[date, int, int]:
+    day = day_of(time)
+    if isinstance(entry.event, BreachRecorded) and entry.event.breach_kind == "sufficiency":
+        # Its test may have been run against the fund of a month after the stress date's.
+        day = day_of(entry.envelope.known)
+    return day, rank, entry.position
+
+
+def _next_step_on_breach(moment: Moment, entry: Entry[BreachRecorded], restated: BreachRecorded | None) -> str | None:
+    """Once a breach is decided, only its call can be out of date."""
+    breach = entry.event
+    if case_of_breach(moment.log, breach.breach).decision:
+        return None
+    if breach.observed or breach.breach_kind == "sufficiency":
+        return REDECIDE
+    return command_line("retract", position=entry.position, reason="...")
+
+
+def _next_step_on_call(moment: Moment, entry: Entry[CallIssued], restated: CallIssued | None) -> str | None:
+    """A call that is too large is for an officer to withdraw. One that is too small is topped up on a new breach."""
+    is_too_large = restated is None or restated.amount < entry.event.amount
+    if is_too_large and call_named(moment.log, entry.event.call).stands_at(moment.as_of):
+        return command_line("call cancel", call=entry.event.call, reason="...")
+    return None
+
+
+def _read_by_call(facts: Facts, entry: Entry[CallIssued], event: type[Event]) -> Span:
+    key = "breach", entry.event.breach
+    if key not in facts.worked_out:
+        facts.worked_out[key] = facts.log.select(BreachRecorded, BreachMonitored, stream=entry.event.stream)[0]
+    return read_within_the_day(facts, facts.worked_out[key], event)
 
 
 def _recompute_breach(finder: BreachFinder, inputs: Inputs, entry: Entry[BreachRecorded]) -> BreachRecorded | None:
@@ -90,8 +147,14 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
     is_fact=False,
     moves=CASE_VIEWS,
     for_members=InMembersHistory.DESCRIBED,
+    retraction=Retractable(
+        roles=FRM, goes_with_it=steps_that_move_no_money, rests_on_it=needs_the_breach, is_a_step=True
+    ),
     methods=BREACH_METHODS,
     rests_on=_RESTS_ON,
+    order=lambda entry: _order(entry, entry.event.time, REVIEW_ORDER + 1),
+    reads=read_within_the_day,
+    next_step=_next_step_on_breach,
     slot=by_stream,
     stands=_is_not_superseded,
     figures=lambda breach: {(_whose(breach.party), "breach"): breach.amount.dollars},
@@ -113,7 +176,7 @@ def _recompute_call(call_on: CallOn, inputs: Inputs, entry: Entry[CallIssued]) -
 
 def _restate_call(inputs: Inputs, entry: Entry[CallIssued]) -> CallIssued:
     call = entry.event
-    breach = case_of_breach(inputs.facts.log, call.breach).breach
+    breach = case_of_breach(undecorated(inputs.facts.log), call.breach).breach
     amount = restated_call(call.amount, breach.event.amount, _restated_amount(inputs, breach, call.basis))
     return call.model_copy(update={"amount": amount})
 
@@ -121,7 +184,7 @@ def _restate_call(inputs: Inputs, entry: Entry[CallIssued]) -> CallIssued:
 def _call_working(_: CallOn, log: Log, entry: Entry[CallIssued], accounts: Sequence[str]) -> list[Step]:
     moment = just_after(log, entry)
     breach = entry.event.breach
-    return [explain_breach(moment, breach), explain_call(moment, call_id(breach))]
+    return [explain_breach(moment, breach), explain_call(moment, entry.event.call)]
 
 
 CALL = DecisionKind[CallIssued, CallOn](
@@ -129,10 +192,14 @@ CALL = DecisionKind[CallIssued, CallOn](
     is_fact=False,
     moves=CASE_VIEWS,
     for_members=InMembersHistory.DESCRIBED,
+    retraction=Retractable(goes_with_it=release_of_the_call, rests_on_it=payments_on_the_call, is_a_step=True),
     approval_steps={CallApproved: "approved"},
     methods=CALL_METHODS,
     rests_on=(*_RESTS_ON, BreachRecorded),
-    slot=by_stream,
+    order=lambda entry: _order(entry, entry.envelope.known, REVIEW_ORDER + 2),
+    reads=_read_by_call,
+    next_step=_next_step_on_call,
+    slot=lambda entry: entry.event.call,
     stands=always_stands,
     figures=lambda call: {(_whose(call.party), "call"): call.amount.dollars},
     recompute=_recompute_call,

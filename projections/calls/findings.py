@@ -9,12 +9,13 @@ from clearledger.domain.calls.call import Shortfalls, call_terms
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import BreachRecorded, CallIssued, Forecast, Loss
 from clearledger.domain.calls.rules import CallsRule
+from clearledger.domain.repairs.events import DecisionUpheld
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Figure, figure
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.daily import latest_shortfalls
+from clearledger.projections.fund.daily import MeasuresOn, latest_shortfalls, measures_on
 from clearledger.projections.fund.size import require_size_in_force
-from clearledger.projections.fund.sufficiency import SufficiencyTester, standing_test
+from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of, standing_test
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.methods import Worked
 
@@ -47,11 +48,13 @@ class BreachFinder:
         return findings.get(str(breach.party.group))
 
 
-def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None) -> Worked[CallIssued]:
+def call_on(
+    facts: Facts, case: Case, now: datetime, due: datetime | None = None, read: MeasuresOn = measures_on
+) -> Worked[CallIssued]:
     """What a call on the breach would be now. `due` is a time that the officer has set."""
     breach = case.breach.event
     rule = facts.rules.on(CallsRule, day_of(now))
-    shortfalls = Shortfalls(*latest_shortfalls(facts.log, breach.party.members, day_of(breach.time)))
+    shortfalls = Shortfalls(*latest_shortfalls(facts, breach.party.members, day_of(breach.time), read))
     terms = call_terms(case, now, shortfalls, facts.settlement, rule)
     fund_month = None
     if breach.breach_kind == "sufficiency":
@@ -59,6 +62,7 @@ def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None
     call = CallIssued(
         breach=case.id,
         party=breach.party,
+        number=len(case.calls) + 1,
         basis=facts.log.position,
         rule=rule.version,
         amount=terms.amount,
@@ -68,3 +72,15 @@ def call_on(facts: Facts, case: Case, now: datetime, due: datetime | None = None
         fund_month=fund_month,
     )
     return Worked(call, terms.working)
+
+
+def breach_holds(facts: Facts, breach: BreachRecorded, finder: BreachFinder) -> bool:
+    """Whether the facts as now known still give the breach, on the decisions of record."""
+    found = finder.finding(facts, breach)
+    if not found or found.amount != breach.amount:
+        return False
+    test = standing_test(facts.log, day_of(breach.time)) if breach.breach_kind == "sufficiency" else None
+    if not test or facts.log.latest(DecisionUpheld, stream=f"entry/{test.position}"):
+        return True
+    again = finder.sufficiency(facts, test.event.date).at(place_of(facts.log, test))
+    return again.amounts.get(str(breach.party.group)) == breach.amount

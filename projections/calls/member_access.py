@@ -19,8 +19,10 @@ def _own_part_of_calls(_: Log, member: str, rows: list[Row]) -> list[Row]:
 
 def _own_part_of_call(member: str, row: Row) -> Row:
     part = row["parts"].get(member)
-    paid = row["paid"] if len(row["parts"]) == 1 else None
-    return row | {"amount": part, "paid": paid, "parts": {member: part}}
+    own = row | {"amount": part, "parts": {member: part}}
+    if len(row["parts"]) == 1:
+        return own
+    return own | {"paid": None, "paid_at": None}
 
 
 def _working_of_own_part(member: str, row: Row) -> Step | None:

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import CallIssued
 from clearledger.projections.calls.findings import BreachFinder, call_on
 from clearledger.projections.facts import Facts
-from clearledger.projections.methods import Methods, Worked
+from clearledger.projections.fund.methods import OWNERS_CORRECTED, measures_as_booked
+from clearledger.projections.methods import Methods, Superseded, Worked
 
 CallOn = Callable[[Facts, Case, datetime, datetime | None], Worked[CallIssued]]
 
 BREACH_METHODS = Methods("breach", BreachFinder())
-CALL_METHODS = Methods[CallOn]("call", call_on)
+CALL_METHODS = Methods[CallOn](
+    "call", call_on, (Superseded(partial(call_on, read=measures_as_booked), OWNERS_CORRECTED),)
+)

@@ -9,6 +9,7 @@ from clearledger.projections.fund.sufficiency import SufficiencyTester
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.moment import Moment
+from clearledger.projections.restater import restated_facts
 from clearledger.projections.view import Filters, Row
 
 RETESTED = ("sufficiency", "intraday-risk")
@@ -20,7 +21,7 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
     def key(row: Row) -> tuple[object, ...]:
         return row["kind"], row["time"], row.get("account"), row.get("group")
 
-    held = {key(row): row for row in recorded}
+    held = {key(row): row for row in recorded if row["status"] != "void"}
     rows = [row for row in recorded if row["kind"] not in RETESTED]
     for found in (*_sufficiency(moment, filters), *_intraday_risk(moment, filters)):
         row = held.get(key(found), found | {"status": "not-recorded"})
@@ -29,7 +30,8 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
 
 
 def _sufficiency(moment: Moment, filters: Filters) -> Iterator[Row]:
-    tests = {entry.event.date: entry for entry in moment.log.select(SufficiencyTested, until=moment.as_of)}
+    restated = restated_facts(moment, SufficiencyTested).log
+    tests = {entry.event.date: entry for entry in restated.select(SufficiencyTested, until=moment.as_of)}
     for day, test in tests.items():
         own = {each.group for each in moment.facts.members.on(day) if each.member == filters.get("member")}
         found = SufficiencyTester(moment.facts_behind(test), day).findings(test.event.fund, test.event.deficits)

@@ -10,8 +10,9 @@ from clearledger.domain.calls.events import (
 )
 from clearledger.projections.calls.decisions import BREACH, CALL, CASE_VIEWS, MONITORED_BREACH
 from clearledger.projections.calls.due import call_tasks
+from clearledger.projections.calls.retraction import needs_the_approval
 from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
-from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 SUBJECT = Subject(
     events=(
@@ -20,12 +21,14 @@ SUBJECT = Subject(
             is_fact=True,
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(is_a_step=True),
         ),
         EventKind(
             events=(BreachSuperseded, CallDeclined, ProtectionRecommended, CallApproved, CallReleased),
             is_fact=False,
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(rests_on_it=needs_the_approval, is_a_step=True),
         ),
     ),
     decisions=(BREACH, MONITORED_BREACH, CALL),

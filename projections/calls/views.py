@@ -2,25 +2,50 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
 
 from clearledger.domain.calls.case import Case
-from clearledger.domain.calls.events import call_id
+from clearledger.domain.calls.events import SufficiencyTested
+from clearledger.domain.calls.issued import Call
 from clearledger.domain.events import subject
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.working import Step, step
-from clearledger.projections.calls.cases import breach_of, cases, find_case
+from clearledger.projections.calls.cases import cases, find_call, find_case
 from clearledger.projections.calls.member_access import GROUP_BREACHES, GROUP_CALLS
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS
 from clearledger.projections.calls.restated import restated_breaches
+from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
+from clearledger.projections.restater import restated_facts
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, attributed, nothing_to_explain, who_decided
 
 
 def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Case]:
-    subjects = [subject(name, filters[name]) for name in ("account", "member") if name in filters]
-    found = cases(moment.log, moment.as_of, subjects[:1] or None, monitored=monitored and "group" not in filters)
-    return [case for case in found if "member" not in filters or filters["member"] in case.breach.event.party.members]
+    """A member's cases include those of the members that have merged into it."""
+    members = _with_merged(moment, filters["member"]) if "member" in filters else None
+    subjects = None
+    if "account" in filters:
+        subjects = [subject("account", filters["account"])]
+    elif members:
+        subjects = [subject("member", member) for member in members]
+    found = cases(moment.log, moment.as_of, subjects, monitored=monitored and "group" not in filters)
+    return [case for case in found if not members or members.intersection(case.breach.event.party.members)]
+
+
+def _with_merged(moment: Moment, member: str) -> set[str]:
+    survivors = moment.facts.members.survivors(moment.day)
+    return {member, *(merged for merged, survivor in survivors.items() if survivor == member)}
+
+
+def parts_now(facts: Facts, call: Call, time: datetime) -> dict[str, Money]:
+    """A merged member's part is the survivor's, if the call still stood when they merged."""
+    last = min(time, call.release.event.time) if call.release else time
+    parts: dict[str, Money] = {}
+    for member, part in call.issued.event.parts.items():
+        survivor = facts.members.survivor(member, day_of(last))
+        parts[survivor] = parts.get(survivor, Money.ZERO) + part
+    return parts
 
 
 def _shared(case: Case) -> Row:
@@ -31,14 +56,14 @@ def _shared(case: Case) -> Row:
 
 def breach_row(case: Case) -> Row:
     breach = case.breach.event
-    decided = case.declined or case.superseded
+    decided = case.void or case.declined or case.superseded
     return _shared(case) | {
         "id": case.id,
         "date": day_of(breach.time),
         "time": breach.time,
         "amount": breach.amount.dollars,
         "status": case.status,
-        "call": call_id(case.id) if case.call else None,
+        "call": case.call.id if case.call else None,
         "reason": decided.envelope.reason if decided else None,
     }
 
@@ -68,7 +93,10 @@ def explain_breach(moment: Moment, key: str) -> Step:
     if not case:
         raise nothing_to_explain(moment, "breaches", key, (each.id for each in _cases(moment, {}, False)))
     finder = BREACH_METHODS.of(case.breach.event, moment.restated)
-    found = finder.finding(moment.facts_behind(case.breach), case.breach.event, moment.restated)
+    facts = moment.facts_behind(case.breach)
+    if moment.restated and case.breach.event.breach_kind == "sufficiency":
+        facts = restated_facts(moment, SufficiencyTested).under_rules_at(case.breach.event.basis)
+    found = finder.finding(facts, case.breach.event, moment.restated)
     working = found.working if found else step("No breach", Money.ZERO, clause=case.clause)
     working = attributed(working, case.breach, case.breach.event.amount, moment, "Found")
     steps = list(working.steps)
@@ -78,49 +106,58 @@ def explain_breach(moment: Moment, key: str) -> Step:
         steps.append(who_decided(case.decision, f"Decided ({case.status})"))
     if case.superseded:
         steps.append(who_decided(case.superseded, "Superseded"))
+    if case.void:
+        steps.append(who_decided(case.void, "Retracted"))
     return replace(working, steps=tuple(steps))
 
 
 def _calls(moment: Moment, filters: Filters) -> Iterator[Row]:
     for case in _cases(moment, filters, monitored=False):
-        call = case.call
-        if call:
+        for call in case.calls:
+            parts = parts_now(moment.facts, call, moment.as_of)
+            if "member" in filters and filters["member"] not in parts:
+                continue
             yield _shared(case) | {
-                "id": call_id(case.id),
+                "id": call.id,
                 "breach": case.id,
-                "amount": case.called.dollars,
-                "paid": case.paid.dollars,
-                "status": case.call_status(moment.as_of),
-                "issued": call.envelope.effective,
-                "due": None if case.is_lock_up else call.event.due,
-                "released": case.release.event.time if case.release else None,
-                "was_overdue": case.was_overdue(moment.as_of),
-                "parts": {member: part.dollars for member, part in call.event.parts.items()},
+                "member": next(iter(parts)) if call.breach.party.account else None,
+                "amount": call.amount.dollars,
+                "paid": call.paid.dollars,
+                "paid_at": call.paid_at,
+                "status": call.status(moment.as_of),
+                "issued": call.issued.envelope.effective,
+                "due": None if call.is_lock_up else call.issued.event.due,
+                "released": call.release.event.time if call.release else None,
+                "was_overdue": call.was_overdue(moment.as_of),
+                "parts": {member: part.dollars for member, part in parts.items()},
             }
 
 
 def explain_call(moment: Moment, key: str) -> Step:
-    case = find_case(moment.log, breach_of(key), moment.as_of)
-    if not case or not case.call:
+    found = find_call(moment.log, key, moment.as_of)
+    if not found:
         raise nothing_to_explain(moment, "calls", key, (row["id"] for row in _calls(moment, {})))
+    case, call = found
+    issued = call.issued
     # A call is an officer's act, and so is the same restated as of record.
-    facts = moment.facts.at(case.call.event.basis)
-    call = case.call
-    call_on = CALL_METHODS.of(call.event)
-    working = call_on(facts, find_case(facts.log, case.id) or case, call.envelope.effective, None).working
-    working = attributed(working, call, case.called, replace(moment, restated=False))
+    facts = moment.facts.at(issued.event.basis)
+    call_on = CALL_METHODS.of(issued.event)
+    working = call_on(facts, find_case(facts.log, case.id) or case, issued.envelope.effective, None).working
+    working = attributed(working, issued, call.amount, replace(moment, restated=False))
     later = []
     if case.approval:
         later.append(who_decided(case.approval, "Approved"))
-    if case.is_lock_up:
+    if call.is_lock_up:
         later.append(step("Excess collateral locked up: no payment is needed"))
     else:
-        later.append(step("Due", clock_text(call.event.due)))
-    for payment in case.payments:
+        later.append(step("Due", clock_text(issued.event.due)))
+    for payment in call.payments:
         label = f"Paid at {clock_text(payment.envelope.effective)}"
         later.append(step(label, payment.event.amount, positions=[payment.position]))
-    if case.release:
-        later.append(who_decided(case.release, "Released"))
+    if call.release:
+        later.append(who_decided(call.release, "Released"))
+    if call.void:
+        later.append(who_decided(call.void, "Retracted, and so void,"))
     return replace(working, steps=(*working.steps, *later))
 
 
@@ -141,6 +178,7 @@ BREACHES = View(
         "locked-up",
         "protective-measures",
         "declined",
+        "void",
     ),
     loose=("member",),
     brief=("id", "kind", "date", "account", "group", "amount", "status", "reason"),
@@ -195,10 +233,11 @@ CALLS = View(
         "released",
         "was_overdue",
         "parts",
+        "paid_at",
     ),
     _calls,
     filters=("member", "account", "group"),
-    statuses=("issued", "paid", "overdue", "locked-up", "released"),
+    statuses=("issued", "paid", "overdue", "locked-up", "released", "void"),
     loose=("member",),
     brief=("id", "kind", "account", "group", "amount", "paid", "status", "due"),
     explain=explain_call,

@@ -2,7 +2,7 @@
 
 from clearledger.domain.committee.events import ConflictDeclared, PanelDecided, PolicyDecided, SeatChanged
 from clearledger.projections.committee.views import COMMITTEE, PANELS, POLICIES
-from clearledger.projections.subject import EventKind, InMembersHistory, Subject, no_tasks
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject, no_tasks
 
 SUBJECT = Subject(
     events=(
@@ -11,6 +11,7 @@ SUBJECT = Subject(
             is_fact=False,
             moves=("committee", "policies", "panels"),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
         ),
     ),
     decisions=(),

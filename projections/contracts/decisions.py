@@ -1,14 +1,16 @@
 """The determination of what an action does to contracts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
+from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.calendar.holidays import HolidayChanged
 from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, PricesRecorded, SeriesListed
 from clearledger.domain.contracts.ruling import Ruling, RulingKey
 from clearledger.domain.contracts.terms import price_in_dollars
-from clearledger.domain.events import Entry, subject
+from clearledger.domain.events import Entry, Event, subject
+from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.columns import ABSENT
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.working import Step
@@ -19,7 +21,17 @@ from clearledger.projections.contracts.methods import DETERMINATION_METHODS, Det
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 from clearledger.projections.moment import just_after
-from clearledger.projections.subject import DecisionKind, Figures, FigureValue, InMembersHistory, Inputs, always_stands
+from clearledger.projections.subject import (
+    DecisionKind,
+    Figures,
+    FigureValue,
+    InMembersHistory,
+    Inputs,
+    Retractable,
+    Span,
+    always_stands,
+    recorded_straight_after,
+)
 from clearledger.projections.view import Filters
 
 
@@ -69,14 +81,46 @@ def _working(_: Determine, log: Log, entry: Entry[ContractsDetermined], accounts
     return [explain_action(just_after(log, entry), entry.event.ruling.key.action)]
 
 
+def _reads(facts: Facts, entry: Entry[ContractsDetermined], event: type[Event]) -> Span:
+    until = max(entry.envelope.known, entry.envelope.effective)
+    if event in (HolidayChanged, RuleAdopted):
+        return Span(until=until)
+    # A correction can move an action's date.
+    return Span(until=None if event is ActionAnnounced else until, tags=entry.event.subjects())
+
+
+def _second_step(log: Log, entry: Entry[ContractsDetermined]) -> Iterator[Entry[Event]]:
+    for following in recorded_straight_after(log, entry, ContractsDetermined):
+        if following.event.stream == entry.event.stream:
+            yield following
+
+
+def _later_stages(facts: Facts, entry: Entry[ContractsDetermined]) -> list[Entry[ContractsDetermined]]:
+    standing = facts.log.select(ContractsDetermined, stream=entry.event.stream)
+    return [] if any(each.event.ruling.stage == "ex-date" for each in standing) else standing
+
+
+def needs_the_announcement(facts: Facts, entry: Entry[ActionAnnounced]) -> list[Entry[ContractsDetermined]]:
+    if facts.log.latest(ActionAnnounced, stream=entry.event.stream):
+        return []
+    return facts.log.select(ContractsDetermined, stream=entry.event.stream)
+
+
 DETERMINATION = DecisionKind[ContractsDetermined, Determine](
     events=(ContractsDetermined,),
     is_fact=False,
     moves=("actions", "terms"),
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=ADJUSTERS, goes_with_it=_second_step, rests_on_it=_later_stages),
     view_filters=lambda determined: action_filters(determined.ruling.announcement),
     methods=DETERMINATION_METHODS,
-    rests_on=(SeriesListed, PricesRecorded, ActionAnnounced, HolidayChanged, ContractsDetermined),
+    rests_on=(SeriesListed, PricesRecorded, ActionAnnounced, HolidayChanged, RuleAdopted, ContractsDetermined),
+    order=lambda entry: (
+        entry.event.ruling.effective,
+        entry.event.ruling.stage != "next-day",
+        entry.event.ruling.sequence,
+    ),
+    reads=_reads,
     slot=lambda entry: entry.event.ruling.key,
     stands=always_stands,
     figures=_series_figures,

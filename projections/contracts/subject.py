@@ -2,12 +2,12 @@
 
 from clearledger.domain.contracts.events import ActionAnnounced, PricesRecorded, SeriesListed
 from clearledger.projections.contracts.actions import ACTIONS, action_tasks
-from clearledger.projections.contracts.decisions import DETERMINATION, action_filters
+from clearledger.projections.contracts.decisions import DETERMINATION, action_filters, needs_the_announcement
 from clearledger.projections.contracts.exercise import EXERCISE
 from clearledger.projections.contracts.lineage_view import LINEAGE
 from clearledger.projections.contracts.notice import NOTICE
 from clearledger.projections.contracts.terms import TERMS
-from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 SUBJECT = Subject(
     events=(
@@ -16,6 +16,7 @@ SUBJECT = Subject(
             is_fact=True,
             moves=("terms",),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
             view_filters=lambda listed: {"symbol": listed.terms.root},
         ),
         EventKind(
@@ -23,6 +24,7 @@ SUBJECT = Subject(
             is_fact=True,
             moves=("terms",),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
             view_filters=lambda prices: {"symbol": prices.symbol},
         ),
         EventKind(
@@ -30,6 +32,7 @@ SUBJECT = Subject(
             is_fact=True,
             moves=("actions", "terms"),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(rests_on_it=needs_the_announcement),
             view_filters=lambda announced: action_filters(announced.announcement),
         ),
     ),

@@ -1,9 +1,11 @@
 """Gathers the facts for Rule 1003, and calls it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
+from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry
@@ -19,15 +21,17 @@ from clearledger.domain.fund.allocation_events import (
 )
 from clearledger.domain.fund.contributions import Contributions, Settings, contributions
 from clearledger.domain.fund.hold import HeldShares, held_shares
-from clearledger.domain.fund.measures import Days
+from clearledger.domain.fund.measures import DayMeasures, Days
+from clearledger.domain.fund.membership import MembershipChanges, merged_shares
 from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.fund.shares import Shares, proportionate_shares
 from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import fund_stream
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import Month, day_of, end_of, start_of
+from clearledger.domain.working import Figure
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.daily import daily_totals
+from clearledger.projections.fund.daily import daily_totals, measures_on
 from clearledger.projections.fund.resizing import restated_size
 from clearledger.projections.fund.size import size_of
 from clearledger.projections.log import Log
@@ -38,9 +42,10 @@ A = TypeVar("A", bound=Allocation)
 def allocation_of(log: Log, month: Month, time: datetime | None = None) -> Entry[Allocation] | None:
     """The month's decision, or the change within the month that followed it."""
     monthly = log.latest(FundAllocated, stream=fund_stream(month))
-    changed = log.latest(FundReallocated, stream=fund_stream(month), until=time)
-    if monthly and changed and changed.position > monthly.position:
-        return changed
+    # The last recorded holds, since a merger's change can reach back before others.
+    changes = log.select(FundReallocated, stream=fund_stream(month), until=time)
+    if monthly and changes and changes[-1].position > monthly.position:
+        return changes[-1]
     return monthly
 
 
@@ -91,8 +96,12 @@ class Allocator:
         return self.measured.rules.on(AllocationRule, self.month.first_day)
 
     @cached_property
+    def first_day(self) -> date:
+        return self.measured.trading.first_of(self.month)
+
+    @cached_property
     def members(self) -> list[str]:
-        first_day = self.measured.trading.first_of(self.month)
+        first_day = self.first_day
         members = [member.member for member in self.measured.members.on(first_day)]
         if members:
             return members
@@ -110,44 +119,80 @@ class Allocator:
             return None
         last = allocation_in_force(self.measured.log, end_of((self.month - 1).last_day))
         if last:
-            return hold, allocation_of(self.measured.log, last.event.held_from or last.event.month) or last
+            return hold, self.source_of_shares(last)
         cause = f"Rule 1003(c) holds the last shares constant, and no month before {self.month} was allocated."
         raise Refusal(Code.OUT_OF_ORDER, cause, "Allocate an earlier month, or use `clearledger fund lift-hold`.")
+
+    def source_of_shares(self, last: Entry[Allocation]) -> Entry[Allocation]:
+        """Every month of one hold keeps the shares of the allocation that its first month took."""
+        log = self.measured.log
+        if last.event.held_position:
+            source = log.entry(last.event.held_position)
+            return cast("Entry[Allocation]", source)
+        if last.event.held_from:
+            return allocation_of(log.at(last.event.measured_at), last.event.held_from) or last
+        return allocation_of(log, last.event.month) or last
+
+    def held_shares_before(self, source: Entry[Allocation]) -> dict[str, Fraction]:
+        """A member whose contribution was set for a while has not lost its share."""
+        month = source.event.month
+        opening = allocation_of(self.measured.log.at(source.position), month, month.start) or source
+        shares = source.event.periods[-1].shares
+        survivors = self.measured.members.survivors(self.first_day)
+        return max(merged_shares(shares, survivors), merged_shares(opening.event.periods[0].shares, survivors), key=len)
+
+    @staticmethod
+    def read_measures(facts: Facts, day: date) -> DayMeasures:
+        return measures_on(facts, day)
 
     @cached_property
     def daily(self) -> tuple[Days, Lookback]:
         lookback = self.measured.lookback("daily", self.month, self.rule.lookback_months)
-        return daily_totals(self.measured.log, lookback), lookback
+        return daily_totals(self.measured, lookback, self.month, self.read_measures), lookback
 
     def shares(self, members: tuple[str, ...]) -> Shares | HeldShares:
         if members not in self._shares:
             if self.held:
                 hold, last = self.held
-                # A member whose contribution was set for a while has not lost its share.
-                opening = allocation_of(self.measured.log, last.event.month, last.event.month.start) or last
-                before = max(last.event.periods[-1].shares, opening.event.periods[0].shares, key=len)
-                self._shares[members] = held_shares(members, hold, last, before)
+                self._shares[members] = held_shares(members, hold, last, self.held_shares_before(last))
             else:
                 self._shares[members] = proportionate_shares(members, *self.daily, self.rule)
         return self._shares[members]
 
-    def at(self, time: datetime) -> tuple[Contributions, Shares | HeldShares]:
+    def at(self, time: datetime, fund: Figure | None = None) -> tuple[Contributions, Shares | HeldShares]:
+        """`fund` stands in for the size in force at that time."""
         settings = self._settings_at(time)
         month = self.month
         shares = self.shares(tuple(member for member in self.members if member not in settings))
         adjustments = [entry for entry in self._adjustments if entry.event.since <= time]
         roster = self.facts.members.all_on(month.last_day)
         leaving = {each.member for each in roster if each.withdrawn and each.withdrawn <= (month + 1).first_day}
-        return contributions(self.size.at(time), shares.by_member, settings, adjustments, leaving, self.rule), shares
+        fund = fund or self.size.at(time)
+        changes = self.membership_changes(time)
+        return contributions(fund, shares.by_member, settings, adjustments, leaving, self.rule, changes), shares
+
+    def membership_changes(self, time: datetime) -> MembershipChanges:
+        members = self.facts.members
+        day = day_of(time)
+        known = [name for name in self.members if name in members]
+        survivors = {name: members.particulars(members.survivor(name, day), day) for name in known}
+        return MembershipChanges(
+            withdrawals={name: member for name, member in survivors.items() if member.withdrawn},
+            increases=self.size.increases_at(time),
+            mergers=[merger for merger in members.mergers.values() if merger.event.effective <= day],
+            earlier_survivors=self.measured.members.survivors(self.first_day),
+        )
 
     def period(self, time: datetime) -> Period:
         result, shares = self.at(time)
         return Period(
             since=time,
             fund=result.fund.amount,
-            shares=shares.by_member,
-            contributions={member: result.of(member) for member in result.allocated},
-            adjustments={member: result.adjustment(member) for member in sorted(result.adjustments)},
+            shares=merged_shares(shares.by_member, self.facts.members.survivors(day_of(time))),
+            contributions={member: result.of(member) for member in result.members},
+            adjustments={
+                member: result.adjustment(member) for member in result.members if member in result.adjustments
+            },
         )
 
     def decision(self, kind: type[A], since: datetime) -> A:
@@ -162,16 +207,26 @@ class Allocator:
             rule=self.rule.version,
             month=self.month,
             measured_at=self.measured.log.position,
-            held_from=self.held[1].event.month if self.held else None,
+            held_from=self.held_from,
+            held_position=self.held_position,
             periods=tuple(periods),
         )
+
+    @property
+    def held_from(self) -> Month | None:
+        return self.held[1].event.month if self.held else None
+
+    @property
+    def held_position(self) -> int | None:
+        return self.held[1].position if self.held else None
 
     def changes_after(self, since: datetime) -> list[datetime]:
         admissions = (
             self.facts.members.particulars(e.event.member, self.month.last_day).admitted for e in self._settings
         )
         decided = (entry.event.since for entry in (*self._settings, *self._adjustments))
-        times = {*self.size.changes(), *decided, *map(start_of, admissions)}
+        mergers = (merger.envelope.effective for merger in self.facts.members.mergers.values())
+        times = {*self.size.changes(), *decided, *mergers, *map(start_of, admissions)}
         return sorted(time for time in times if time > since and self.is_in_force(time))
 
     def is_in_force(self, time: datetime) -> bool:
@@ -180,7 +235,16 @@ class Allocator:
 
     @cached_property
     def _settings(self) -> list[Entry[ContributionSet]]:
-        return [entry for entry in self.facts.log.select(ContributionSet) if entry.event.covers_month(self.month)]
+        kept = self.set_in_the_month_held()
+        settings = [entry for entry in self.facts.log.select(ContributionSet) if entry.event.month <= self.month]
+        return [entry for entry in settings if entry.event.covers_month(self.month) or entry.event.member in kept]
+
+    def set_in_the_month_held(self) -> Collection[str]:
+        """These members keep the amount last set for them while the hold lasts."""
+        if not self.held:
+            return ()
+        period = self.held[1].event.periods[-1]
+        return period.contributions.keys() - period.shares.keys()
 
     @cached_property
     def _adjustments(self) -> list[Entry[ContributionAdjusted]]:

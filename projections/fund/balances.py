@@ -1,35 +1,22 @@
-"""What members have on deposit, and their total deficit."""
+"""What members have on deposit."""
 
 from datetime import datetime
 
 from clearledger.domain.fund.allocation_events import DepositsRecorded
-from clearledger.domain.fund.deficits import Balance, deficit
-from clearledger.domain.values.money import Money
-from clearledger.projections.fund.allocation import allocation_in_force
+from clearledger.domain.fund.deficits import Balance, balance_histories
+from clearledger.domain.members.events import MemberMerged
 from clearledger.projections.log import Log
 
 
 def deposit_histories(log: Log, until: datetime) -> dict[str, list[Balance]]:
-    histories: dict[str, list[Balance]] = {}
-    for entry in sorted(log.select(DepositsRecorded, until=until), key=lambda each: each.event.time):
-        for member, amount in entry.event.balances.items():
-            histories.setdefault(member, []).append(Balance(entry.event.time, amount, entry.position))
-    return histories
+    return balance_histories(log.select(DepositsRecorded, until=until), log.select(MemberMerged, until=until))
 
 
 def last_balance(log: Log, member: str, until: datetime) -> Balance | None:
     newest = log.latest(DepositsRecorded, until=until)
     if newest and member in newest.event.balances:
         return Balance(newest.event.time, newest.event.balances[member], newest.position)
-    history = deposit_histories(log, until).get(member)
+    history = balance_histories(log.select(DepositsRecorded, until=until), []).get(member)
     if not history:
         return None
     return history[-1]
-
-
-def total_deficits(log: Log, time: datetime) -> Money:
-    """A member with no deposit ever recorded has no known deficit."""
-    allocation = allocation_in_force(log, time)
-    deposits = deposit_histories(log, time)
-    required = allocation.event.period_at(time).contributions if allocation else {}
-    return Money.total(deficit(amount, deposits[m][-1].amount) for m, amount in required.items() if m in deposits)

@@ -3,20 +3,33 @@
 from collections.abc import Iterator
 
 from clearledger.domain.events import Entry
-from clearledger.domain.fund.allocation_events import Allocation, ContributionAdjusted, ContributionSet, Period
+from clearledger.domain.fund.allocation_events import (
+    Allocation,
+    ContributionAdjusted,
+    ContributionSet,
+    FundAllocated,
+    Period,
+)
 from clearledger.domain.fund.measures import DailyRecorded
-from clearledger.domain.members.events import MemberRecorded
+from clearledger.domain.members.events import MemberMerged, MemberRecorded
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.working import Step
-from clearledger.projections.fund.allocation import allocation_in_force
+from clearledger.projections.fund.allocation import Allocator, allocation_in_force
 from clearledger.projections.fund.methods import allocator_for
 from clearledger.projections.moment import Moment
+from clearledger.projections.restater import restated_facts
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, attributed, nothing_to_explain
 
 SHARE_PLACES = 12
 # These events are tagged with one member, but they can change every member's contribution.
-MOVE_EVERY_SHARE = DailyRecorded, MemberRecorded, ContributionSet, ContributionAdjusted
+MOVE_EVERY_SHARE = DailyRecorded, MemberRecorded, MemberMerged, ContributionSet, ContributionAdjusted
+
+
+def allocator_at(moment: Moment, decision: Allocation) -> Allocator:
+    """Restated, it rests on earlier months as they would be restated."""
+    facts = restated_facts(moment, FundAllocated) if moment.restated else moment.facts
+    return allocator_for(facts, decision, moment.restated)
 
 
 def period_at(moment: Moment) -> tuple[Entry[Allocation], Period] | None:
@@ -24,7 +37,7 @@ def period_at(moment: Moment) -> tuple[Entry[Allocation], Period] | None:
     if not decision:
         return None
     if moment.restated:
-        return decision, allocator_for(moment.facts, decision.event, restated=True).period(moment.as_of)
+        return decision, allocator_at(moment, decision.event).period(moment.as_of)
     return decision, decision.event.period_at(moment.as_of)
 
 
@@ -54,11 +67,11 @@ def explain_contribution(moment: Moment, member: str) -> Step:
     if not decision:
         raise nothing_to_explain(moment, "contributions")
     recorded = decision.event.period_at(moment.as_of)
-    allocator = allocator_for(moment.facts, decision.event, moment.restated)
+    allocator = allocator_at(moment, decision.event)
     time = moment.as_of if moment.restated else recorded.since
     result, shares = allocator.at(time)
-    if member not in result.allocated:
-        raise nothing_to_explain(moment, "contributions", member, result.allocated)
+    if member not in result.members:
+        raise nothing_to_explain(moment, "contributions", member, result.members)
     share_working = shares.working(member) if member in shares.by_member else None
     working = result.working(member, share_working)
     return attributed(working, decision, recorded.contributions.get(member), moment)

@@ -1,18 +1,52 @@
 """The fund's calculated decisions: the size, the two stress tests, and the allocation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
 
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.calendar.holidays import HolidayChanged
 from clearledger.domain.calendar.lookback import DayExclusion
-from clearledger.domain.calls.events import SufficiencyTested
-from clearledger.domain.events import Entry
-from clearledger.domain.fund.allocation_events import Allocation, FundAllocated, FundReallocated
+from clearledger.domain.calls.events import (
+    CallDeclined,
+    CallIssued,
+    CallPaid,
+    CallReleased,
+    CaseEvent,
+    CollateralLockedUp,
+    ProtectionRecommended,
+    SufficiencyTested,
+)
+from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.fund.allocation_events import (
+    Allocation,
+    ContributionAdjusted,
+    ContributionSet,
+    DepositsRecorded,
+    FundAllocated,
+    FundReallocated,
+    HoldLifted,
+    Period,
+    SharesHeld,
+)
 from clearledger.domain.fund.measures import DailyRecorded
-from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded, ResizeTested
+from clearledger.domain.fund.rules import AllocationRule, SizingRule
+from clearledger.domain.fund.size_events import (
+    FundSized,
+    LiquidityRecorded,
+    ResizeTested,
+    TemporaryIncreaseEnded,
+    TemporaryIncreaseMade,
+    fund_stream,
+)
 from clearledger.domain.fund.stress import StressRecorded
-from clearledger.domain.members.events import MemberRecorded
+from clearledger.domain.members.events import AccountsRecorded, AccountTransferred, MemberMerged, MemberRecorded
+from clearledger.domain.rules.rulebook import RuleAdopted
+from clearledger.domain.values.money import Money
+from clearledger.domain.values.times import Month, clock_text, day_of, end_of, start_of
 from clearledger.domain.working import Step
+from clearledger.projections.cases import breaches_found_by
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import Allocator, allocation_of
 from clearledger.projections.fund.methods import (
@@ -21,24 +55,68 @@ from clearledger.projections.fund.methods import (
     SIZING_METHODS,
     SUFFICIENCY_METHODS,
     SizeMonth,
-    allocator_for,
 )
-from clearledger.projections.fund.resizing import Resizer, restated_size
+from clearledger.projections.fund.resizing import Resizer
+from clearledger.projections.fund.retraction import changes_to_the_allocation, needs_the_size, releases_by_the_sizing
 from clearledger.projections.fund.size import size_of
-from clearledger.projections.fund.sufficiency import SufficiencyTester
+from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of
 from clearledger.projections.log import Log
 from clearledger.projections.subject import (
     DecisionKind,
+    FigureChange,
     Figures,
     InMembersHistory,
     Inputs,
+    Retractable,
+    Span,
     always_stands,
     by_stream,
     by_stream_and_time,
 )
 
 FUND_VIEWS = ("fund", "contributions", "deposits", "increases")
-_FACTS = (DailyRecorded, StressRecorded, LiquidityRecorded, MemberRecorded, DayExclusion, HolidayChanged)
+
+
+_CALENDAR = (DayExclusion, HolidayChanged, RuleAdopted)
+_MEMBERS = (MemberRecorded, MemberMerged)
+_INCREASES = (TemporaryIncreaseMade, TemporaryIncreaseEnded)
+# The order of a month's decisions: each rests only on those before it, and on earlier months.
+_SIZE, _RESIZE, _ALLOCATE, _TEST = range(4)
+
+
+def _lookback(month: Month, rules: Sequence[SizingRule | AllocationRule]) -> Span:
+    months = max((rule.lookback_months for rule in rules), default=0)
+    return Span((month - months).start, end_of((month - 1).last_day))
+
+
+def _read_by_sizing(facts: Facts, entry: Entry[FundSized], event: type[Event]) -> Span:
+    month = entry.event.month
+    if event is StressRecorded:
+        return _lookback(month, facts.rules.versions(SizingRule))
+    if issubclass(event, Decision):
+        return Span()
+    return Span(until=end_of(month.last_day))
+
+
+def _read_by_a_test(facts: Facts, entry: Entry[ResizeTested | SufficiencyTested], event: type[Event]) -> Span:
+    day = entry.event.date
+    if event is StressRecorded:
+        return Span(start_of(day), end_of(day))
+    if issubclass(event, CaseEvent):
+        # A sufficiency call stands until the month after its own is sized.
+        return Span(since=(Month.of(day) - 2).start, until=entry.envelope.known)
+    if issubclass(event, Decision):
+        return Span()
+    return Span(until=entry.envelope.known)
+
+
+def _read_by_allocation(facts: Facts, entry: Entry[Allocation], event: type[Event]) -> Span:
+    month = entry.event.month
+    if event is DailyRecorded:
+        return _lookback(month, facts.rules.versions(AllocationRule))
+    if issubclass(event, Decision) or facts.log.latest(FundAllocated, stream=fund_stream(month + 1)) is None:
+        return Span()
+    return Span(until=end_of(month.last_day))
 
 
 def _recompute_size(size_month: SizeMonth, inputs: Inputs, entry: Entry[FundSized]) -> FundSized:
@@ -60,8 +138,11 @@ SIZING = DecisionKind(
     is_fact=False,
     moves=FUND_VIEWS,
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=OFFICER, goes_with_it=releases_by_the_sizing, rests_on_it=needs_the_size),
     methods=SIZING_METHODS,
-    rests_on=_FACTS,
+    rests_on=(StressRecorded, LiquidityRecorded, *_CALENDAR, FundSized, ResizeTested),
+    order=lambda entry: (entry.event.month.first_day, _SIZE, 0),
+    reads=_read_by_sizing,
     slot=by_stream,
     stands=always_stands,
     figures=lambda sized: {("fund", "size"): sized.size.dollars},
@@ -77,8 +158,7 @@ def _recompute_resize(resizer: type[Resizer], inputs: Inputs, entry: Entry[Resiz
 
 
 def _restate_resize(inputs: Inputs, entry: Entry[ResizeTested]) -> ResizeTested:
-    size = size_of(inputs.facts.log, entry.event.month, "1001(c)")
-    return restated_size(inputs.facts, size).tests_by()[entry.event.date].event
+    return _recompute_resize(Resizer, replace(inputs, facts=inputs.facts.under_rules_at(entry.event.basis)), entry)
 
 
 def _resize_working(resizer: type[Resizer], log: Log, entry: Entry[ResizeTested], _: Sequence[str]) -> list[Step]:
@@ -91,8 +171,12 @@ RESIZING = DecisionKind(
     is_fact=False,
     moves=FUND_VIEWS,
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=OFFICER),
     methods=RESIZING_METHODS,
-    rests_on=(*_FACTS, FundSized, ResizeTested),
+    rests_on=(StressRecorded, *_MEMBERS, *_INCREASES, RuleAdopted, FundSized, ResizeTested),
+    rests_on_record=(CallIssued, CollateralLockedUp, CallDeclined, ProtectionRecommended, CallPaid, CallReleased),
+    order=lambda entry: (entry.event.month.first_day, _RESIZE, entry.event.calls_at),
+    reads=_read_by_a_test,
     slot=lambda entry: (entry.event.month, entry.event.date),
     stands=always_stands,
     figures=lambda test: {("fund", "increase"): test.increase.dollars},
@@ -109,9 +193,14 @@ def _recompute_test(
 
 
 def _restate_test(inputs: Inputs, entry: Entry[SufficiencyTested]) -> SufficiencyTested:
-    test = entry.event
-    tester = SufficiencyTester(inputs.facts.under_rules_at(test.basis), test.date)
-    return test.model_copy(update={"amounts": tester.amounts(test.fund, test.deficits)})
+    facts = inputs.facts.under_rules_at(entry.event.basis)
+    return SufficiencyTester(facts, entry.event.date).at(place_of(facts.log, entry))
+
+
+def _order_of_test(entry: Entry[SufficiencyTested]) -> tuple[date, int, int]:
+    place = entry.event.place
+    month = place.month if place else Month.of(day_of(entry.envelope.known))
+    return month.first_day, _TEST, entry.position
 
 
 def _test_working(
@@ -127,8 +216,21 @@ SUFFICIENCY = DecisionKind(
     is_fact=False,
     moves=FUND_VIEWS,
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=OFFICER, goes_with_it=breaches_found_by),
     methods=SUFFICIENCY_METHODS,
-    rests_on=_FACTS,
+    rests_on=(
+        StressRecorded,
+        DepositsRecorded,
+        MemberMerged,
+        *_INCREASES,
+        RuleAdopted,
+        FundSized,
+        ResizeTested,
+        FundAllocated,
+        FundReallocated,
+    ),
+    order=_order_of_test,
+    reads=_read_by_a_test,
     slot=by_stream,
     stands=always_stands,
     figures=lambda test: {(group, "breach"): amount.dollars for group, amount in test.amounts.items()},
@@ -150,13 +252,48 @@ def _recompute_allocation(allocator: type[Allocator], inputs: Inputs, entry: Ent
 
 def _recompute_reallocation(allocator: type[Allocator], inputs: Inputs, entry: Entry[Allocation]) -> Allocation:
     since = max(entry.envelope.known, entry.event.month.start)
+    # A merger's change holds from its own date.
+    mergers = {merger.envelope.effective for merger in inputs.facts.members.mergers.values()}
+    if entry.envelope.effective in mergers:
+        since = entry.envelope.effective
     return allocator.for_decision(inputs.facts, entry.event).decision(FundReallocated, since)
 
 
 def _restate_allocation(inputs: Inputs, entry: Entry[Allocation]) -> Allocation:
+    """Gives a period for each time at which either version changes, until a later allocation takes over."""
     allocation = entry.event
-    period = allocator_for(inputs.facts, allocation, restated=True).period(allocation.periods[0].since)
-    return allocation.model_copy(update={"periods": (period,)})
+    allocator = Allocator.for_month(inputs.facts.under_rules_at(allocation.measured_at), allocation.month)
+    since = allocation.periods[0].since
+    recorded = [period.since for period in allocation.periods[1:] if allocator.is_in_force(period.since)]
+    times = [since]
+    for time in sorted({*recorded, *allocator.changes_after(since)}):
+        in_force = allocation_of(inputs.facts.log, allocation.month, time)
+        if in_force and in_force.position == entry.position:
+            times.append(time)
+    held = {"held_from": allocator.held_from, "held_position": allocator.held_position}
+    return allocation.model_copy(update={"periods": tuple(map(allocator.period, times)), **held})
+
+
+def _contribution_changes(recorded: Allocation, restated: Allocation) -> Iterable[FigureChange]:
+    return contribution_changes(recorded.period_at, restated)
+
+
+def contribution_changes(before: Callable[[datetime], Period], after: Allocation) -> Iterator[FigureChange]:
+    """Each member's change as the allocation starts, and again whenever that change becomes another."""
+    last: dict[str, Money] = {}
+    for period in after.periods:
+        name = "contribution" if period is after.periods[0] else f"contribution from {clock_text(period.since)}"
+        old = before(period.since).contributions
+        new = period.contributions
+        for member in {**old, **new}:
+            change = new.get(member, Money.ZERO) - old.get(member, Money.ZERO)
+            if change and change != last.get(member):
+                yield FigureChange(member, name, _dollars(old.get(member)), _dollars(new.get(member)))
+            last[member] = change
+
+
+def _dollars(amount: Money | None) -> Decimal | None:
+    return None if amount is None else amount.dollars
 
 
 def _allocation_working(
@@ -164,13 +301,14 @@ def _allocation_working(
 ) -> Iterator[Step]:
     allocation = entry.event
     result, shares = allocator.for_decision(Facts(log), allocation).at(allocation.periods[0].since)
-    for member in result.allocated:
+    for member in result.members:
         yield result.working(member, shares.working(member) if member in shares.by_member else None)
 
 
 def _is_still_the_months(log: Log, entry: Entry[Allocation]) -> bool:
-    """A month that is allocated again loses the changes made within it."""
-    return allocation_of(log, entry.event.month, entry.envelope.effective) == entry
+    """A later allocation from the same time, or from an earlier one, takes its place."""
+    in_force = allocation_of(log, entry.event.month, entry.envelope.effective)
+    return in_force is not None and in_force.position == entry.position
 
 
 ALLOCATION = DecisionKind[Allocation, type[Allocator]](
@@ -178,10 +316,29 @@ ALLOCATION = DecisionKind[Allocation, type[Allocator]](
     is_fact=False,
     moves=FUND_VIEWS,
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=OFFICER, goes_with_it=changes_to_the_allocation),
     methods=ALLOCATION_METHODS,
-    rests_on=(*_FACTS, FundSized, ResizeTested),
+    rests_on=(
+        DailyRecorded,
+        *_MEMBERS,
+        AccountsRecorded,
+        AccountTransferred,
+        *_CALENDAR,
+        *_INCREASES,
+        SharesHeld,
+        HoldLifted,
+        ContributionSet,
+        ContributionAdjusted,
+        FundSized,
+        ResizeTested,
+        FundAllocated,
+        FundReallocated,
+    ),
+    order=lambda entry: (entry.event.month.first_day, _ALLOCATE, entry.position),
+    reads=_read_by_allocation,
+    changes=_contribution_changes,
     slot=by_stream,
-    stands=always_stands,
+    stands=_is_still_the_months,
     figures=_contribution_figures,
     recompute=_recompute_allocation,
     restate=_restate_allocation,
@@ -191,6 +348,6 @@ REALLOCATION = replace(
     ALLOCATION,
     events=(FundReallocated,),
     slot=by_stream_and_time,
-    stands=_is_still_the_months,
+    retraction=Retractable(),
     recompute=_recompute_reallocation,
 )

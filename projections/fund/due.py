@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from clearledger.domain.events import subject
-from clearledger.domain.fund.allocation_events import FundAllocated
+from clearledger.domain.fund.allocation_events import Allocation, FundAllocated
 from clearledger.domain.fund.rules import SizingRule
 from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
@@ -36,6 +36,7 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
             yield Task("pending-review", name, what, review, amount=increase.made.event.amount, explained_by=INCREASES)
     allocation = allocation_in_force(moment.log, moment.as_of)
     if allocation:
+        yield from _joiners(moment, allocation.event)
         for each in positions(moment.facts, allocation.event.period_at(moment.as_of), moment.as_of):
             if each.deficit:
                 deposit = command_line("fund deposit", member=each.member, amount=each.required.dollars)
@@ -43,6 +44,16 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
                 if each.overdue and each.overdue != each.deficit:
                     what += f", of which {each.overdue} is overdue"
                 yield Task("deficit", each.member, what, deposit, each.due, each.deficit, explained_by=DEPOSITS)
+
+
+def _joiners(moment: Moment, allocation: Allocation) -> Iterator[Task]:
+    contributions = allocation.period_at(moment.as_of).contributions
+    for member in moment.facts.members.on(moment.day):
+        if member.member not in contributions:
+            what = f"{member.member} was admitted on {member.admitted}, and has no contribution"
+            options = {"member": member.member, "month": allocation.month, "until": allocation.month}
+            command = command_line("fund set-contribution", **options, amount="...", reason="...")
+            yield Task("no-contribution", member.member, what, command)
 
 
 def _months(moment: Moment, size: FundSize | None) -> Iterator[Task]:
@@ -106,7 +117,7 @@ def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
         elif test.event.basis < position and not still_holds(moment.facts, test.event):
             again = command_line("fund test", date=day, reason="...")
             yield Task("not-tested", str(day), "Sufficiency results have changed since the test", again)
-        last = last_resize_test(log, day)
+        last = last_resize_test(log, day, size.month)
         untested = not last or (not last.event.increase and last.event.basis < position)
         if untested and may_resize(moment.facts, day, size.month):
             before = size.before_test(day, moment.as_of, log.position)

@@ -1,24 +1,94 @@
 """The methods of the fund's calculations. A superseded one is kept here, away from today's rule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from datetime import date, datetime
 
+from clearledger.domain.calls.events import SufficiencyTested
+from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import Allocation
+from clearledger.domain.fund.deficits import total_deficit
+from clearledger.domain.fund.measures import DailyRecorded, DayMeasures
+from clearledger.domain.fund.membership import MembershipChanges
 from clearledger.domain.fund.size_events import FundSized
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import Month
+from clearledger.domain.values.times import Month, end_of
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.allocation import Allocator
+from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
+from clearledger.projections.fund.balances import deposit_histories
 from clearledger.projections.fund.resizing import Resizer
-from clearledger.projections.fund.size import size_month
+from clearledger.projections.fund.size import require_size_in_force, size_in_force, size_month
 from clearledger.projections.fund.sufficiency import SufficiencyTester
-from clearledger.projections.methods import Methods, Worked
+from clearledger.projections.methods import Methods, Superseded, Worked
 
 SizeMonth = Callable[[Facts, Month, Money | None], Worked[FundSized]]
 
+
+class TesterOnTheStressDatesFund(SufficiencyTester):
+    def decision(self, now: datetime) -> SufficiencyTested:
+        log = self.facts.log
+        size = require_size_in_force(log, end_of(self.day), "609(a)(5)")
+        current = size_in_force(log, now)
+        time = now if current and current.month == size.month else end_of(self.day)
+        allocation = allocation_in_force(log, time)
+        required = allocation.event.period_at(time).contributions if allocation else {}
+        return self.against(size.at(time).amount, total_deficit(required, deposit_histories(log, time)), None)
+
+
+class AllocatorThatChargesLeavers(Allocator):
+    def membership_changes(self, time: datetime) -> MembershipChanges:
+        return replace(super().membership_changes(time), withdrawals={})
+
+
+class AllocatorThatForgetsSetAmountsInAHold(AllocatorThatChargesLeavers):
+    def set_in_the_month_held(self) -> Collection[str]:
+        return ()
+
+
+class AllocatorThatHoldsTheLatestShares(AllocatorThatForgetsSetAmountsInAHold):
+    def source_of_shares(self, last: Entry[Allocation]) -> Entry[Allocation]:
+        return allocation_of(self.measured.log, last.event.held_from or last.event.month) or last
+
+    @property
+    def held_position(self) -> None:
+        return None
+
+
+def measures_as_booked(facts: Facts, day: date) -> DayMeasures:
+    return DayMeasures.fold(facts.log.select(DailyRecorded, stream=f"daily/{day}"))
+
+
+class AllocatorOnRowsAsBooked(AllocatorThatHoldsTheLatestShares):
+    read_measures = staticmethod(measures_as_booked)
+
+
+OWNERS_CORRECTED = "When an account's owner is corrected, all of its rows count for the new owner and for nobody else."
+
 SIZING_METHODS = Methods[SizeMonth]("sizing", size_month)
 RESIZING_METHODS = Methods("resizing", Resizer)
-SUFFICIENCY_METHODS = Methods("sufficiency", SufficiencyTester)
-ALLOCATION_METHODS = Methods("allocation", Allocator)
+SUFFICIENCY_METHODS = Methods[type[SufficiencyTester]](
+    "sufficiency",
+    SufficiencyTester,
+    (
+        Superseded(
+            TesterOnTheStressDatesFund,
+            "The test uses the fund in force when it was first run, even if the stress date was in the month before.",
+        ),
+    ),
+)
+ALLOCATION_METHODS = Methods[type[Allocator]](
+    "allocation",
+    Allocator,
+    (
+        Superseded(AllocatorOnRowsAsBooked, OWNERS_CORRECTED),
+        Superseded(AllocatorThatHoldsTheLatestShares, "Every month of one hold has the same shares."),
+        Superseded(
+            AllocatorThatForgetsSetAmountsInAHold,
+            "A contribution that was set in the month held is kept while the hold lasts.",
+        ),
+        Superseded(AllocatorThatChargesLeavers, "A member takes no part in an increase decided after it withdrew."),
+    ),
+)
 
 
 def allocator_for(facts: Facts, decision: Allocation, restated: bool = False) -> Allocator:

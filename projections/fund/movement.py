@@ -16,6 +16,7 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, end_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
+from clearledger.projections.fund.contributions import allocator_at
 from clearledger.projections.fund.daily import daily_totals
 from clearledger.projections.fund.methods import allocator_for
 from clearledger.projections.moment import Moment
@@ -37,7 +38,7 @@ class _Month:
         if not decision:
             cause = f"{month} has no allocation as of {moment.day}."
             raise Refusal(Code.NOT_FOUND, cause, "See the months with `clearledger history --kind fund.allocated`.")
-        allocator = allocator_for(moment.facts, decision.event, moment.restated)
+        allocator = allocator_at(moment, decision.event)
         period = allocator.period(time) if moment.restated else decision.event.period_at(time)
         return cls(decision, allocator, period)
 
@@ -58,7 +59,7 @@ def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[Measure, Mapping[
     rule: AllocationRule = old.rule
     members = list(old.by_member)
     lookback = new.measured.lookback("daily", new.month, rule.lookback_months)
-    days = new.daily[0] if lookback == new.daily[1] else daily_totals(new.measured.log, lookback)
+    days = new.daily[0] if lookback == new.daily[1] else daily_totals(new.measured, lookback, new.month)
     with suppress(Refusal):
         shares = proportionate_shares(members, days, lookback, rule)
         return {measure: shares.weighted(measure) for measure in shares.measures}

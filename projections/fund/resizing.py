@@ -5,16 +5,24 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Self
 
-from clearledger.domain.calls.case import Case, fold_cases, in_time_order
-from clearledger.domain.calls.events import CASE_EVENTS, CallIssued, CollateralLockedUp
-from clearledger.domain.calls.netting import called_by_group
+from clearledger.domain.calls.case import fold_cases, in_time_order
+from clearledger.domain.calls.events import (
+    CASE_EVENTS,
+    CallDeclined,
+    CallIssued,
+    CollateralLockedUp,
+    ProtectionRecommended,
+)
+from clearledger.domain.calls.issued import Call
+from clearledger.domain.calls.netting import called_by_group, replacement_calls
 from clearledger.domain.events import Entry, subject
 from clearledger.domain.fund.rules import ResizingRule
 from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import ResizeTested
 from clearledger.domain.fund.sizing import Resizing, resizing
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import Month, start_of
+from clearledger.domain.values.times import Month, day_of, start_of
+from clearledger.projections.cases import whole_cases
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.size import size_month, sufficiency_on
 from clearledger.projections.log import Log
@@ -38,7 +46,7 @@ class Resizer:
         return self.facts.rules.on(ResizingRule, self.day)
 
     def against(self, fund: Money) -> Resizing:
-        called = called_by_group(self._called_cases(), self.time, self._group_of, self.rule)
+        called = called_by_group(self._calls(), self._group_of, self.rule)
         return resizing(sufficiency_on(self.facts.log, self.day, "1001(c)"), called, fund, self.rule)
 
     def decision(self, size: FundSize) -> ResizeTested:
@@ -57,19 +65,33 @@ class Resizer:
         )
 
     def _group_of(self, member: str) -> str:
-        return self.facts.members.particulars(member, self.day).group
+        members = self.facts.members
+        return members.particulars(members.survivor(member, self.day), self.day).group
 
-    def _called_cases(self) -> list[Case]:
-        log = self.facts.log.at(self.position)
+    def _calls(self) -> list[Call]:
+        """The calls that stood at the test's place, as they have since been repaired."""
+        log = self.facts.log
         called = {subject("breach", entry.event.breach) for entry in log.select(CallIssued, CollateralLockedUp)}
-        return in_time_order(fold_cases(log.select(*CASE_EVENTS, subjects=called)).values())
+        earlier = [entry for entry in log.select(*CASE_EVENTS, subjects=called) if entry.position <= self.position]
+        cases = in_time_order(fold_cases(earlier).values())
+        calls = [call for case in cases for call in case.calls if call.stands_at(self.time)]
+        decisions = log.retracted(CallIssued, CollateralLockedUp, CallDeclined, ProtectionRecommended)
+        wrong = [each.entry for each in decisions if each.entry.position <= self.position < each.by.position]
+        if wrong:
+            whole = whole_cases(log, [*wrong, *log.select(CallIssued, CollateralLockedUp)])
+            replacements = replacement_calls(whole, [entry.event for entry in wrong], self.position)
+            month = Month.of(day_of(self.time))
+            calls += [
+                call for call in replacements if not call.release or (call.issued.event.fund_month or month) >= month
+            ]
+        return calls
 
 
-def last_resize_test(log: Log, day: date) -> Entry[ResizeTested] | None:
-    for entry in reversed(log.select(ResizeTested, since=start_of(day))):
-        if entry.event.date == day:
-            return entry
-    return None
+def last_resize_test(log: Log, day: date, month: Month | None = None) -> Entry[ResizeTested] | None:
+    """The last 90% test of a stress date: against that month's fund, or else against any."""
+    tests = log.select(ResizeTested, since=start_of(day))
+    own = [entry for entry in tests if entry.event.date == day and month in (None, entry.event.month)]
+    return own[-1] if own else None
 
 
 def may_resize(facts: Facts, day: date, month: Month) -> bool:
@@ -81,7 +103,7 @@ def restated_size(facts: Facts, size: FundSize) -> FundSize:
     """The month's own decisions made again on these facts. Earlier months and calls stay as they are of record."""
     sized = size.sized.event
     event = size_month(facts.under_rules_at(sized.basis), sized.month, sized.given).decision
-    restated = replace(size, sized=Entry(size.sized.envelope, event), tests=())
+    restated = replace(size, sized=Entry(size.sized.envelope, event), tests=(), retracted=())
     for test in size.tests:
         again = Resizer.for_decision(facts.under_rules_at(test.event.basis), test.event).decision(restated)
         restated = replace(restated, tests=(*restated.tests, Entry(test.envelope, again)))

@@ -50,7 +50,8 @@ def temporary_increases(log: Log, until: datetime | None = None) -> dict[str, Te
 
 def _size(log: Log, sized: Entry[FundSized]) -> FundSize:
     tests = log.select(ResizeTested, stream=sized.event.stream)
-    return FundSize(sized, tuple(tests), tuple(temporary_increases(log).values()))
+    retracted = log.retracted(ResizeTested, stream=sized.event.stream)
+    return FundSize(sized, tuple(tests), tuple(temporary_increases(log).values()), tuple(retracted))
 
 
 def size_in_force(log: Log, time: datetime) -> FundSize | None:

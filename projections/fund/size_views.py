@@ -14,6 +14,7 @@ from clearledger.projections.fund.resizing import restated_size
 from clearledger.projections.fund.size import size_in_force, size_of, temporary_increases
 from clearledger.projections.log import Search
 from clearledger.projections.moment import Moment
+from clearledger.projections.restater import restated_facts
 from clearledger.projections.view import (
     PUBLIC_TOTALS,
     STAFF_ONLY,
@@ -28,7 +29,7 @@ from clearledger.projections.view import (
 
 def _shown(moment: Moment, size: FundSize) -> FundSize:
     if moment.restated:
-        return restated_size(moment.facts, size)
+        return restated_size(restated_facts(moment, FundSized), size)
     return size
 
 
@@ -57,9 +58,16 @@ def _explain_fund(moment: Moment, month: str) -> Step:
     size = _shown(moment, recorded)
     sized = recorded.sized
     size_month = SIZING_METHODS.of(sized.event, moment.restated)
-    sizing = size_month(moment.facts_behind(sized), size.month, sized.event.given)
+    facts = (
+        restated_facts(moment, FundSized).under_rules_at(sized.event.basis)
+        if moment.restated
+        else moment.facts_behind(sized)
+    )
+    sizing = size_month(facts, size.month, sized.event.given)
     steps = [attributed(sizing.working, sized, sized.event.size, moment)]
     for day, test in recorded.tests_by(time).items():
+        if day not in size.tests_by(time):
+            continue
         before = size.tests_by(time)[day].event.size_before
         resizer = RESIZING_METHODS.of(test.event, moment.restated)
         resizing = resizer.for_decision(moment.facts_behind(test), test.event).against(before)
@@ -97,6 +105,8 @@ def _sizes(moment: Moment, _: Filters) -> Iterator[Row]:
         for mark in log.index_entries(Search([FundSized.kind, ResizeTested.kind], effective_until=moment.as_of))
     }
     temporary = {time for each in temporary_increases(log).values() for time in (each.start, each.end)}
+    for retracted in log.retracted(ResizeTested):
+        decided |= {retracted.entry.envelope.effective, retracted.time}
     months: dict[int, FundSize] = {}
     for time in sorted(time for time in decided | temporary if time <= moment.as_of):
         sized = log.latest(FundSized, until=time)

@@ -20,8 +20,9 @@ from clearledger.projections.fund.decisions import ALLOCATION, FUND_VIEWS, REALL
 from clearledger.projections.fund.deposits import DEPOSITS
 from clearledger.projections.fund.due import fund_tasks
 from clearledger.projections.fund.movement import MOVEMENT
+from clearledger.projections.fund.retraction import ending_by_the_review, needs_the_increase
 from clearledger.projections.fund.size_views import FUND, INCREASES, SIZES
-from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 OFFICERS_ENTRIES = EventKind(
     events=(
@@ -36,6 +37,7 @@ OFFICERS_ENTRIES = EventKind(
     is_fact=False,
     moves=FUND_VIEWS,
     for_members=InMembersHistory.DESCRIBED,
+    retraction=Retractable(goes_with_it=ending_by_the_review, rests_on_it=needs_the_increase),
 )
 
 SUBJECT = Subject(
@@ -45,18 +47,21 @@ SUBJECT = Subject(
             is_fact=True,
             moves=("contributions",),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
         ),
         EventKind(
             events=(StressRecorded,),
             is_fact=True,
             moves=("fund", "contributions", "breaches"),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
         ),
         EventKind(
             events=(LiquidityRecorded, DepositsRecorded),
             is_fact=True,
             moves=FUND_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
         ),
         OFFICERS_ENTRIES,
     ),

@@ -1,19 +1,22 @@
 """Gathers the facts for the 75% test of Rule 609(a)(5)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
 from clearledger.domain.calls.amounts import sufficiency_breaches
-from clearledger.domain.calls.events import SufficiencyTested
+from clearledger.domain.calls.events import Place, SufficiencyTested
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.events import Entry
+from clearledger.domain.fund.allocation_events import DepositsRecorded
+from clearledger.domain.fund.deficits import balance_histories, total_deficit
+from clearledger.domain.members.events import MemberMerged
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import end_of
-from clearledger.domain.working import Figure
+from clearledger.domain.working import Figure, figure
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.balances import total_deficits
-from clearledger.projections.fund.size import require_size_in_force, size_in_force, sufficiency_on
+from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
+from clearledger.projections.fund.size import require_size_in_force, size_of, sufficiency_on
 from clearledger.projections.log import Log
 
 
@@ -35,23 +38,69 @@ class SufficiencyTester:
         return {group: found.amount for group, found in self.findings(fund, deficits).items()}
 
     def decision(self, now: datetime) -> SufficiencyTested:
-        fund, deficits = self.fund_and_deficits(now)
+        """Tests against the fund in force now. A date that has been tested before keeps its place."""
+        log = self.facts.log
+        standing = standing_test(log, self.day)
+        if standing:
+            return self.at(place_of(log, standing))
+        month = require_size_in_force(log, now, "609(a)(5)").month
+        return self.at(Place(month=month, time=now, position=log.position))
+
+    def at(self, place: Place) -> SufficiencyTested:
+        size = size_of(self.facts.log, place.month, "609(a)(5)")
+        fund = size.before_test(None, place.time, place.position)
+        return self.against(fund, self._deficits(place, fund), place)
+
+    def against(self, fund: Money, deficits: Money, place: Place | None) -> SufficiencyTested:
         return SufficiencyTested(
             basis=self.facts.log.position,
             rule=self.rule.version,
             date=self.day,
             fund=fund,
             deficits=deficits,
+            place=place,
             amounts=self.amounts(fund, deficits),
         )
 
-    def fund_and_deficits(self, now: datetime) -> tuple[Money, Money]:
-        """As they stand; or as they stood that day, once a later month is in force."""
+    def _deficits(self, place: Place, fund: Money) -> Money:
         log = self.facts.log
-        size = require_size_in_force(log, end_of(self.day), "609(a)(5)")
-        current = size_in_force(log, now)
-        time = now if current and current.month == size.month else end_of(self.day)
-        return size.at(time).amount, total_deficits(log, time)
+        deposits = [entry for entry in log.select(DepositsRecorded, until=place.time) if _was_held_at(place, entry)]
+        if not deposits:
+            return Money.ZERO
+        histories = balance_histories(deposits, log.select(MemberMerged, until=place.time))
+        return total_deficit(self._contributions(place, fund), histories)
+
+    def _contributions(self, place: Place, fund: Money) -> Mapping[str, Money]:
+        """Those of the month that was allocated at the place, as that month has since been repaired."""
+        log = self.facts.log
+        then = allocation_in_force(log.at(place.position), place.time)
+        if not then:
+            return {}
+        now = allocation_of(log, then.event.month, place.time) or allocation_in_force(log, place.time)
+        if not now:
+            return {}
+        period = now.event.period_at(place.time)
+        if now.position == then.position or now.event.month != place.month or period.fund == fund:
+            return period.contributions
+        # The fund was raised later in the same instant, or an increase before the place has been decided again.
+        allocator = Allocator.for_month(self.facts, place.month, now.event.measured_at)
+        result, _ = allocator.at(place.time, figure("The fund that was tested", fund))
+        return {member: result.of(member) for member in result.members}
+
+
+def _was_held_at(place: Place, deposit: Entry[DepositsRecorded]) -> bool:
+    """A balance from the test's own instant that was recorded after the test came later, unless it is a correction."""
+    if deposit.position <= place.position or deposit.event.time < place.time:
+        return True
+    return deposit.envelope.reason is not None
+
+
+def place_of(log: Log, test: Entry[SufficiencyTested]) -> Place:
+    if test.event.place:
+        return test.event.place
+    time = test.envelope.known
+    month = require_size_in_force(log.at(test.event.basis), time, "609(a)(5)").month
+    return Place(month=month, time=time, position=test.event.basis)
 
 
 def standing_test(log: Log, day: date) -> Entry[SufficiencyTested] | None:

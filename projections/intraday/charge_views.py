@@ -55,9 +55,11 @@ def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
         return
     roster = _roster(moment, effective)
     flags = chargeable_flags(roster, moment.day)
+    # A transfer or a merger holds from its own date, whenever it was recorded.
+    accounts = roster.accounts if roster is moment.facts else roster.accounts.under(moment.facts.ownership)
     if "member" in filters:
-        flags &= roster.accounts.flags_of(filters["member"])
-    wanted = roster.accounts.flagged(flags)
+        flags &= accounts.on(moment.day).flags_of(filters["member"])
+    wanted = accounts.on(moment.day).flagged(flags)
     for account in sorted(wanted, key=lambda each: each.account):
         number = account.number
         applied = effective.overrides.get(account.account)
@@ -143,7 +145,7 @@ def _explain_calculated(moment: Moment, recorded: EffectiveCharges, account: Acc
         note = step("No history: the account was not on record when the month was set, so both figures are zero")
         return step(label, Money.ZERO, note, who_decided(decision), clause="601(i)(2)")
     charger = charger_for(moment.facts, decision.event, moment.restated)
-    account = charger.measured.accounts.by_id[account.account]
+    account = charger.accounts.by_id[account.account]
     charge, threshold = charger.charges_for(account.member).working(account)
     amendments = (each.working() for each, _ in charger.amendments_for(account.member))
     working = step(label, charge.value, charge, threshold, *amendments)

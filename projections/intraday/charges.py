@@ -14,6 +14,7 @@ from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.overrides import Override, ParametersRecommended, amended, in_approval_order
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import daily_peaks
+from clearledger.domain.members.accounts import Accounts
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rule import Window
@@ -68,8 +69,9 @@ class Charger:
     @classmethod
     def for_decision(cls, facts: Facts, decision: ChargesSet, restated: bool = False) -> "Charger":
         """Builds the charger that the decision used. If restated, it uses these facts with the same rules."""
-        measured = facts.under_rules_at(decision.measured_at) if restated else facts.at(decision.measured_at)
-        return cls(facts.at(decision.basis), measured, decision.month, decision.since)
+        if restated:
+            return cls(facts, facts.under_rules_at(decision.measured_at), decision.month, decision.since)
+        return cls(facts.at(decision.basis), facts.at(decision.measured_at), decision.month, decision.since)
 
     @cached_property
     def rule(self) -> IntradayRule:
@@ -79,6 +81,11 @@ class Charger:
             since = f" It applies from {Month.of(start.effective)}." if start else ""
             raise Refusal(Code.NO_RULE, f"Rule 601(i): there is no charge in {self.month}.{since}", "Check the month.")
         return rule
+
+    @property
+    def accounts(self) -> Accounts:
+        """With their owners as the month opens."""
+        return self.measured.accounts.on(self.month.first_day)
 
     @cached_property
     def amendments(self) -> list[tuple[Override, ParametersRecommended]]:
@@ -119,7 +126,7 @@ class Charger:
         if not names:
             cause = f"Rule 601(i): no account is open in {self.month}."
             raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Import an accounts file, or check its dates.")
-        accounts = [facts.accounts.by_id[name] for name in names]
+        accounts = [self.accounts.by_id[name] for name in names]
         exempt = set(names).intersection(*(facts.elections.on("cross-margin", day) for day in days))
         columns = Columns.pack(
             account=names,

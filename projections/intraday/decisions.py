@@ -4,15 +4,30 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
+from clearledger.domain.access.roles import FRM, OFFICER
 from clearledger.domain.calendar.holidays import HolidayChanged
 from clearledger.domain.calendar.lookback import DayExclusion
-from clearledger.domain.events import Entry
+from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed
+from clearledger.domain.intraday.overrides import OverrideApproved, ParametersRecommended
+from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
-from clearledger.domain.members.events import AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
+from clearledger.domain.members.events import (
+    AccountsRecorded,
+    AccountTransferred,
+    ElectionMade,
+    ElectionWithdrawn,
+    MemberMerged,
+    MemberRecorded,
+)
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.domain.working import Step, step
+from clearledger.projections.cases import breaches_found_by
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.methods import CHARGE_METHODS, REVIEW_METHODS, charger_for
@@ -23,12 +38,16 @@ from clearledger.projections.subject import (
     Figures,
     InMembersHistory,
     Inputs,
+    Retractable,
+    Span,
     always_stands,
     by_stream,
     by_stream_and_time,
 )
 
 INTRADAY_VIEWS = ("verifications", "charges")
+# A day's review comes after the month's decisions, and before its own breaches.
+REVIEW_ORDER = 5
 INTRADAY_FACTS = (
     SnapshotObserved,
     ValueVerified,
@@ -38,6 +57,10 @@ INTRADAY_FACTS = (
     AccountsRecorded,
     ElectionMade,
     ElectionWithdrawn,
+    MemberMerged,
+    AccountTransferred,
+    OverrideApproved,
+    RuleAdopted,
 )
 
 
@@ -59,7 +82,7 @@ def _recompute_change(charger: type[Charger], inputs: Inputs, entry: Entry[Charg
 
 
 def _restate_charges(inputs: Inputs, entry: Entry[ChargesSet]) -> ChargesSet:
-    return charger_for(inputs.facts, entry.event, restated=True).decision(ChargesSet)
+    return charger_for(inputs.facts, entry.event, restated=True).decision(type(entry.event))
 
 
 def _charges_working(
@@ -67,14 +90,54 @@ def _charges_working(
 ) -> Iterator[Step]:
     charger = method.for_decision(Facts(log), entry.event)
     for name in accounts:
-        account = charger.measured.accounts.by_id[name]
+        account = charger.accounts.by_id[name]
         yield step(f"Account {name}", None, *charger.charges_for(account.member).working(account))
 
 
-def _follows_the_months_charges(log: Log, entry: Entry[ChargesSet]) -> bool:
-    """A month whose charges are set again loses the changes made within it."""
-    monthly = log.latest(ChargesSet, stream=entry.event.stream)
-    return monthly is not None and monthly.position < entry.position
+def _is_still_the_months(log: Log, entry: Entry[ChargesSet]) -> bool:
+    """Charges that are set again lose the changes within the month, and a change from its start takes their place."""
+    later = [
+        e for e in log.select(ChargesSet, ChargesChanged, stream=entry.event.stream) if e.position > entry.position
+    ]
+    return not any(each.event.since <= entry.event.since for each in later)
+
+
+def _changes_to_the_charges(log: Log, charges: Entry[ChargesSet]) -> Iterator[Entry[Event]]:
+    for entry in log.select(ChargesSet, ChargesChanged, stream=charges.event.stream):
+        if entry.position <= charges.position:
+            continue
+        if not isinstance(entry.event, ChargesChanged):
+            return
+        yield entry
+
+
+def _read_by_charges(facts: Facts, entry: Entry[ChargesSet], event: type[Event]) -> Span:
+    month = entry.event.month
+    if event in (SnapshotObserved, ValueVerified):
+        return Span(_earliest_read(facts, month), end_of((month - 1).last_day))
+    if event is OverrideApproved:
+        return Span(until=entry.envelope.known)
+    return Span(until=end_of(month.last_day))
+
+
+def _earliest_read(facts: Facts, month: Month) -> datetime | None:
+    """None if a look-back is in days or has been changed, which is too rare to be worth narrowing."""
+    rules = facts.rules.versions(IntradayRule)
+    changes = [entry.event.parameters for entry in facts.log.select(ParametersRecommended)]
+    if any(rule.lookback_days for rule in rules) or any("lookback_days" in change for change in changes):
+        return None
+    return (month - max((rule.lookback_months for rule in rules), default=0)).start
+
+
+def read_within_the_day(facts: Facts, entry: Entry[Decision], event: type[Event]) -> Span:
+    day = day_of(entry.envelope.effective)
+    until = min(end_of(day), max(entry.envelope.known, entry.envelope.effective))
+    if event in (SnapshotObserved, ValueVerified, StressRecorded):
+        return Span(start_of(day), until)
+    if event is DayExclusion:
+        # It moves a day's breaches only through the month's charges.
+        return Span(tags=())
+    return Span(until=until)
 
 
 CHARGING = DecisionKind[ChargesSet, type[Charger]](
@@ -82,10 +145,13 @@ CHARGING = DecisionKind[ChargesSet, type[Charger]](
     is_fact=False,
     moves=INTRADAY_VIEWS,
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=OFFICER, goes_with_it=_changes_to_the_charges),
     methods=CHARGE_METHODS,
     rests_on=INTRADAY_FACTS,
+    order=lambda entry: (entry.event.month.first_day, 0, entry.position),
+    reads=_read_by_charges,
     slot=by_stream,
-    stands=always_stands,
+    stands=_is_still_the_months,
     figures=_charge_figures,
     recompute=_recompute_charges,
     restate=_restate_charges,
@@ -95,17 +161,16 @@ RECHARGING = replace(
     CHARGING,
     events=(ChargesChanged,),
     slot=by_stream_and_time,
-    stands=_follows_the_months_charges,
+    retraction=Retractable(roles=OFFICER),
     recompute=_recompute_change,
 )
 
 
 def restated_review(inputs: Inputs, day: date, now: datetime, rules_at: int) -> Review:
-    """A day's review on the facts as now known. A month's charges are restated once, for all of its days."""
-    review = Review.of(inputs.facts.under_rules_at(rules_at), day, now, restated=True)
-    key = "restated charges", review.schedule.decisions[0].position
-    review.schedule = inputs.once(key, lambda shared: replace(review.schedule, facts=shared))
-    return review
+    """The breaches that one review recorded share the work of restating it."""
+    rules = inputs.facts.under_rules_at(rules_at).rules
+    key = "review", day, now, tuple(entry.position for entry in rules.adopted)
+    return inputs.once(key, lambda facts: Review.of(Facts(facts.log, rules), day, now))
 
 
 def _review_figures(review: DayReviewed) -> Figures:
@@ -118,7 +183,11 @@ def _recompute_review(review: type[Review], inputs: Inputs, entry: Entry[DayRevi
 
 
 def _restate_review(inputs: Inputs, entry: Entry[DayReviewed]) -> DayReviewed:
-    return restated_review(inputs, entry.event.date, entry.envelope.known, entry.event.basis).summary()
+    review = restated_review(inputs, entry.event.date, entry.envelope.known, entry.event.basis)
+    if not review.snapshots:
+        cause = f"Rule 601(i): every snapshot of {entry.event.date} has been retracted."
+        raise Refusal(Code.MISSING_DAYS, cause, f"Import the true ones, or retract position {entry.position} too.")
+    return review.summary()
 
 
 def _review_working(review: type[Review], log: Log, entry: Entry[DayReviewed], _: Sequence[str]) -> Iterator[Step]:
@@ -130,8 +199,11 @@ REVIEWING = DecisionKind(
     is_fact=False,
     moves=INTRADAY_VIEWS,
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(roles=FRM, goes_with_it=breaches_found_by),
     methods=REVIEW_METHODS,
     rests_on=(*INTRADAY_FACTS, ChargesSet, ChargesChanged),
+    order=lambda entry: (entry.event.date, REVIEW_ORDER, entry.position),
+    reads=read_within_the_day,
     slot=by_stream,
     stands=always_stands,
     figures=_review_figures,

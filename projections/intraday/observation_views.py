@@ -53,7 +53,7 @@ def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator
     facts = moment.facts
     schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
     review = Review(facts, moment.day, schedule, moment.as_of) if schedule else None
-    accounts = accounts_wanted(list(facts.accounts.by_id.values()), filters)
+    accounts = accounts_wanted(list(facts.accounts.on(moment.day).by_id.values()), filters)
     numbers = [account.number for account in accounts]
     snapshots = review.snapshots if review else snapshots_on(facts, moment.day, until=moment.as_of)
     for snapshot in snapshots:
@@ -76,11 +76,10 @@ def _verifications(moment: Moment, filters: Filters) -> Iterator[Row]:
         since = month.start
         until = min(until, end_of(month.last_day))
     entries = moment.log.select(ValueVerified, since=since, until=until)
-    by_id = moment.facts.accounts.by_id
     for day in sorted({day_of(entry.event.time) for entry in entries}):
         for snapshot in snapshots_on(moment.facts, day, until=until):
             verified = map(snapshot.override, snapshot.verifications)
-            overridden = [by_id[entry.event.account] for entry in verified if entry]
+            overridden = [moment.facts.accounts.on(day).by_id[entry.event.account] for entry in verified if entry]
             yield from (value_row(snapshot, account) for account in accounts_wanted(overridden, filters))
 
 

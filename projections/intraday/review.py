@@ -72,7 +72,7 @@ class Review:
         if local.second:
             name += f"{local:%S}"
         for number in np.flatnonzero(self.levels(snapshot) == BREACH).tolist():
-            account = self.facts.accounts.by_number[number]
+            account = self.facts.accounts.on(self.day).by_number[number]
             observed = self._observed(snapshot, number)
             amount = intraday_risk(observed).amount
             kind = BreachRecorded if self.is_noon(snapshot.time, number) else BreachMonitored

@@ -25,4 +25,4 @@ def chargeable_flags(facts: Facts, day: date) -> Flags:
 
 
 def chargeable_on(facts: Facts, day: date) -> list[Account]:
-    return facts.accounts.flagged(chargeable_flags(facts, day))
+    return facts.accounts.on(day).flagged(chargeable_flags(facts, day))

@@ -16,6 +16,7 @@ from clearledger.projections.view import OWN_ROWS, Filters, Row, View
 
 def _members(moment: Moment, _: Filters) -> Iterator[Row]:
     execution_only = moment.facts.elections.on("execution-only", moment.day)
+    survivors = moment.facts.members.survivors(moment.day)
     for member in moment.facts.members.all_on(moment.day):
         if member.admitted <= moment.day:
             capital = None if member.net_capital is None else member.net_capital.dollars
@@ -25,6 +26,7 @@ def _members(moment: Moment, _: Filters) -> Iterator[Row]:
                 **vars(member),
                 "net_capital": capital,
                 "status": status,
+                "merged_into": survivors.get(member.member),
                 "execution_only": member.member in execution_only,
                 "extended_hours_add_on": add_on.amount.dollars if add_on else None,
             }
@@ -56,7 +58,7 @@ def _add_on_working(moment: Moment, row: Row) -> Iterator[Step]:
 def _accounts(moment: Moment, _: Filters) -> Iterator[Row]:
     facts = moment.facts
     still_open = {account.account for account in facts.accounts.open_on(moment.day, facts.members)}
-    for name, account in sorted(facts.accounts.by_id.items()):
+    for name, account in sorted(facts.accounts.on(moment.day).by_id.items()):
         if account.opened <= moment.day:
             yield {**vars(account), "status": "open" if name in still_open else "closed"}
 
@@ -64,6 +66,10 @@ def _accounts(moment: Moment, _: Filters) -> Iterator[Row]:
 def _elections(moment: Moment, _: Filters) -> list[Row]:
     in_force = [e for kind in get_args(Election) for e in moment.facts.elections.on(kind, moment.day).values()]
     rows = [{**vars(entry.event), "recorded_by": entry.envelope.actor} for entry in in_force]
+    accounts = moment.facts.accounts.on(moment.day).by_id
+    for row in rows:
+        if row["account"]:
+            row["member"] = accounts[row["account"]].member
     return sorted(rows, key=lambda row: (row["member"], row["election"], row["account"] or ""))
 
 
@@ -80,6 +86,7 @@ MEMBERS = View(
         "status",
         "execution_only",
         "extended_hours_add_on",
+        "merged_into",
     ),
     _members,
     statuses=("member", "withdrawn"),

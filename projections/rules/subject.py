@@ -3,8 +3,9 @@
 from clearledger.domain.rules.events import ProposalApproved, ProposalRejected, RuleProposed
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.rules.proposals import PROPOSALS, proposal_tasks
+from clearledger.projections.rules.retraction import adoption_chain, later_adoptions, verdicts
 from clearledger.projections.rules.views import RULES
-from clearledger.projections.subject import EventKind, InMembersHistory, Subject
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 SUBJECT = Subject(
     events=(
@@ -13,6 +14,7 @@ SUBJECT = Subject(
             is_fact=False,
             moves=("rules", "proposals"),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(rests_on_it=later_adoptions, approval_chain=adoption_chain, is_a_step=True),
             is_cited=False,
         ),
         EventKind(
@@ -20,6 +22,7 @@ SUBJECT = Subject(
             is_fact=False,
             moves=("rules", "proposals"),
             for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(rests_on_it=verdicts, approval_chain=adoption_chain, is_a_step=True),
             approval_steps={RuleProposed: "proposed", ProposalApproved: "approved", ProposalRejected: "rejected"},
         ),
     ),

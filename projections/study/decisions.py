@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.values.times import Month, day_of, end_of
-from clearledger.projections.audit.figures import difference
-from clearledger.projections.audit.restater import standing_decisions
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
+from clearledger.projections.figures import difference
 from clearledger.projections.log import Log
+from clearledger.projections.restater import standing_decisions
 from clearledger.projections.study.effects import PAIR, Calls, Effects, LeftOut
 from clearledger.projections.subject import Figures, Inputs
 from clearledger.projections.subjects import decision_kinds

@@ -29,7 +29,7 @@ def accounts_for(
 
     If they are too many, it keeps those with the largest charges, and returns a note that says so.
     """
-    by_id = charger.measured.accounts.by_id
+    by_id = charger.accounts.by_id
     charged = [by_id[name] for name, _, _ in sorted(decision.charged(), key=lambda each: -each[1])]
     known = {each.account for each in charged} | {each.member for each in charged}
     unknown = sorted({*members, *names} - known)

@@ -14,8 +14,8 @@ from clearledger.domain.fund.hold import HeldShares
 from clearledger.domain.fund.measures import DAILY_COLUMNS
 from clearledger.domain.fund.shares import Shares
 from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.money import Money
 from clearledger.projections.fund.allocation import Allocator
-from clearledger.projections.fund.daily import measures_on
 
 MOST_INPUT_ROWS = 200_000
 _COLUMNS = {
@@ -26,6 +26,7 @@ _COLUMNS = {
     "remainder": "0.0000",
     "rank": PLAIN,
     "allocated": MONEY,
+    "withdrawals and mergers": MONEY,
     "Rule 1004 adjustment": MONEY,
     "contribution": MONEY,
     "of record": MONEY,
@@ -72,10 +73,14 @@ def _add_contributions(
     remainders = sheet.cells("remainder", 2, last)
     if shares:
         spare = parameter("cents left over", Formula(f"ROUND(({to_share}+{fixed}*{len(shares)})*100,0)-SUM({whole})"))
-    for member in (*sorted(shares), *sorted(result.settings)):
+    survivors = sorted(result.moves.keys() - result.allocated.keys())
+    for member in (*sorted(shares), *sorted(result.settings), *survivors):
         here = sheet.here
         formulas: list[Formula | None] = [None] * 5
-        allocated: object = result.allocated[member].dollars
+        allocated: object = result.allocated.get(member, Money.ZERO).dollars
+        moved = result.moved(member)
+        if member in result.merged:
+            moved -= result.of(member)
         if member in shares:
             # Largest remainder first, and ties by member id, which is the order of the rows.
             earlier = sheet.cells("remainder", 2, sheet.row + 1)
@@ -92,9 +97,10 @@ def _add_contributions(
             member,
             *formulas,
             allocated,
+            moved.dollars,
             result.adjustment(member).dollars,
-            Formula(f"{here('allocated')}+{here('Rule 1004 adjustment')}"),
-            period.contributions[member].dollars,
+            Formula(f"{here('allocated')}+{here('withdrawals and mergers')}+{here('Rule 1004 adjustment')}"),
+            period.contributions.get(member, Money.ZERO).dollars,
             Formula(f"ROUND({here('contribution')}-{here('of record')},2)"),
         )
 
@@ -112,8 +118,13 @@ def _add_held_shares(book: Any, shares: HeldShares) -> dict[str, str]:
 
 
 def _input_rows(allocator: Allocator, shares: Shares) -> tuple[_Rows, list[str]]:
-    days = {day: measures_on(allocator.measured.log, day) for day in shares.lookback.days}
+    days = {day: allocator.read_measures(allocator.measured, day) for day in shares.lookback.days}
     rows: _Rows = {member: {day: [] for day in days} for member in shares.by_member}
+    if any(totals.merged_into(member) for totals in shares.days.values() for member in rows):
+        for member, day in product(rows, days):
+            measures: dict[str, Any] = {name: each.daily[day].get(member, 0) for name, each in shares.measures.items()}
+            rows[member][day].append(("all", measures))
+        return rows, ["Members have merged, so the workbook starts from each survivor's daily measures."]
     if sum(len(each.rows) for each in days.values()) > MOST_INPUT_ROWS:
         for member, day in product(rows, days):
             cells = {name: own[member] for name, own in shares.days[day].hundredths.items() if member in own}

@@ -3,8 +3,10 @@
 import pytest
 from rule_inputs import at, day, entries, refused, usd
 
+from clearledger.domain.members.accounts import Accounts
+from clearledger.domain.members.elections import Elections
 from clearledger.domain.members.events import Account, AccountsRecorded, ElectionMade, ElectionWithdrawn, MemberRecorded
-from clearledger.domain.members.roster import Accounts, Elections, Members
+from clearledger.domain.members.roster import Members
 
 # The day before, the first day, the last day and the day after, for anything that runs from the 10th until the 20th.
 EDGES = [("2026-01-09", False), ("2026-01-10", True), ("2026-01-19", True), ("2026-01-20", False)]

@@ -1,8 +1,9 @@
 """The example's command."""
 
 from clearledger.commands import fields
-from clearledger.commands.command import OFFICER, Command, Result
+from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.fund.floor_notice import FloorNotified
 from clearledger.projections.fund.floor_notice import floor_on
 

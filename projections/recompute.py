@@ -6,8 +6,8 @@ from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
-from clearledger.projections.audit.figures import differences
 from clearledger.projections.facts import Facts
+from clearledger.projections.figures import differences
 from clearledger.projections.log import Log
 from clearledger.projections.subject import Inputs
 from clearledger.projections.subjects import decision_kinds

@@ -2,23 +2,18 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
 
 from clearledger.domain.events import Decision
 from clearledger.domain.values.numbers import shown
-from clearledger.projections.subject import FigureValue
+from clearledger.projections.subject import FigureChange
 from clearledger.projections.subjects import decision_kinds
 
 
-class FigureChange(NamedTuple):
-    of: str
-    figure: str
-    before: FigureValue
-    after: FigureValue
-
-
 def differences(before: Decision, after: Decision | None) -> list[FigureChange]:
-    figures = decision_kinds()[type(before)].figures
+    kind = decision_kinds()[type(before)]
+    if kind.changes and after:
+        return list(kind.changes(before, after))
+    figures = kind.figures
     old = dict(figures(before))
     new = dict(figures(after)) if after else {}
     return [FigureChange(*name, old.get(name), new.get(name)) for name in old | new if old.get(name) != new.get(name)]

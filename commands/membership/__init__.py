@@ -1,0 +1,1 @@
+"""Mergers of members, and transfers of accounts."""

@@ -1,0 +1,1 @@
+"""Taking entries back, and letting an out-of-date decision stand."""

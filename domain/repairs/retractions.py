@@ -1,0 +1,63 @@
+"""Which entries a run of retractions has taken back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Generic, TypeVar
+
+from clearledger.domain.events import Entry, Event
+from clearledger.domain.repairs.events import EntryRetracted
+
+E = TypeVar("E", bound=Event)
+
+
+@dataclass(frozen=True)
+class Retracted(Generic[E]):
+    """An entry as it was stored, and a retraction of all or part of it."""
+
+    entry: Entry[E]
+    by: Entry[EntryRetracted]
+
+    @property
+    def time(self) -> datetime:
+        return self.by.envelope.known
+
+
+class Retractions:
+    def __init__(self, entries: Sequence[Entry[EntryRetracted]] = ()) -> None:
+        self.entries = entries
+        self._by_position = {entry.position: entry for entry in entries}
+        self._standing: dict[int, list[Entry[EntryRetracted]]] = {}
+        # Newest first, since a retraction that has itself been retracted takes nothing back.
+        for entry in reversed(entries):
+            if entry.position not in self._standing:
+                self._standing.setdefault(entry.event.position, []).append(entry)
+        self.kinds = {each.event.of_kind for standing in self._standing.values() for each in standing}
+
+    def of(self, position: int) -> list[Entry[EntryRetracted]]:
+        """The retractions of that entry that stand."""
+        return self._standing.get(position, [])
+
+    def hides(self, position: int) -> bool:
+        return any(each.event.only_rows is None for each in self.of(position))
+
+    def rows_taken(self, position: int) -> set[int]:
+        return {row for each in self.of(position) for row in each.event.only_rows or ()}
+
+    def remainder(self, entry: Entry[E]) -> Entry[E] | None:
+        """What is left of an entry."""
+        if not self.of(entry.position):
+            return entry
+        if self.hides(entry.position):
+            return None
+        event = entry.event.without_rows(self.rows_taken(entry.position))
+        return Entry(entry.envelope, event) if event else None
+
+    def first(self, retraction: EntryRetracted) -> EntryRetracted:
+        """Follows a retraction of a retraction back to the one that names an ordinary entry."""
+        while retraction.position in self._by_position:
+            earlier = self._by_position[retraction.position].event
+            if earlier.position >= retraction.position:
+                raise ValueError("a retraction names a later position")
+            retraction = earlier
+        return retraction

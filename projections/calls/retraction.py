@@ -1,0 +1,44 @@
+"""What goes with a breach or a call when it is retracted, and what must be retracted first."""
+
+from clearledger.domain.calls.events import (
+    BreachRecorded,
+    BreachSuperseded,
+    CallApproved,
+    CallDeclined,
+    CallIssued,
+    CallPaid,
+    CallReleased,
+    CaseEvent,
+    CollateralLockedUp,
+    ProtectionRecommended,
+)
+from clearledger.domain.events import Entry
+from clearledger.projections.facts import Facts
+from clearledger.projections.log import Log
+
+
+def steps_that_move_no_money(log: Log, breach: Entry[BreachRecorded]) -> list[Entry[CaseEvent]]:
+    return log.select(BreachSuperseded, CallApproved, stream=breach.event.stream)
+
+
+def needs_the_breach(facts: Facts, breach: Entry[BreachRecorded]) -> list[Entry[CaseEvent]]:
+    return facts.log.select(
+        CallIssued, CollateralLockedUp, CallDeclined, ProtectionRecommended, stream=breach.event.stream
+    )
+
+
+def release_of_the_call(log: Log, call: Entry[CallIssued]) -> list[Entry[CallReleased]]:
+    return [
+        entry for entry in log.select(CallReleased, stream=call.event.stream) if entry.event.call == call.event.call
+    ]
+
+
+def payments_on_the_call(facts: Facts, call: Entry[CallIssued]) -> list[Entry[CallPaid]]:
+    payments = facts.log.select(CallPaid, stream=call.event.stream)
+    return [entry for entry in payments if entry.event.call == call.event.call]
+
+
+def needs_the_approval(facts: Facts, entry: Entry[CaseEvent]) -> list[Entry[CallIssued]]:
+    if not isinstance(entry.event, CallApproved):
+        return []
+    return [call for call in facts.log.select(CallIssued, stream=entry.event.stream) if call.position > entry.position]

@@ -1,0 +1,45 @@
+"""What must be retracted before a member or an account can be."""
+
+from collections.abc import Collection, Iterator
+
+from clearledger.domain.calls.events import BreachRecorded
+from clearledger.domain.events import MANY_ACCOUNTS, Decision, Entry, Event, subject
+from clearledger.domain.fund.stress import StressRecorded
+from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
+from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted, RetractionRequested
+from clearledger.projections.access.users import grants
+from clearledger.projections.facts import Facts
+from clearledger.projections.log import Log, Search
+
+
+def _tagged(log: Log, tags: Collection[str]) -> Iterator[Entry[Event]]:
+    """Calculated decisions fall out of date instead, except for a breach, which is against someone."""
+    for entry in log.search(Search(subjects=(tags,))):
+        is_calculated = isinstance(entry.event, Decision) and not isinstance(entry.event, BreachRecorded)
+        if not is_calculated and not isinstance(entry.event, EntryRetracted | RetractionRequested | DecisionUpheld):
+            yield entry
+
+
+def needs_the_member(facts: Facts, entry: Entry[MemberRecorded]) -> Iterator[Entry[Event]]:
+    member = entry.event.member
+    if not facts.log.latest(MemberRecorded, stream=entry.event.stream):
+        yield from _tagged(facts.log, [subject("member", member)])
+        yield from (grant for grant in grants(facts.log).values() if grant.event.member == member)
+    group = entry.event.group or member
+    if group not in {each.event.group or each.event.member for each in facts.log.select(MemberRecorded)}:
+        for stress in facts.log.search(Search([StressRecorded.kind])):
+            if isinstance(stress.event, StressRecorded) and group in stress.event.columns.texts("group"):
+                yield stress
+
+
+def needs_the_accounts(facts: Facts, entry: Entry[AccountsRecorded]) -> Iterator[Entry[Event]]:
+    standing = {account.number for each in facts.log.select(AccountsRecorded) for account in each.event.accounts}
+    gone = [account for account in entry.event.accounts if account.number not in standing]
+    if not gone:
+        return
+    for each in _tagged(facts.log, [subject("account", account.account) for account in gone]):
+        if not isinstance(each.event, AccountsRecorded):
+            yield each
+    for bulk in _tagged(facts.log, [MANY_ACCOUNTS]):
+        if any(bulk.event.covers(account.account, account.number) for account in gone):
+            yield bulk

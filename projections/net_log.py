@@ -1,0 +1,88 @@
+"""A stored log, read without the entries that have been retracted by its position."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any, cast
+
+from clearledger.domain.events import Entry, Event
+from clearledger.domain.repairs.events import EntryRetracted
+from clearledger.domain.repairs.retractions import Retracted, Retractions
+from clearledger.projections.log import E, IndexEntry, Search, StoredLog, T
+
+
+@dataclass(frozen=True)
+class NetLog:
+    stored: StoredLog
+    all_retractions: Sequence[Entry[EntryRetracted]]
+    folded: dict[int, Retractions]
+    """By how many retractions there had been. Every position of one log shares it."""
+
+    @classmethod
+    def over(cls, stored: StoredLog) -> "NetLog":
+        return cls(stored, stored.select(EntryRetracted), {})
+
+    @property
+    def position(self) -> int:
+        return self.stored.position
+
+    @property
+    def retractions(self) -> Retractions:
+        so_far = bisect_right(self.all_retractions, self.position, key=lambda entry: entry.position)
+        if so_far not in self.folded:
+            self.folded[so_far] = Retractions(self.all_retractions[:so_far])
+        return self.folded[so_far]
+
+    def at(self, position: int) -> "NetLog":
+        return replace(self, stored=self.stored.at(position))
+
+    def entry(self, position: int) -> Entry[Event]:
+        return self.stored.entry(position)
+
+    def position_known_by(self, time: datetime) -> int:
+        return self.stored.position_known_by(time)
+
+    def memo(self, key: Hashable, work: Callable[[], T]) -> T:
+        return self.stored.memo(key, work)
+
+    def select(self, *kinds: type[E], **narrowing: Any) -> list[Entry[E]]:
+        entries = self.stored.select(*kinds, **narrowing)
+        if not self._touches(kinds):
+            return entries
+        return list(filter(None, map(self.retractions.remainder, entries)))
+
+    def retracted(self, *kinds: type[E], **narrowing: Any) -> list[Retracted[E]]:
+        if not self._touches(kinds):
+            return []
+        retractions = self.retractions
+        entries = self.stored.select(*kinds, **narrowing)
+        return [Retracted(entry, by) for entry in entries for by in retractions.of(entry.position)]
+
+    def latest(self, kind: type[E], *, stream: str | None = None, until: datetime | None = None) -> Entry[E] | None:
+        entry = self.stored.latest(kind, stream=stream, until=until)
+        if entry is None or not self.retractions.of(entry.position):
+            return entry
+        found = self.index_entries(Search([kind.kind], stream=stream, effective_until=until))
+        for each in sorted(found, key=lambda each: (each.effective, each.position), reverse=True):
+            remainder = self.retractions.remainder(self.entry(each.position))
+            if remainder:
+                return cast("Entry[E]", remainder)
+        return None
+
+    def search(self, search: Search) -> Iterator[Entry[Event]]:
+        entries = self.stored.search(search)
+        if search.with_retracted:
+            return entries
+        return filter(None, map(self.retractions.remainder, entries))
+
+    def index_entries(self, search: Search) -> list[IndexEntry]:
+        found = self.stored.index_entries(search)
+        retractions = self.retractions
+        if search.with_retracted or not retractions.entries:
+            return found
+        return [each for each in found if not retractions.hides(each.position)]
+
+    def _touches(self, kinds: Iterable[type[Event]]) -> bool:
+        retracted = self.retractions.kinds
+        return any(kind.kind in retracted for kind in kinds)

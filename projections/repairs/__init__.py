@@ -1,0 +1,1 @@
+"""Retractions, and decisions that are out of date."""

@@ -1,0 +1,203 @@
+"""Follows corrections through the standing decisions: each is made again on the restated ones before it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any, cast
+
+from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.refusal import Refusal
+from clearledger.domain.repairs.events import DecisionUpheld
+from clearledger.projections.facts import Facts
+from clearledger.projections.figures import differences
+from clearledger.projections.later_events import LaterEvents
+from clearledger.projections.log import E, Log, T
+from clearledger.projections.log_decorator import LogDecorator, undecorated
+from clearledger.projections.moment import Moment
+from clearledger.projections.recompute import Recomputer
+from clearledger.projections.restatement import Restatement
+from clearledger.projections.subject import DecisionKind, FigureChange, Inputs
+from clearledger.projections.subjects import decision_kinds
+from clearledger.projections.tracing import TracedLog
+
+
+def standing_decisions(log: Log, until: datetime | None, events: Iterable[type[Decision]]) -> list[Entry[Decision]]:
+    """The decisions of those types that no later one has replaced. Each comes after those that it rests on."""
+    kinds = decision_kinds()
+    latest: dict[Hashable, Entry[Decision]] = {}
+    for entry in log.select(*events, until=until):
+        latest[entry.event.kind, kinds[type(entry.event)].slot(entry)] = entry
+    standing = [entry for entry in latest.values() if kinds[type(entry.event)].stands(log, entry)]
+    return sorted(standing, key=lambda entry: (*kinds[type(entry.event)].order(entry), entry.position))
+
+
+@dataclass(frozen=True)
+class RestatedLog(LogDecorator):
+    """Gives each decision that is out of date as it would be restated, in the place of the one of record."""
+
+    moved: Mapping[int, Restatement]
+
+    def on_read(self, entry: Entry[E]) -> Entry[E]:
+        restatement = self.moved.get(entry.position)
+        if not restatement or not restatement.restated:
+            return entry
+        # Reading the causes lets a trace see why the figure moved.
+        for position in restatement.causes:
+            self.log.entry(position)
+        event = restatement.restated.model_copy(update={"basis": restatement.entry.event.basis})
+        return Entry(entry.envelope, cast("E", event))
+
+
+def restated_facts(moment: Moment, event: type[Decision]) -> Facts:
+    """The moment's facts, with the decisions of that type restated, and all those that they rest on."""
+    key = "restated", event
+    worked_out = moment.facts.worked_out
+    if key not in worked_out:
+        restater = Restater(Facts(undecorated(moment.log)), moment.as_of)
+        restater.restatements(_with_all_beneath(event))
+        worked_out[key] = Facts(RestatedLog(moment.log, restater.moved))
+    return cast("Facts", worked_out[key])
+
+
+def _with_all_beneath(event: type[Decision]) -> list[type[Decision]]:
+    events = [event]
+    for each in events:
+        events += [
+            kind for kind in decision_kinds()[each].rests_on if issubclass(kind, Decision) and kind not in events
+        ]
+    return events
+
+
+@dataclass
+class _TracedInputs(Inputs):
+    """Shared work has a trace of its own, which counts for every decision that uses the work."""
+
+    traces: list[TracedLog] = field(default_factory=list)
+
+    def once(self, key: Hashable, work: Callable[[Facts], T]) -> T:
+        if key not in self.shared:
+            # Only the latest is kept, since it may hold a whole day's snapshots.
+            self.shared.clear()
+            log = TracedLog(self.whole_log)
+            self.shared[key] = work(Facts(log)), log
+        result, log = self.shared[key]
+        self.traces.append(log)
+        return cast("T", result)
+
+    def entries_read(self) -> dict[int, Entry[Event]]:
+        return {position: entry for trace in self.traces for position, entry in trace.read.items()}
+
+
+class Restater:
+    def __init__(self, facts: Facts, until: datetime | None) -> None:
+        """Only decisions that have taken effect by `until` are looked at."""
+        self.moved: dict[int, Restatement] = {}
+        """The decisions that later ones are to take as restated. An upheld one is taken as it stands."""
+        self._log = facts.log
+        self._until = until
+        self._later = LaterEvents(facts)
+        self._recomputer = Recomputer(facts.log)
+        self._shared: dict[Hashable, Any] = {}
+        self._moved_types: set[type[Event]] = set()
+        self._last_decided: dict[type[Event], int] = defaultdict(int)
+
+    def restatements(self, events: Iterable[type[Decision]] | None = None) -> list[Restatement]:
+        kinds = decision_kinds()
+        wanted = [event for event in events or kinds if kinds[event].rests_on]
+        upheld = {entry.event.position: entry for entry in self._log.select(DecisionUpheld)}
+        found = []
+        for entry in standing_decisions(self._log, self._until, wanted):
+            restatement = self._restate(entry)
+            self._note_decided(entry)
+            if restatement is None or not restatement.changes:
+                continue
+            upholding = upheld.get(entry.position)
+            if upholding and upholding.event.against == restatement.digest:
+                restatement = replace(restatement, upheld=upholding)
+            else:
+                self.moved[entry.position] = restatement
+                self._moved_types.add(type(entry.event))
+            found.append(restatement)
+        return found
+
+    def _note_decided(self, entry: Entry[Decision]) -> None:
+        event = type(entry.event)
+        if entry.position > self._last_decided[event] and not entry.event.changes_nothing(entry.envelope):
+            self._last_decided[event] = entry.position
+
+    def _restate(self, entry: Entry[Decision]) -> Restatement | None:
+        kind = decision_kinds()[type(entry.event)]
+        later = self._later.after(entry, kind)
+        is_superseded = entry.event.method < kind.methods.number
+        has_new_inputs = bool(later) or any(self._has_changed(event, entry) for event in kind.rests_on)
+        if not (has_new_inputs or is_superseded):
+            return None
+        restated_log = RestatedLog(self._log, self.moved)
+        log = TracedLog(restated_log)
+        inputs = _TracedInputs(Facts(log), restated_log, self._shared, [log])
+        restated, refusal = self._by_method(entry, kind.methods.number)
+        by_method = _changes(entry, restated, refusal)
+        corrections = self._corrections(entry, kind) if by_method else []
+        if has_new_inputs:
+            try:
+                restated, refusal = kind.restate(inputs, Entry(entry.envelope, restated or entry.event)), None
+            except Refusal as error:
+                restated, refusal = None, error
+        changes = _changes(entry, restated, refusal)
+        causes: set[int] = set()
+        if changes != by_method:
+            causes, inherited = self._causes(entry, kind, later, inputs.entries_read())
+            corrections += inherited
+        return Restatement(entry, restated, changes, tuple(sorted(causes)), tuple(dict.fromkeys(corrections)), refusal)
+
+    def _has_changed(self, event: type[Event], entry: Entry[Decision]) -> bool:
+        """Whether a decision of that type, earlier in the order, is restated or was recorded after this one."""
+        return event in self._moved_types or self._last_decided[event] > entry.event.basis
+
+    def _causes(
+        self, entry: Entry[Decision], kind: DecisionKind[Any, Any], later: dict[int, int], read: dict[int, Entry[Event]]
+    ) -> tuple[set[int], list[str]]:
+        """The later events that it was restated on, and the corrected methods of the decisions beneath it."""
+        causes = {position for position, about in later.items() if position in read or about in read}
+        corrections: list[str] = []
+        order = kind.order(entry)
+        for position, each in sorted(read.items()):
+            if position in self.moved and type(each.event) in kind.rests_on:
+                causes.update(self.moved[position].causes)
+                corrections += self.moved[position].corrections
+            elif position > entry.position and isinstance(each.event, Decision) and type(each.event) in kind.rests_on:
+                decided = Entry(each.envelope, each.event)
+                is_beneath = decision_kinds()[type(each.event)].order(decided) < order
+                if is_beneath and not each.event.changes_nothing(each.envelope):
+                    causes.add(position)
+        return causes, corrections
+
+    def _by_method(self, entry: Entry[Decision], number: int) -> tuple[Decision | None, Refusal | None]:
+        """Makes the decision again on its own facts."""
+        if number == entry.event.method:
+            return entry.event, None
+        try:
+            return self._recomputer.recompute(entry, number), None
+        except Refusal as refusal:
+            return None, refusal
+
+    def _corrections(self, entry: Entry[Decision], kind: DecisionKind[Any, Any]) -> list[str]:
+        """A sentence on each later method that moves the decision."""
+        methods = kind.methods
+        sentences = []
+        before: list[FigureChange] = []
+        for number in range(entry.event.method + 1, methods.number + 1):
+            changes = _changes(entry, *self._by_method(entry, number))
+            if changes != before:
+                sentences.append(f"Method {number} of {methods.name}: {methods.superseded[number - 2].corrected}")
+            before = changes
+        return sentences
+
+
+def _changes(entry: Entry[Decision], restated: Decision | None, refusal: Refusal | None) -> list[FigureChange]:
+    if refusal:
+        return [FigureChange("", "outcome", None, f"It cannot be made again. {refusal.cause}")]
+    if restated is entry.event:
+        return []
+    return differences(entry.event, restated)
