@@ -4,7 +4,6 @@ import json
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +18,7 @@ from clearledger.commands.command import Command
 from clearledger.commands.import_file import Import
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.numbers import exact_float
 from clearledger.projections.log import Log, Search
 
 _EXAMPLE = 'Write one JSON object a line, such as {"command": "fund allocate", "month": "2026-01"}.'
@@ -151,7 +151,7 @@ def _digest(command: Command, files: LocalFiles) -> str:
 def parse_object(text: str) -> dict[str, Any]:
     """Parses a JSON object, with its decimals as `Decimal` so that they stay exact. Raises ValueError."""
     try:
-        values = json.loads(text, parse_float=Decimal, object_pairs_hook=_each_key_once)
+        values = json.loads(text, parse_float=exact_float, object_pairs_hook=_each_key_once)
     except json.JSONDecodeError as error:
         raise ValueError(f"{error.msg} at column {error.colno}") from None
     except RecursionError:

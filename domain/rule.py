@@ -1,26 +1,13 @@
 """What every rule version has in common."""
 
 from datetime import time
-from fractions import Fraction
 from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from clearledger.domain.ranges import Range
 from clearledger.domain.values.model import Day, Model, Ratio
 from clearledger.domain.values.money import Money
-
-
-def _not_negative(value: Fraction | Money) -> Fraction | Money:
-    number = value.cents if isinstance(value, Money) else value
-    if number < 0:
-        raise ValueError("cannot be negative")
-    return value
-
-
-def _positive(value: Fraction) -> Fraction:
-    if value <= 0:
-        raise ValueError("must be above zero")
-    return value
 
 
 def _without_offset(clock: time) -> time:
@@ -36,21 +23,15 @@ def _in_order(window: tuple[time, time]) -> tuple[time, time]:
     return window
 
 
-def _at_most_one(share: Fraction) -> Fraction:
-    if share > 1:
-        raise ValueError('is more than the whole. Write 75% as "0.75"')
-    return share
-
-
 Clock = Annotated[time, AfterValidator(_without_offset)]
 # Both ends are included.
 Window = Annotated[tuple[Clock, Clock], AfterValidator(_in_order)]
-Rate = Annotated[Ratio, AfterValidator(_not_negative)]
-Share = Annotated[Rate, AfterValidator(_at_most_one)]
-Divisor = Annotated[Ratio, AfterValidator(_positive)]
-Amount = Annotated[Money, BeforeValidator(Money.parse), AfterValidator(_not_negative)]
-Months = Annotated[int, Field(ge=1, le=120)]
-Days = Annotated[int, Field(ge=1, le=250)]
+Share = Annotated[Ratio, Range("0", "1", 'Write 75% as "0.75".')]
+Multiple = Annotated[Ratio, Range("0", "100")]
+Divisor = Annotated[Ratio, Range("0.0001", "1,000,000")]
+Amount = Annotated[Money, BeforeValidator(Money.parse), Range("0", "1,000,000,000,000")]
+Months = Annotated[int, Range("1", "120")]
+Days = Annotated[int, Range("1", "250")]
 
 
 class Rule(Model):

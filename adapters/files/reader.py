@@ -1,12 +1,10 @@
 """One place where every file is recognised and read."""
 
 import hashlib
-import tomllib
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,7 @@ from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, requ
 from clearledger.adapters.files.limits import LARGEST_DOCUMENT
 from clearledger.adapters.files.opening import PARQUET, WORKBOOK, digest_of, readable, unpacked
 from clearledger.adapters.files.spool import BlockSpool
+from clearledger.adapters.files.toml import parse_toml
 from clearledger.commands.context import Progress, Source
 from clearledger.commands.sheets.layout import Layout, ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
@@ -54,7 +53,7 @@ class LocalFiles:
                 raise ValueError(f"it is over {LARGEST_DOCUMENT:,} bytes")
             text = data.decode(encoding_of(data[:4], None))
             source = Source(_name(path), hashlib.sha256(data).hexdigest(), text)
-            return tomllib.loads(text, parse_float=Decimal), source
+            return parse_toml(text), source
         except (ValueError, RecursionError) as error:
             raise Refusal(Code.BAD_RULEBOOK, f"{path.name} is not TOML in UTF-8: {error}.", "Mend that line.") from None
 

@@ -1,5 +1,6 @@
 """Breaches against one account: losses within the day or overnight, and an officer's own finding."""
 
+from datetime import date
 from typing import Annotated, ClassVar
 
 from clearledger.commands import fields
@@ -8,12 +9,14 @@ from clearledger.commands.calls.decisions import record_call
 from clearledger.commands.command import FRM, OFFICER, Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.calls.amounts import loss_breach
+from clearledger.domain.calls.conditions import morning_of
 from clearledger.domain.calls.events import BreachKind, BreachRecorded, Loss, Paragraph, Party
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of
 from clearledger.projections.calls.cases import case_of_breach, cases, free_breach_ids
+from clearledger.projections.calls.hours import regular_close
 
 
 class _OnAccount(Command):
@@ -50,10 +53,11 @@ class _LossTest(_OnAccount):
     reason: fields.Text | None = None
     """Anything that the history should say."""
 
-    def test(self, context: Context, loss: Loss) -> Result:
+    def test(self, context: Context, loss: Loss, pool_day: date) -> Result:
+        """An account's breaches of one kind share a pool if they have the same `pool_day`."""
         today = day_of(context.now)
         rule = context.facts.rules.on(CallsRule, today)
-        pool = f"{self.breach_kind} on {today}"
+        pool = f"{self.breach_kind} on {pool_day}"
         amount = loss_breach(loss, rule).amount
         finding = {"loss": loss, "pool": pool, "minimum": rule.minimum_call}
         breach = self.breach(context, amount).model_copy(update=finding)
@@ -76,7 +80,8 @@ class Revaluation(_LossTest):
     letter = "V"
 
     def run(self, context: Context) -> Result:
-        return self.test(context, Loss(amount=self.loss, risk_charges=self.risk_charges, member_result=None))
+        loss = Loss(amount=self.loss, risk_charges=self.risk_charges, member_result=None)
+        return self.test(context, loss, day_of(context.now))
 
 
 class ExtendedHours(_LossTest):
@@ -99,9 +104,9 @@ class ExtendedHours(_LossTest):
         if member not in context.facts.elections.on("extended-hours", day_of(context.now)):
             cause = f"Rule {self.clause}: {member} has not elected extended hours, so this call does not apply to it."
             raise Refusal(Code.OUT_OF_ORDER, cause, "Record its election, or use `clearledger call discretionary`.")
-        return self.test(
-            context, Loss(amount=self.loss, risk_charges=self.risk_charges, member_result=self.member_result)
-        )
+        loss = Loss(amount=self.loss, risk_charges=self.risk_charges, member_result=self.member_result)
+        morning = morning_of(context.now, regular_close(context.facts, context.now))
+        return self.test(context, loss, morning)
 
 
 class Discretionary(_OnAccount):

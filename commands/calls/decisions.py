@@ -27,6 +27,7 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.calls.cases import case_of_breach
 from clearledger.projections.calls.findings import call_on
+from clearledger.projections.calls.hours import regular_close
 from clearledger.projections.calls.methods import BREACH_METHODS
 from clearledger.projections.intraday.review import Review
 
@@ -82,7 +83,9 @@ def record_call(context: Context, case: Case, due: datetime | None, reason: str 
     if is_below_minimum(call.amount, minimum):
         cause = f"Rule {case.clause}: {call.amount} is under the minimum call of {minimum}."
         raise Refusal(Code.BELOW_MINIMUM, cause, "Lock up collateral or decline, or leave it if it is not open.")
-    why = why_approval_is_needed(case.breach.event, context.now, rule)
+    why = why_approval_is_needed(
+        case.breach.event, context.now, rule, regular_close(context.facts, case.breach.event.time)
+    )
     if why:
         if not case.approval:
             fix = f"Have a senior officer run `clearledger call approve --breach {case.id} --reason ...` first."

@@ -17,6 +17,7 @@ from clearledger.domain.intraday.overrides import (
     OverrideRejected,
     OverrideReviewed,
     RiskCommitteeNotified,
+    require_charges_in_range,
 )
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.projections.intraday.overrides import overrides
@@ -86,6 +87,7 @@ class Approve(_Step):
         recommended = override.recommended
         start = override.recommended.month.start
         if isinstance(recommended, ChargeRecommended):
+            require_charges_in_range(recommended)
             require_ground(recommended, calculated_charges(context, recommended.month))
             return self.record_step(context, override, OverrideApproved, since=max(context.now, start))
         # A month that is not yet set will be set under the new parameters from its start.

@@ -21,6 +21,9 @@ def record_changes(context: Context, month: Month, why: str) -> None:
     for charger in (first, *first.later()):
         if charger.time < recorded.since or not first.amendments:
             continue
+        if charger.applied == Charger.for_decision(context.facts, recorded).applied:
+            # Any difference would then come from a corrected method, which an approval must not backdate.
+            continue
         in_force = context.log.latest(ChargesSet, until=charger.time)
         if not in_force or in_force.event.month != month:
             continue

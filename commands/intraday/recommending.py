@@ -9,15 +9,20 @@ from pydantic import ValidationError
 from clearledger.commands import fields
 from clearledger.commands.command import OFFICER, Command, Result
 from clearledger.commands.context import Context
+from clearledger.domain.calendar.days import trading_days_of
 from clearledger.domain.intraday.events import ChargesSet, charges_stream
 from clearledger.domain.intraday.overrides import (
+    CHARGE_PARAMETERS,
     ChargeRecommended,
     DecreaseGround,
     ParametersRecommended,
     amended,
     in_approval_order,
+    require_charges_in_range,
 )
+from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.members.events import Account
+from clearledger.domain.ranges import range_problems
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.model import problems_in
 from clearledger.domain.values.money import Money
@@ -59,6 +64,16 @@ def require_ground(recommended: ChargeRecommended, calculated: dict[str, Money])
             f"Rule 601(i)(3): {recommended.charges[name]} is below the {calculated[name]} calculated for {name}.",
             f"A decrease must be recommended with one of four grounds: {listing(GROUNDS, 'or')}.",
         )
+
+
+def _parse_ground(text: str | None) -> DecreaseGround | None:
+    if not text:
+        return None
+    try:
+        return parse_choice(text, GROUNDS)
+    except ValueError as error:
+        fix = "Rule 601(i)(3) allows a decrease on no other ground. An increase needs none."
+        raise Refusal(Code.GROUND_NOT_ALLOWED, f"The ground {error}.", fix) from None
 
 
 def _recommend(context: Context, event: ChargeRecommended | ParametersRecommended, reason: str) -> str:
@@ -118,8 +133,9 @@ class RecommendCharge(Command):
             members=tuple(sorted({account.member for account in accounts})),
             month=self.month,
             charges={name: self._new_charge(charge) for name, charge in was.items()},
-            ground=self._ground(),
+            ground=_parse_ground(self.ground),
         )
+        require_charges_in_range(event)
         require_ground(event, calculated)
         rows: list[Row] = [
             {"account": account, "calculated": was[account].dollars, "recommended": charge.dollars}
@@ -132,21 +148,12 @@ class RecommendCharge(Command):
             return self.amount
         return (calculated * (self.factor or 0)).rounded()
 
-    def _ground(self) -> DecreaseGround | None:
-        if not self.ground:
-            return None
-        try:
-            return parse_choice(self.ground, GROUNDS)
-        except ValueError as error:
-            fix = "Rule 601(i)(3) allows a decrease on no other ground. An increase needs none."
-            raise Refusal(Code.GROUND_NOT_ALLOWED, f"The ground {error}.", fix) from None
-
     def _accounts(self, context: Context) -> list[Account]:
         facts = context.facts
         month = self.month
         for member in self.member or ():
             facts.members.require(member)
-        days = facts.trading.between(month.first_day, month.last_day)
+        days = trading_days_of(facts.trading, month)
         flags = reduce(or_, (chargeable_flags(facts, day) for day in days))
         chargeable = {each.account: each for each in facts.accounts.flagged(flags)}
         for name in self.account or ():
@@ -189,9 +196,11 @@ class RecommendParameters(Command):
     """Such as 10:00-13:00."""
     threshold_window: fields.Window | None = None
     """Such as 08:30-15:15."""
+    ground: fields.Id | None = None
+    """To let some members' charges fall below the general rule's: one of the grounds of `override recommend`."""
 
     def run(self, context: Context) -> Result:
-        parameters = self.model_dump(mode="json", exclude={"month", "reason", "member"}, exclude_none=True)
+        parameters = self.model_dump(mode="json", exclude={"month", "reason", "member", "ground"}, exclude_none=True)
         if not parameters or (self.lookback_months and self.lookback_days):
             fix = "Give at least one parameter, and the look-back in months or in days."
             raise Refusal(Code.BAD_VALUE, "Rule 601(i): it is not clear what change is recommended.", fix)
@@ -199,12 +208,25 @@ class RecommendParameters(Command):
             context.facts.members.require(member)
         if self.lookback_months:
             parameters["lookback_days"] = 0
-        event = ParametersRecommended(override="", members=self.member or (), month=self.month, parameters=parameters)
-        try:
-            amended(Charger(context.facts, context.facts, self.month, self.month.start).rule, [event])
-        except ValidationError as error:
-            details = [f"{name} {problem}." for name, problem in problems_in(error)]
-            raise Refusal(
-                Code.BAD_VALUE, "Rule 601(i): those parameters are impossible.", "Correct them.", details
-            ) from None
+        ground = _parse_ground(self.ground)
+        event = ParametersRecommended(
+            override="", members=self.member or (), month=self.month, parameters=parameters, ground=ground
+        )
+        rule = Charger(context.facts, context.facts, self.month, self.month.start).rule
+        problems = _problems_with(rule, event)
+        if problems:
+            raise Refusal(Code.BAD_VALUE, "Rule 601(i): those parameters are impossible.", "Correct them.", problems)
+        if self.member and not ground and parameters.keys() & CHARGE_PARAMETERS:
+            context.notes.append("It has no --ground, so it will take no charge below the general rule's.")
         return Result(_recommend(context, event, self.reason))
+
+
+def _problems_with(rule: IntradayRule, change: ParametersRecommended) -> list[str]:
+    problems = range_problems(IntradayRule, change.parameters)
+    if problems:
+        return problems
+    try:
+        amended(rule, [change])
+    except ValidationError as error:
+        return [f"{name} {problem}." for name, problem in problems_in(error)]
+    return []

@@ -19,7 +19,7 @@ from clearledger.domain.calls.top_up import amount_to_call, is_below_minimum
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ParametersRecommended, amended
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.intraday.snapshots import Snapshot, daily_peaks
+from clearledger.domain.intraday.snapshots import Snapshot, observed_peaks
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rule import Window
 from clearledger.domain.values.columns import Flags, Integers
@@ -83,7 +83,7 @@ class IntradayRun:
             )
         return schedule
 
-    def review(self, review: Review, peaks: Integers, decided: dict[datetime, dict[str, Case]]) -> None:
+    def review(self, review: Review, peaks: Integers | None, decided: dict[datetime, dict[str, Case]]) -> None:
         standing: _CallsByPool = defaultdict(list)
         for snapshot in review.snapshots:
             # A call that an officer made at another snapshot stands too, if that is still a breach.
@@ -92,6 +92,8 @@ class IntradayRun:
             for account, breach in review.to_call(snapshot, called):
                 key = CallKey("intraday-risk", snapshot.time, account)
                 self._call(key, breach, review.calls_rule, standing[account], cases.get(account))
+        if peaks is None:
+            return
         rose = review.monitored & (peaks > 0)
         charge = review.schedule.at(review.snapshots[-1].time).limits.charge
         month = Month.of(review.day)
@@ -212,5 +214,5 @@ class _SnapshotReader:
         """Returns a day's snapshots, and caches their peaks for calculating a later month's charges."""
         snapshots = snapshots_on(self.facts, day)
         for window in self.windows:
-            self.shared[peaks_key(day, window)] = daily_peaks(snapshots, window) if snapshots else None
+            self.shared[peaks_key(day, window)] = observed_peaks(snapshots, window)
         return snapshots

@@ -4,6 +4,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import ONE_DAY, Month
 
 
@@ -36,3 +37,13 @@ class Calendar:
 
     def first_of(self, month: Month) -> date:
         return self.shift(month.first_day - ONE_DAY, 1)
+
+
+def trading_days_of(trading: Calendar, month: Month) -> list[date]:
+    """The month's trading days, for a calculation that cannot do without one."""
+    days = trading.between(month.first_day, month.last_day)
+    if not days:
+        cause = f"The calendar rule leaves {month} with no trading day."
+        fix = "Adopt a proposal that takes some of its days out of `remove_trading_days`."
+        raise Refusal(Code.BAD_RULEBOOK, cause, fix)
+    return days

@@ -42,8 +42,8 @@ class Lookback:
     """The trading days from `first` to `last`, without the excluded ones."""
     excluded: Mapping[date, Entry[DayExclusion]]
 
-    def require(self, held: Container[date], clause: str) -> None:
-        """A day with no data at all stops the calculation: it is never taken as zero."""
+    def require(self, held: Container[date], clause: str, hours: str | None = None) -> None:
+        """A day with no data at all, or none in the hours named, stops the calculation. It is never taken as zero."""
         span = f"{self.first} to {self.last}"
         if not self.days:
             raise Refusal(
@@ -53,10 +53,13 @@ class Lookback:
             )
         missing = [day for day in self.days if day not in held]
         if missing:
+            days = count(len(missing), "trading day")
+            if hours:
+                days += f" in {hours}"
             raise Refusal(
                 Code.MISSING_DAYS,
-                f"Rule {clause} looks back over {span}, and there is no {self.data} data for "
-                f"{count(len(missing), 'trading day')}: {listing(missing)}.",
+                f"Rule {clause} looks back over {span}, and there is no {self.data} data "
+                f"for {days}: {listing(missing)}.",
                 f"Import the {self.data} file for each day. If there is none, record that with "
                 f"`clearledger day exclude --date {missing[0]} --data {self.data} --reason ...`.",
             )

@@ -2,14 +2,13 @@
 
 from typing import Annotated
 
-from pydantic import Field
-
+from clearledger.domain.ranges import Range
 from clearledger.domain.rule import Amount, Clock, Days, Rule, Share, Window
 
 
 class CallsRule(Rule):
     section = "calls"
-    due_minutes: Annotated[int, Field(ge=1, le=10_000)]
+    due_minutes: Annotated[int, Range("1", "10,000")]
     minimum_call: Amount
     standard_window: Window
     revaluation_trigger: Share

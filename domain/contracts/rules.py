@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from clearledger.domain.rule import Divisor, Rate, Rule
-from clearledger.domain.values.model import Day
+from clearledger.domain.ranges import ANY_DAY, Range
+from clearledger.domain.rule import Multiple, Rule
+from clearledger.domain.values.model import Day, Ratio
 
 # Strikes and futures prices are held as whole ten-thousandths of a dollar.
 PRICE_PLACES = 4
@@ -24,12 +25,12 @@ def _multiple_of(unit: str) -> AfterValidator:
 
 class ContractsRule(Rule):
     section = "contracts"
-    strike_increment: Annotated[Divisor, _multiple_of("0.001")]
-    futures_increment: Annotated[Divisor, _multiple_of("0.0001")]
-    multiplier_increment: Divisor
-    index_floor: Rate
-    saturday_expirations_until: Day
-    threshold_per_share: Rate
-    threshold_per_contract: Rate
+    strike_increment: Annotated[Ratio, _multiple_of("0.001"), Range("0.001", "100")]
+    futures_increment: Annotated[Ratio, _multiple_of("0.0001"), Range("0.0001", "100")]
+    multiplier_increment: Annotated[Ratio, Range("0.00000001", "100")]
+    index_floor: Annotated[Ratio, Range("0", "1,000,000")]
+    saturday_expirations_until: Annotated[Day, ANY_DAY]
+    threshold_per_share: Annotated[Ratio, Range("0", "10,000")]
+    threshold_per_contract: Annotated[Ratio, Range("0", "1,000,000")]
     threshold_on: Literal["gross", "net"]
-    ordinary_stock_dividend: Rate
+    ordinary_stock_dividend: Multiple

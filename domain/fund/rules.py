@@ -3,9 +3,11 @@
 from fractions import Fraction
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import field_validator
 
-from clearledger.domain.rule import Amount, Clock, Days, Divisor, Months, Rate, Rule, Share
+from clearledger.domain.ranges import Range
+from clearledger.domain.rule import Amount, Clock, Days, Divisor, Months, Multiple, Rule, Share
+from clearledger.domain.values.model import Ratio
 from clearledger.domain.values.numbers import shown
 
 Measure = Literal["shortfall", "margin", "total_risk", "open_interest", "volume"]
@@ -13,12 +15,12 @@ Measure = Literal["shortfall", "margin", "total_risk", "open_interest", "volume"
 
 class SizingRule(Rule):
     section = "sizing"
-    peak_days: Annotated[int, Field(ge=1)]
+    peak_days: Annotated[int, Range("1", "2,500")]
     lookback_months: Months
     buffer: Amount
     limit_decrease: bool
     largest_decrease: Share
-    liquidity_multiple: Rate
+    liquidity_multiple: Multiple
     liquidity_multiple_of: Literal["facilities", "sum"]
 
 
@@ -26,14 +28,14 @@ class ResizingRule(Rule):
     section = "resizing"
     trigger: Share
     minimum_increase: Amount
-    gap_multiple: Rate
+    gap_multiple: Multiple
     nets_calls: Literal["issued", "paid"]
 
 
 class AllocationRule(Rule):
     section = "allocation"
     fixed_amount: Amount
-    weights: dict[Measure, Rate]
+    weights: Annotated[dict[Measure, Ratio], Range("0", "1")]
     lookback_months: Months
     stock_loan_divisor: Divisor
     listed_contract_units: Divisor

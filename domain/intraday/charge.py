@@ -1,7 +1,7 @@
 """Rule 601(i)(2): the Intraday Risk Charge, and the monitoring thresholds beside it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 from math import isqrt
@@ -82,23 +82,45 @@ class Charges:
     snapshots: Callable[[date], list[Snapshot]]
     for_charge: WindowPeaks
     for_threshold: WindowPeaks
+    floors: Mapping[str, "Charges"] = field(default_factory=dict)
+    """The charges under other rules, by each rule's description. No charge falls below the least of them."""
 
     def figures(self, accounts: Sequence[Account]) -> list[list[int]]:
         """Returns a column for each name in FIGURES. Amounts are in cents."""
         rule = self.rule
         numbers = [account.number for account in accounts]
-        charge_peaks = self.for_charge.of(numbers)
         threshold_peaks = self.for_threshold.of(numbers)
         return [
-            [peaks.level(0, rule) for peaks in charge_peaks],
+            self._charges(numbers),
             [peaks.level(1, rule) for peaks in threshold_peaks],
             [peaks.level(2, rule) for peaks in threshold_peaks],
             [peaks.level(rule.deviations, rule) for peaks in threshold_peaks],
             [peaks.days for peaks in threshold_peaks],
         ]
 
+    def _charges(self, numbers: Sequence[int]) -> list[int]:
+        means = [peaks.level(0, self.rule) for peaks in self.for_charge.of(numbers)]
+        if not self.floors:
+            return means
+        floors = zip(*(each._charges(numbers) for each in self.floors.values()), strict=True)
+        return [max(mean, min(floor)) for mean, floor in zip(means, floors, strict=True)]
+
     def working(self, account: Account) -> tuple[Step, Step]:
         """Returns the working of the account's charge, and that of its threshold."""
+        charge, threshold = self._means_working(account)
+        if not self.floors:
+            return charge, threshold
+        floors = []
+        for name, charges in self.floors.items():
+            floor, _ = charges.working(account)
+            floors.append(step(f"Floor under {name}", floor.value, floor))
+        label = "Charge: a change for some members that has no ground cannot take it below the floor"
+        if len(floors) > 1:
+            label = "Charge: a change for some members that has no ground cannot take it below the lower floor"
+        (cents,) = self._charges([account.number])
+        return step(label, Money(cents), charge, *floors, clause="601(i)(3)"), threshold
+
+    def _means_working(self, account: Account) -> tuple[Step, Step]:
         rule = self.rule
         (narrow,) = self.for_charge.of([account.number])
         (wide,) = self.for_threshold.of([account.number])
@@ -144,33 +166,38 @@ def intraday_risk_charges(
     lookback: Lookback,
     snapshots: Callable[[date], list[Snapshot]],
     peaks_on: Callable[[date, Window], Integers | None],
-    was_open: Flags,
+    chargeable: Flags,
     rule: IntradayRule,
+    required: Sequence[Window],
 ) -> Charges:
     """Gathers the look-back's daily peaks in both windows.
 
-    `was_open` has a row for each look-back day and a column for each account number.
-    `peaks_on` returns None for a day with no data.
+    `chargeable` has a row for each look-back day and a column for each account number.
+    `peaks_on` returns None for a day with no data in the window. That stops the calculation if the window
+    is one of those `required`, and otherwise counts as zero.
     """
-    charge_peaks = np.zeros(was_open.shape, np.int64)
-    threshold_peaks = np.zeros(was_open.shape, np.int64)
-    days_with_data = set()
+    windows = (*required, rule.charge_window, rule.threshold_window)
+    peaks = {window: np.zeros(chargeable.shape, np.int64) for window in windows}
+    days_with_data: dict[Window, set[date]] = {window: set() for window in windows}
     for index, day in enumerate(lookback.days):
-        for window, peaks in ((rule.charge_window, charge_peaks), (rule.threshold_window, threshold_peaks)):
+        for window in peaks:
             peaks_of_day = peaks_on(day, window)
             if peaks_of_day is not None:
-                days_with_data.add(day)
-                peaks[index] = peaks_of_day
-    lookback.require(days_with_data, "601(i)(2)")
-    for_charge = WindowPeaks(rule.charge_window, charge_peaks, _days_counted(charge_peaks, was_open, rule))
-    for_threshold = WindowPeaks(rule.threshold_window, threshold_peaks, _days_counted(threshold_peaks, was_open, rule))
-    return Charges(rule, lookback, snapshots, for_charge, for_threshold)
+                days_with_data[window].add(day)
+                peaks[window][index] = peaks_of_day
+    for window in required:
+        lookback.require(days_with_data[window], "601(i)(2)", _window_text(window))
+
+    def peaks_in(window: Window) -> WindowPeaks:
+        return WindowPeaks(window, peaks[window], _days_counted(peaks[window], chargeable, rule))
+
+    return Charges(rule, lookback, snapshots, peaks_in(rule.charge_window), peaks_in(rule.threshold_window))
 
 
-def _days_counted(peaks: Integers, was_open: Flags, rule: IntradayRule) -> Flags:
+def _days_counted(peaks: Integers, chargeable: Flags, rule: IntradayRule) -> Flags:
     if rule.count_quiet_days:
-        return was_open
-    return was_open & (peaks > 0)
+        return chargeable
+    return chargeable & (peaks > 0)
 
 
 def _window_text(window: Window) -> str:

@@ -16,10 +16,9 @@ BREACH = LEVELS.index("breach")
 
 
 @dataclass(frozen=True)
-class Limits:
-    """The charges and monitoring levels in force. Each array holds cents, indexed by account number."""
+class Thresholds:
+    """The monitoring levels in force. Each array holds cents, indexed by account number."""
 
-    charge: Integers
     one_deviation: Integers
     two_deviations: Integers
     threshold: Integers
@@ -28,6 +27,13 @@ class Limits:
         """An index into LEVELS for each account. A value must be strictly above a level to pass it."""
         passed = [increases > limit for limit in (self.threshold, self.two_deviations, self.one_deviation)]
         return np.select(passed, [3, 2, 1], 0)
+
+
+@dataclass(frozen=True)
+class Limits(Thresholds):
+    """The monitoring levels, and the charges in force beside them."""
+
+    charge: Integers
 
 
 def near_noon(snapshots: Sequence[Snapshot], rule: IntradayRule) -> list[Snapshot]:
@@ -55,18 +61,18 @@ def noon_accounts(snapshots: Sequence[Snapshot], rule: IntradayRule, now: dateti
 
     Under the rule as first filed, every snapshot in regular hours counts instead.
     A snapshot taken before noon counts only once a nearer one can no longer be taken.
-    The choice is made on raw values, so excluding the noon value does not promote another.
+    An excluded value is not a candidate, so the next nearest takes its place.
     """
     if rule.call_snapshots == "regular-hours":
         regular = [snapshot for snapshot in snapshots if snapshot.within(rule.regular_hours)]
-        return {snapshot.time: snapshot.raw != ABSENT for snapshot in regular}
+        return {snapshot.time: snapshot.increases != ABSENT for snapshot in regular}
     chosen: dict[datetime, Flags] = {}
     in_a_nearer_snapshot: Flags | np.bool_ = np.False_
     for snapshot in near_noon(snapshots, rule):
         wait_until = noon_wait(snapshot.time, rule)
         if wait_until and now <= wait_until:
             break
-        observed = snapshot.raw != ABSENT
+        observed = snapshot.increases != ABSENT
         chosen[snapshot.time] = observed & ~in_a_nearer_snapshot
         in_a_nearer_snapshot = in_a_nearer_snapshot | observed
     return chosen

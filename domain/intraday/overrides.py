@@ -1,20 +1,24 @@
 """Changes to a charge or to how it is worked out: recommended, reviewed, and approved or rejected."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
 from clearledger.domain.events import Entry, Event, subject
 from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.model import Instant
 from clearledger.domain.values.money import Money
+from clearledger.domain.values.numbers import LARGEST
 from clearledger.domain.values.times import Month, clock_text
 from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step, step
 
 # Rule 601(i)(3).
 DecreaseGround = Literal["business-reduction", "account-termination", "position-transfer", "protective-measures"]
+# The parameters that an override can change and that bear on the charge. The others move only the thresholds.
+CHARGE_PARAMETERS = ("charge_window", "lookback_months", "lookback_days")
 
 
 class OverrideEvent(Event):
@@ -56,6 +60,8 @@ class ParametersRecommended(OverrideEvent):
     month: Month
     parameters: dict[str, Any]
     """The new values, in the form that the rulebook uses."""
+    ground: DecreaseGround | None = None
+    """It lets a change for some members take a charge below the general rule's."""
 
     @property
     def change(self) -> str:
@@ -64,7 +70,10 @@ class ParametersRecommended(OverrideEvent):
             text = "–".join(value) if isinstance(value, list) else value
             settings.append(f"{name} {text}")
         whom = listing(self.members, most=5) or "all members"
-        return f"{listing(settings)} for {whom} from {self.month}"
+        change = f"{listing(settings)} for {whom} from {self.month}"
+        if self.ground:
+            change += f" ({self.ground})"
+        return change
 
     def describe(self) -> str:
         return f"{self.override} recommended: {self.change}"
@@ -189,6 +198,46 @@ def amended(rule: IntradayRule, changes: Iterable[ParametersRecommended]) -> Int
     for change in changes:
         parameters |= change.parameters
     return IntradayRule(**parameters, position=rule.position)
+
+
+def general_rule(rule: IntradayRule, changes: Iterable[ParametersRecommended]) -> IntradayRule:
+    """The rulebook's rule, with the changes that are for all members."""
+    return amended(rule, (change for change in changes if not change.members))
+
+
+def floor_rules(rule: IntradayRule, changes: Sequence[ParametersRecommended]) -> dict[str, IntradayRule]:
+    """Rule 601(i)(3): the rules whose least charge is the floor for a member with these changes, by description.
+
+    A ground covers only the values that were approved with it, and only while no later change has replaced them.
+    There is no floor if every departure from the general rule's charge has a ground.
+    """
+    own = amended(rule, changes)
+    general = general_rule(rule, changes)
+    grounded = general
+    for change in changes:
+        if change.members and change.ground:
+            with_change = amended(rule, [change])
+            kept = [name for name in change.parameters if getattr(with_change, name) == getattr(own, name)]
+            grounded = grounded.model_copy(update={name: getattr(own, name) for name in kept})
+    if _same_charge(own, general) or _same_charge(own, grounded):
+        return {}
+    floors = {"the general rule": general}
+    if not _same_charge(grounded, general):
+        floors["the changes that have a ground"] = grounded
+    return floors
+
+
+def _same_charge(first: IntradayRule, second: IntradayRule) -> bool:
+    return all(getattr(first, name) == getattr(second, name) for name in CHARGE_PARAMETERS)
+
+
+def require_charges_in_range(recommended: ChargeRecommended) -> None:
+    """A charge that comes from a factor has the same limit as one that is typed."""
+    limit = Money(LARGEST * 100)
+    for account, charge in recommended.charges.items():
+        if charge >= limit:
+            cause = f"Rule 601(i)(3): a charge of {charge} on {account} is too large. It must be under {limit}."
+            raise Refusal(Code.BAD_VALUE, cause, "Recommend a smaller factor, or give the charge with --amount.")
 
 
 def charge_in_force(calculated: int, recommended: ChargeRecommended, account: str) -> int:

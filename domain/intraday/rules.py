@@ -1,19 +1,9 @@
 """The parameters of Rule 601(i)."""
 
-from fractions import Fraction
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
-
-from clearledger.domain.rule import Clock, Months, Rate, Rule, Window
-
-MOST_DEVIATIONS = 100
-
-
-def _at_most_the_limit(deviations: Fraction) -> Fraction:
-    if deviations > MOST_DEVIATIONS:
-        raise ValueError(f"cannot be more than {MOST_DEVIATIONS}")
-    return deviations
+from clearledger.domain.ranges import Range
+from clearledger.domain.rule import Clock, Months, Multiple, Rule, Window
 
 
 class IntradayRule(Rule):
@@ -22,13 +12,13 @@ class IntradayRule(Rule):
     charge_window: Window
     threshold_window: Window
     lookback_months: Months
-    lookback_days: Annotated[int, Field(ge=0, le=2500)]
+    lookback_days: Annotated[int, Range("0", "2,500")]
     """A look-back of this many trading days replaces `lookback_months`, unless it is zero."""
-    deviations: Annotated[Rate, AfterValidator(_at_most_the_limit)]
+    deviations: Multiple
     standard_deviation: Literal["sample", "population"]
     count_quiet_days: bool
     noon: Clock
-    noon_tolerance_minutes: Annotated[int, Field(ge=0, le=720)]
+    noon_tolerance_minutes: Annotated[int, Range("0", "720")]
     call_snapshots: Literal["noon", "regular-hours"]
     regular_hours: Window
     review_months: Months

@@ -154,3 +154,11 @@ def daily_peaks(day: Sequence[Snapshot], window: Window) -> Integers:
         if snapshot.within(window):
             np.maximum(peaks, snapshot.increases, out=peaks)
     return peaks
+
+
+def observed_peaks(day: Sequence[Snapshot], window: Window) -> Integers | None:
+    """The day's peaks, or None if no account has a snapshot in the window. An excluded value is still a snapshot."""
+    for snapshot in day:
+        if snapshot.within(window) and (snapshot.raw != ABSENT).any():
+            return daily_peaks(day, window)
+    return None

@@ -8,10 +8,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from clearledger.domain.calendar.rules import CalendarRule
+from clearledger.domain.ranges import range_problems
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
 from clearledger.domain.values.model import Day, Model, problems_in
+from clearledger.domain.values.numbers import MOST_PLACES
 from clearledger.domain.values.text import parse_text
 from clearledger.domain.values.time_text import parse_day
 from clearledger.domain.values.wording import listing
@@ -59,17 +61,22 @@ class Proposal(Model):
         return cls(name=name, amendments=tuple(amendments))
 
     def versions(self, rulebook: Rulebook) -> list[Rule]:
-        """The rule versions that adopting it would add, or replace."""
+        """The rule versions that adopting it would add, or replace. Only its own values must be in range."""
         problems: list[str] = []
         changed: dict[tuple[str, date], Rule] = {}
         for amendment in self.amendments:
             if not amendment.parameters:
+                continue
+            out_of_range = range_problems(SECTIONS[amendment.section], amendment.parameters)
+            if out_of_range:
+                problems += [f"[{amendment.section}] {problem}" for problem in out_of_range]
                 continue
             try:
                 for day, rule in _versions_to_amend(amendment, rulebook, changed):
                     amended = self._amended(rule, day, amendment)
                     changed[amendment.section, day] = amended
                     problems += _backdated_calendar_changes(rule, amended, amendment.effective)
+                    problems += _months_emptied(rule, amended)
             except ValidationError as error:
                 problems += [f"[{amendment.section}] {field} {problem}." for field, problem in problems_in(error)]
         if problems:
@@ -135,7 +142,8 @@ def plain(value: Any) -> Any:
         return [plain(each) for each in value]
     if isinstance(value, bool | int):
         return value
-    if isinstance(value, Decimal):
+    # A huge exponent stays as it is, since writing it out would take a digit for each power of ten.
+    if isinstance(value, Decimal) and abs(value.adjusted()) <= MOST_PLACES:
         return f"{value:f}"
     return str(value)
 
@@ -149,6 +157,14 @@ def _backdated_calendar_changes(before: Rule, after: Rule, since: date) -> Itera
         earlier = sorted(day for day in added_or_dropped if day < since)
         if earlier:
             yield f"[calendar] {name} adds or drops {listing(earlier)}, before its date. List the days held too."
+
+
+def _months_emptied(before: Rule, after: Rule) -> list[str]:
+    """A month that was already empty does not stand in the way of another change."""
+    if not isinstance(before, CalendarRule) or not isinstance(after, CalendarRule):
+        return []
+    already = set(before.empty_months())
+    return [f"[calendar] {problem}" for problem in after.empty_months() if problem not in already]
 
 
 def _unusable(what: str, problems: list[str]) -> Refusal:

@@ -13,6 +13,7 @@ from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.fund.rules import AllocationRule, ResizingRule, SizingRule
 from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.ranges import range_problems
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rule import Rule
 from clearledger.domain.values.model import Day, problems_in
@@ -106,6 +107,10 @@ def _parse_versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems
         earlier = rules[-1].model_dump(mode="json", exclude={"effective"}) if rules else {}
         # A reading lapses when its parameter is set again.
         readings = {key: text for key, text in earlier.get("readings", {}).items() if key not in table}
+        out_of_range = range_problems(kind, table)
+        if out_of_range:
+            problems += [f"{place}: {problem}" for problem in out_of_range]
+            break
         try:
             rule = kind.model_validate(earlier | table)
         except ValidationError as error:
@@ -113,6 +118,8 @@ def _parse_versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems
             break
         if rules and rule.effective <= rules[-1].effective:
             problems.append(f"{place}: {rule.effective} is not after the date of the version before it.")
+        if isinstance(rule, CalendarRule):
+            problems += [f"{place}: {problem}" for problem in rule.empty_months()]
         readings |= table.get("readings", {})
         rules.append(rule.model_copy(update={"readings": readings}))
     return rules

@@ -1,7 +1,7 @@
 """Exact numbers: reading them as people write them, and rounding them once."""
 
 import re
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
 from clearledger.domain.values.wording import quoted
@@ -11,6 +11,7 @@ Exact = int | Fraction
 # A hundred times this still fits a 64-bit column, with room for sums.
 LARGEST = 10**13
 MOST_PLACES = 18
+_MOST_EXPONENT = 99
 
 _DIGITS = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE][+-]?\d{1,2})?", re.ASCII)
 _CURRENCY = re.compile(r"US\$|USD|\$")
@@ -36,6 +37,17 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
     if number.copy_abs() >= LARGEST:
         raise ValueError(f"{quoted(text)} is too large: numbers must be under {LARGEST:,}")
     scaled(number, MOST_PLACES)
+    return number
+
+
+def exact_float(text: str) -> Decimal | str:
+    """Reads a float of TOML or JSON. One with a huge exponent stays as text, for its field to refuse."""
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        return text
+    if abs(number.adjusted()) > _MOST_EXPONENT:
+        return text
     return number
 
 

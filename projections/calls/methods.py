@@ -7,9 +7,14 @@ from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import CallIssued
 from clearledger.projections.calls.findings import BreachFinder, call_on
 from clearledger.projections.facts import Facts
-from clearledger.projections.methods import Methods, Worked
+from clearledger.projections.intraday.methods import EXCLUDED_NOON, ReviewKeepingExcludedNoon
+from clearledger.projections.methods import Methods, Superseded, Worked
 
 CallOn = Callable[[Facts, Case, datetime, datetime | None], Worked[CallIssued]]
 
-BREACH_METHODS = Methods("breach", BreachFinder())
+BREACH_METHODS = Methods(
+    "breach",
+    BreachFinder(),
+    (Superseded(BreachFinder(review=ReviewKeepingExcludedNoon), EXCLUDED_NOON),),
+)
 CALL_METHODS = Methods[CallOn]("call", call_on)

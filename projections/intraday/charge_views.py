@@ -58,6 +58,9 @@ def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     if "member" in filters:
         flags &= roster.accounts.flags_of(filters["member"])
     wanted = roster.accounts.flagged(flags)
+    if "account" in filters:
+        wanted = [account for account in wanted if account.account == filters["account"]]
+    limits = effective.limits_for({account.account for account in wanted})
     for account in sorted(wanted, key=lambda each: each.account):
         number = account.number
         applied = effective.overrides.get(account.account)
@@ -69,7 +72,7 @@ def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
         yield {
             **vars(account),
             "month": str(effective.decision.event.month),
-            **{name: unscaled(cents[number], 2) for name, cents in vars(effective.limits).items()},
+            **{name: unscaled(cents[number], 2) for name, cents in vars(limits).items()},
             "calculated": unscaled(effective.calculated[number], 2),
             "days": int(effective.days[number]),
             "note": note,
@@ -126,7 +129,7 @@ def _explain(moment: Moment, key: str) -> Step:
     applied = recorded.overrides.get(key, [])
     if not applied:
         return calculated
-    charge = Money(int((_effective(moment) or recorded).limits.charge[account.number]))
+    charge = Money(int((_effective(moment) or recorded).limits_for([key]).charge[account.number]))
     chains = (
         each.working(each.recommended.charges[key])
         for each in applied

@@ -8,20 +8,28 @@ from typing import TypeVar
 
 import numpy as np
 
+from clearledger.domain.calendar.days import trading_days_of
 from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.intraday.charge import FIGURES, Charges, intraday_risk_charges
 from clearledger.domain.intraday.events import ChargesSet
-from clearledger.domain.intraday.overrides import Override, ParametersRecommended, amended, in_approval_order
+from clearledger.domain.intraday.overrides import (
+    Override,
+    ParametersRecommended,
+    amended,
+    floor_rules,
+    general_rule,
+    in_approval_order,
+)
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.intraday.snapshots import daily_peaks
+from clearledger.domain.intraday.snapshots import observed_peaks
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rule import Window
-from clearledger.domain.values.columns import Columns, Integers, integers
+from clearledger.domain.values.columns import Columns, Flags, Integers, integers
 from clearledger.domain.values.times import Month
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.overrides import overrides
-from clearledger.projections.intraday.snapshots import snapshots_on
+from clearledger.projections.intraday.snapshots import chargeable_flags, snapshots_on
 
 C = TypeVar("C", bound=ChargesSet)
 
@@ -30,25 +38,6 @@ def lookback_for(facts: Facts, month: Month, rule: IntradayRule) -> Lookback:
     if not rule.lookback_days:
         return facts.lookback("snapshots", month, rule.lookback_months)
     return facts.days("snapshots", facts.trading.shift(month.first_day, -rule.lookback_days), (month - 1).last_day)
-
-
-def charges_under(facts: Facts, month: Month, rule: IntradayRule) -> Charges:
-    lookback = lookback_for(facts, month, rule)
-    was_open = np.zeros((len(lookback.days), len(facts.accounts)), bool)
-    for index, day in enumerate(lookback.days):
-        was_open[index] = facts.accounts.open_flags(day, facts.members)
-    snapshots = lru_cache(maxsize=1)(partial(snapshots_on, facts))
-
-    def peaks(day: date, window: Window) -> Integers | None:
-        def calculate() -> Integers | None:
-            own = snapshots(day)
-            if not own:
-                return None
-            return daily_peaks(own, window)
-
-        return facts.log.memo(peaks_key(day, window), calculate)
-
-    return intraday_risk_charges(lookback, snapshots, peaks, was_open, rule)
 
 
 def peaks_key(day: date, window: Window) -> Hashable:
@@ -64,6 +53,7 @@ class Charger:
     month: Month
     time: datetime
     _charges: dict[tuple[str, ...], Charges] = field(default_factory=dict)
+    _by_rule: dict[Hashable, Charges] = field(default_factory=dict)
 
     @classmethod
     def for_decision(cls, facts: Facts, decision: ChargesSet, restated: bool = False) -> "Charger":
@@ -89,6 +79,11 @@ class Charger:
             if isinstance(each.recommended, ParametersRecommended) and each.recommended.month <= self.month
         ]
 
+    @property
+    def applied(self) -> list[str]:
+        """The ids of the changes that have started by this charger's time."""
+        return [each.id for each, _ in self.amendments if each.applies_at(self.time)]
+
     def amendments_for(self, member: str) -> list[tuple[Override, ParametersRecommended]]:
         return [
             (each, change)
@@ -100,20 +95,52 @@ class Charger:
         amendments = self.amendments_for(member)
         key = tuple(each.id for each, _ in amendments)
         if key not in self._charges:
-            rule = amended(self.rule, (change for _, change in amendments))
-            self._charges[key] = charges_under(self.measured, self.month, rule)
+            changes = [change for _, change in amendments]
+            required = self.required_windows(general_rule(self.rule, changes))
+            own = self._charges_under(amended(self.rule, changes), required)
+            floors = {name: self._charges_under(rule, required) for name, rule in self.floor_rules(changes).items()}
+            self._charges[key] = replace(own, floors=floors)
         return self._charges[key]
+
+    def required_windows(self, general: IntradayRule) -> tuple[Window, ...]:
+        """The windows in which each look-back day must have a snapshot."""
+        return general.charge_window, general.threshold_window
+
+    def counted_on(self, day: date) -> Flags:
+        """Flags the accounts for which a look-back day counts."""
+        return chargeable_flags(self.measured, day)
+
+    def floor_rules(self, changes: list[ParametersRecommended]) -> dict[str, IntradayRule]:
+        """The rules that put a floor under the charges of a member with these changes."""
+        return floor_rules(self.rule, changes)
+
+    def _charges_under(self, rule: IntradayRule, required: tuple[Window, ...]) -> Charges:
+        key = rule.model_dump_json(), required
+        if key in self._by_rule:
+            return self._by_rule[key]
+        facts = self.measured
+        lookback = lookback_for(facts, self.month, rule)
+        counted = np.zeros((len(lookback.days), len(facts.accounts)), bool)
+        for index, day in enumerate(lookback.days):
+            counted[index] = self.counted_on(day)
+        snapshots = lru_cache(maxsize=1)(partial(snapshots_on, facts))
+
+        def peaks(day: date, window: Window) -> Integers | None:
+            return facts.log.memo(peaks_key(day, window), lambda: observed_peaks(snapshots(day), window))
+
+        self._by_rule[key] = intraday_risk_charges(lookback, snapshots, peaks, counted, rule, required)
+        return self._by_rule[key]
 
     def later(self) -> list["Charger"]:
         """Returns a charger for each later time at which an approved change starts."""
         starts = sorted({each.since for each, _ in self.amendments if each.since and each.since > self.time})
-        return [replace(self, time=time, _charges=self._charges) for time in starts]
+        return [replace(self, time=time) for time in starts]
 
     def decision(self, kind: type[C]) -> C:
         """Covers cross-margin accounts too, so that one whose election ends within the month has its figures."""
         facts = self.measured
         version = self.rule.version
-        days = facts.trading.between(self.month.first_day, self.month.last_day)
+        days = trading_days_of(facts.trading, self.month)
         ever_open = np.logical_or.reduce([facts.accounts.open_flags(day, facts.members) for day in days])
         names = sorted(account.account for account in facts.accounts.flagged(ever_open))
         if not names:

@@ -1,13 +1,72 @@
 """The methods of the calculations under Rule 601(i). A superseded one is kept here, away from today's rule."""
 
+from dataclasses import replace
+from datetime import date, datetime, time
+from functools import cached_property
+
 from clearledger.domain.intraday.events import ChargesSet
+from clearledger.domain.intraday.monitoring import noon_accounts
+from clearledger.domain.intraday.overrides import ParametersRecommended
+from clearledger.domain.intraday.rules import IntradayRule
+from clearledger.domain.rule import Window
+from clearledger.domain.values.columns import Flags
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.review import Review
-from clearledger.projections.methods import Methods
+from clearledger.projections.methods import Methods, Superseded
 
-CHARGE_METHODS = Methods("charges", Charger)
-REVIEW_METHODS = Methods("review", Review)
+
+class ChargerWithNoFloor(Charger):
+    """Method 3 of the charges."""
+
+    def floor_rules(self, changes: list[ParametersRecommended]) -> dict[str, IntradayRule]:
+        return {}
+
+
+class ChargerCountingCrossMarginedDays(ChargerWithNoFloor):
+    """Method 2 of the charges."""
+
+    def counted_on(self, day: date) -> Flags:
+        return self.measured.accounts.open_flags(day, self.measured.members)
+
+
+class ChargerCountingEmptyWindows(ChargerCountingCrossMarginedDays):
+    """Method 1 of the charges. A snapshot at any hour gave a day its data."""
+
+    def required_windows(self, general: IntradayRule) -> tuple[Window, ...]:
+        return ((time.min, time.max),)
+
+
+class ReviewKeepingExcludedNoon(Review):
+    """Method 1 of the review. It chose the noon value among the raw ones."""
+
+    @cached_property
+    def noon(self) -> dict[datetime, Flags]:
+        unverified = [replace(snapshot, increases=snapshot.raw) for snapshot in self.snapshots]
+        return noon_accounts(unverified, self.rule, self.now)
+
+
+EXCLUDED_NOON = "An excluded value stayed the noon value, and hid a breach at the next nearest snapshot."
+
+CHARGE_METHODS = Methods[type[Charger]](
+    "charges",
+    Charger,
+    (
+        Superseded(
+            ChargerCountingEmptyWindows,
+            "A day with no snapshot at all in a window counted as zero, and not as missing data.",
+        ),
+        Superseded(
+            ChargerCountingCrossMarginedDays,
+            "The days on which an account was cross-margined counted towards its charge and its threshold.",
+        ),
+        Superseded(
+            ChargerWithNoFloor,
+            "A change of parameters for some members could take a charge below the general rule's with no ground.",
+        ),
+    ),
+)
+REVIEW_METHODS = Methods[type[Review]]("review", Review, (Superseded(ReviewKeepingExcludedNoon, EXCLUDED_NOON),))
 
 
 def charger_for(facts: Facts, decision: ChargesSet, restated: bool = False) -> Charger:

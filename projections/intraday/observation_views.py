@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from clearledger.domain.intraday.events import DayReviewed, review_stream
 from clearledger.domain.intraday.monitoring import LEVELS
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import ValueVerified
@@ -15,6 +16,7 @@ from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.values.time_text import parse_instant
 from clearledger.domain.values.times import Month, clock_text, day_of, end_of
 from clearledger.domain.working import Step, step
+from clearledger.projections.intraday.methods import REVIEW_METHODS
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
@@ -49,10 +51,20 @@ def value_row(snapshot: Snapshot, account: Account) -> Row:
     }
 
 
+def _review_method(moment: Moment) -> type[Review]:
+    """A day that has been reviewed shows the noon values that its last review chose."""
+    reviewed = moment.log.latest(DayReviewed, stream=review_stream(moment.day))
+    if not reviewed:
+        return REVIEW_METHODS.current
+    return REVIEW_METHODS.of(reviewed.event, moment.restated)
+
+
 def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator[Row]:
     facts = moment.facts
     schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
-    review = Review(facts, moment.day, schedule, moment.as_of) if schedule else None
+    review = None
+    if schedule:
+        review = _review_method(moment)(facts, moment.day, schedule, moment.as_of)
     accounts = accounts_wanted(list(facts.accounts.by_id.values()), filters)
     numbers = [account.number for account in accounts]
     snapshots = review.snapshots if review else snapshots_on(facts, moment.day, until=moment.as_of)
@@ -63,7 +75,7 @@ def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator
             row = value_row(snapshot, accounts[place])
             number = numbers[place]
             if review and review.monitored[number]:
-                threshold = review.schedule.at(snapshot.time).limits.threshold[number]
+                threshold = review.schedule.at(snapshot.time).thresholds.threshold[number]
                 row |= {"threshold": dollars_or_none(threshold), "noon": review.is_noon(snapshot.time, number) or None}
             yield row | {"level": LEVELS[levels[number]]}
 
@@ -100,7 +112,7 @@ def explain_value(moment: Moment, key: str) -> Step:
     schedule = Schedule.in_force(facts, time, moment.restated)
     if schedule:
         effective = schedule.at(time)
-        limits = effective.limits
+        limits = effective.thresholds
         for label, levels in (
             ("Warning at one deviation", limits.one_deviation),
             ("Warning at two deviations", limits.two_deviations),

@@ -70,11 +70,11 @@ def _peaks(moment: Moment, filters: Filters) -> list[Row]:
                 for row in _spikes(inside, accounts, most):
                     found.setdefault((row["time"], row["account"]), row | {"window": name})
     rows = sorted(found.values(), key=lambda row: (-row["gap"], row["time"], row["account"]))[:most]
+    counted_days = np.sum([charger.counted_on(day) for day in days], axis=0)
     for row in rows:
         if row["window"] == "charge":
             account = facts.accounts.by_id[row["account"]]
-            open_days = sum(account.is_open_on(day) for day in days)
-            row["in_charge"] = (Money.of(row["gap"]) * Fraction(1, open_days)).dollars
+            row["in_charge"] = (Money.of(row["gap"]) * Fraction(1, int(counted_days[account.number]))).dollars
     return rows
 
 

@@ -64,7 +64,7 @@ class Review:
         return time in self.noon and bool(self.noon[time][number])
 
     def levels(self, snapshot: Snapshot) -> Integers:
-        return self.schedule.at(snapshot.time).limits.levels(snapshot.increases) * self.monitored
+        return self.schedule.at(snapshot.time).thresholds.levels(snapshot.increases) * self.monitored
 
     def breaches(self, snapshot: Snapshot) -> Iterator[BreachRecorded]:
         local = snapshot.time.astimezone(CENTRAL)
@@ -140,7 +140,8 @@ class Review:
             )
 
     def _observed(self, snapshot: Snapshot, number: int) -> Observed:
-        limits = self.schedule.at(snapshot.time).limits
+        account = self.facts.accounts.by_number[number].account
+        limits = self.schedule.at(snapshot.time).limits_for([account])
         return Observed(
             increase=Money(int(snapshot.increases[number])),
             charge=Money(int(limits.charge[number])),

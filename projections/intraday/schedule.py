@@ -1,5 +1,6 @@
 """The charges and thresholds in force at a time: the month's decision, with approved overrides on top."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -8,12 +9,21 @@ import numpy as np
 from clearledger.domain.events import Entry
 from clearledger.domain.intraday.charge import FIGURES
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
-from clearledger.domain.intraday.monitoring import Limits
-from clearledger.domain.intraday.overrides import ChargeRecommended, Override, charge_in_force, in_approval_order
+from clearledger.domain.intraday.monitoring import Limits, Thresholds
+from clearledger.domain.intraday.overrides import (
+    ChargeRecommended,
+    Override,
+    OverrideApproved,
+    charge_in_force,
+    in_approval_order,
+)
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import Integers
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.overrides import overrides
+
+_MOST_CENTS = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True)
@@ -23,9 +33,37 @@ class EffectiveCharges:
     decision: Entry[ChargesSet]
     calculated: Integers
     days: Integers
-    limits: Limits
     overrides: dict[str, list[Override]]
     """The overrides of each account. The last one sets its charge."""
+    too_large: list[str]
+    """The accounts whose charge is too large to work with. An earlier release could approve one."""
+    _limits: Limits
+
+    @property
+    def thresholds(self) -> Thresholds:
+        return self._limits
+
+    @property
+    def limits(self) -> Limits:
+        """For a reader of every account's charge."""
+        return self.limits_for(self.too_large)
+
+    def limits_for(self, accounts: Container[str]) -> Limits:
+        """For a reader of only these accounts' charges. It refuses if one of them is too large."""
+        for account in self.too_large:
+            if account in accounts:
+                raise _too_large(self.overrides[account][-1], account)
+        return self._limits
+
+
+def _too_large(override: Override, account: str) -> Refusal:
+    (position,) = [entry.position for entry in override.entries if isinstance(entry.event, OverrideApproved)]
+    return Refusal(
+        Code.BAD_VALUE,
+        f"Rule 601(i)(3): override {override.id} gives {account} a charge that is too large to work with.",
+        f"Take it back with `clearledger retract --position {position} --reason ...`, "
+        "or replace it with a new override.",
+    )
 
 
 @dataclass
@@ -80,9 +118,16 @@ class Schedule:
         calculated = figures["charge"].copy()
         days = figures.pop("days")
         by_account: dict[str, list[Override]] = {}
+        charges: dict[str, int] = {}
         for override, recommended in approved:
             for account in recommended.charges:
                 number = self.facts.accounts.by_id[account].number
-                figures["charge"][number] = charge_in_force(int(calculated[number]), recommended, account)
+                charges[account] = charge_in_force(int(calculated[number]), recommended, account)
                 by_account.setdefault(account, []).append(override)
-        return EffectiveCharges(decision, calculated, days, Limits(**figures), by_account)
+        too_large = []
+        for account, cents in charges.items():
+            if cents > _MOST_CENTS:
+                too_large.append(account)
+            else:
+                figures["charge"][self.facts.accounts.by_id[account].number] = cents
+        return EffectiveCharges(decision, calculated, days, by_account, too_large, Limits(**figures))

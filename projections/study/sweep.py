@@ -6,6 +6,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
+from clearledger.domain.ranges import range_problems
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.rules.proposal import Amendment, Proposal, parameters_of, plain
 from clearledger.domain.rules.rulebook import SECTIONS
@@ -41,6 +42,7 @@ class Sweep:
         except ValueError as error:
             fix = "Write it as intraday.deviations=1,2,3 or, with a step, as intraday.deviations=1..4/0.5."
             raise Refusal(Code.BAD_RULEBOOK, f"[sweep] {error}", fix) from None
+        _require_in_range(parameter, listed)
         return cls(parameter, listed)
 
     @property
@@ -62,6 +64,15 @@ class Sweep:
             swept = Amendment(section=section, effective=min(dates), parameters={name: value})
             found[value_text(value)] = proposal.model_copy(update={"amendments": (*proposal.amendments, swept)})
         return found
+
+
+def _require_in_range(parameter: str, values: list[Any]) -> None:
+    section, _, name = parameter.partition(".")
+    problems = []
+    for value in values:
+        problems += [f"[sweep] {section}.{problem}" for problem in range_problems(SECTIONS[section], {name: value})]
+    if problems:
+        raise Refusal(Code.BAD_RULEBOOK, "The sweep has a value that cannot be used.", "Mend each one.", problems)
 
 
 def _one_value(text: str) -> str | list[str]:

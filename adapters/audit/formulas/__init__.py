@@ -27,7 +27,8 @@ def reperformance(log: Log, entry: Entry[Decision], scope: Scope) -> tuple[bytes
     """The workbook, if the decision has one; the accounts in it; and anything that it leaves out."""
     event = entry.event
     title = f"Position {entry.position}: {entry.event.describe()}"
-    if event.method != decision_kinds()[type(event)].methods.number:
+    # The charges' workbook takes its days and its floors from the method that made the decision.
+    if not isinstance(event, ChargesSet) and event.method != decision_kinds()[type(event)].methods.number:
         title += f". It was made by method {event.method}, and these formulas follow the current one."
     if isinstance(event, Allocation):
         data, notes = contributions_workbook(allocator_for(Facts(log), event), event.periods[0], title)

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, Formula, Grid, add_notes, workbook
+from clearledger.domain.intraday.charge import Charges
 from clearledger.domain.intraday.events import ChargesSet
+from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
@@ -20,6 +23,7 @@ from clearledger.projections.log import Search
 
 MOST_VALUES = 50_000
 WINDOWS = ("charge", "threshold")
+_WINDOW_ENDS = {f"{window} window {end}": PLAIN for window in WINDOWS for end in ("from", "to")}
 
 
 def accounts_for(
@@ -57,47 +61,79 @@ def accounts_for(
 
 def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Account], notes: list[str]) -> bytes:
     recorded = {name: amounts for name, *amounts in decision.charged()}
-    facts = charger.measured
     data = io.BytesIO()
-    snapshots = cache(lambda day: snapshots_on(facts, day))
-    was_open = cache(lambda day: facts.accounts.open_flags(day, facts.members))
     with workbook(data) as book:
-        limits = {f"{window} window {end}": PLAIN for window in WINDOWS for end in ("from", "to")}
         figures = {f"{window}{suffix}": MONEY for window in WINDOWS for suffix in ("", " of record", " difference")}
-        sheet = Grid(book, "charges", {"account": PLAIN, **figures, "deviations": PLAIN, **limits})
-        peaks = Grid(book, "peaks", {"account": PLAIN, "date": PLAIN, **dict.fromkeys(WINDOWS, MONEY)})
-        judged = {"raw": MONEY, "verification": PLAIN, "corrected to": MONEY, "verified": MONEY}
-        inside = {f"in {window} window": MONEY for window in WINDOWS}
-        values = Grid(book, "values", {"account": PLAIN, "date": PLAIN, "time": PLAIN, **judged, **inside})
+        sheet = Grid(book, "charges", {"account": PLAIN, **figures, "deviations": PLAIN, **_WINDOW_ENDS})
+        peaks = _PeakSheets(book, charger)
+        floors = None
+        if any(charger.charges_for(account.member).floors for account in accounts):
+            floors = Grid(book, "floors", {"account": PLAIN, "under": PLAIN, "charge": MONEY, **_WINDOW_ENDS})
         for account in accounts:
             charges = charger.charges_for(account.member)
-            first = peaks.row + 1
             rule = charges.rule
-            bounds = [sheet.cells(name, sheet.row + 1) for name in limits]
-            for day in charges.lookback.days:
-                if not was_open(day)[account.number]:
-                    continue
-                day_peaks = _add_day(values, account, day, snapshots(day), bounds)
-                if not rule.count_quiet_days:
-                    day_peaks = [f'IF({peak}>0,{peak},"")' for peak in day_peaks]
-                peaks.add(account.account, day, *map(Formula, day_peaks))
-            if peaks.row < first:
-                peaks.add(account.account, "no history", None, None)
-            narrow, wide = (peaks.cells(window, first, peaks.row) for window in WINDOWS)
+            narrow, wide = peaks.add(account.account, account, charges, sheet)
+            charge = _mean(narrow)
+            if floors and charges.floors:
+                charge = f"MAX({charge},MIN({_add_floors(floors, peaks, account, charges)}))"
             deviation = "STDEV" if rule.standard_deviation == "sample" else "STDEVP"
             spread = f"IF(COUNT({wide})>1,{deviation}({wide}),0)"
-            worked = (
-                f"IF(COUNT({narrow})>0,ROUND(AVERAGE({narrow}),2),0)",
-                f"IF(COUNT({wide})>0,ROUND(AVERAGE({wide})+{sheet.here('deviations')}*{spread},2),0)",
-            )
+            threshold = f"IF(COUNT({wide})>0,ROUND(AVERAGE({wide})+{sheet.here('deviations')}*{spread},2),0)"
             cells: list[object] = []
-            for window, formula, amount in zip(WINDOWS, worked, recorded[account.account], strict=True):
+            for window, formula, amount in zip(WINDOWS, (charge, threshold), recorded[account.account], strict=True):
                 difference = f"ROUND({sheet.here(window)}-{sheet.here(f'{window} of record')},2)"
                 cells += [Formula(formula), amount.dollars, Formula(difference)]
-            clocks = (f"{clock:%H:%M:%S}" for clock in (*rule.charge_window, *rule.threshold_window))
-            sheet.add(account.account, *cells, rule.deviations, *clocks)
+            sheet.add(account.account, *cells, rule.deviations, *_window_ends(rule))
         add_notes(book, notes)
     return data.getvalue()
+
+
+class _PeakSheets:
+    """The sheet of daily peaks, and the sheet of the values that they are drawn from."""
+
+    def __init__(self, book: Any, charger: Charger) -> None:
+        self._snapshots = cache(lambda day: snapshots_on(charger.measured, day))
+        self._counted_on = cache(charger.counted_on)
+        self._peaks = Grid(book, "peaks", {"account": PLAIN, "date": PLAIN, **dict.fromkeys(WINDOWS, MONEY)})
+        judged = {"raw": MONEY, "verification": PLAIN, "corrected to": MONEY, "verified": MONEY}
+        inside = {f"in {window} window": MONEY for window in WINDOWS}
+        self._values = Grid(book, "values", {"account": PLAIN, "date": PLAIN, "time": PLAIN, **judged, **inside})
+
+    def add(self, label: str, account: Account, charges: Charges, sheet: Grid) -> list[str]:
+        """Writes the account's days, and returns the range of its peaks in each window.
+
+        The windows are read from the row that is about to be added to `sheet`.
+        """
+        peaks = self._peaks
+        first = peaks.row + 1
+        bounds = [sheet.cells(name, sheet.row + 1) for name in _WINDOW_ENDS]
+        for day in charges.lookback.days:
+            if not self._counted_on(day)[account.number]:
+                continue
+            day_peaks = _add_day(self._values, account, day, self._snapshots(day), bounds)
+            if not charges.rule.count_quiet_days:
+                day_peaks = [f'IF({peak}>0,{peak},"")' for peak in day_peaks]
+            peaks.add(label, day, *map(Formula, day_peaks))
+        if peaks.row < first:
+            peaks.add(label, "no history", None, None)
+        return [peaks.cells(window, first, peaks.row) for window in WINDOWS]
+
+
+def _add_floors(floors: Grid, peaks: _PeakSheets, account: Account, charges: Charges) -> str:
+    """Writes the account's charge under each rule that gives it a floor, and returns the range of those charges."""
+    first = floors.row + 1
+    for name, floor in charges.floors.items():
+        narrow, _ = peaks.add(f"{account.account}, under {name}", account, floor, floors)
+        floors.add(account.account, name, Formula(_mean(narrow)), *_window_ends(floor.rule))
+    return floors.cells("charge", first, floors.row)
+
+
+def _mean(cells: str) -> str:
+    return f"IF(COUNT({cells})>0,ROUND(AVERAGE({cells}),2),0)"
+
+
+def _window_ends(rule: IntradayRule) -> list[str]:
+    return [f"{clock:%H:%M:%S}" for clock in (*rule.charge_window, *rule.threshold_window)]
 
 
 def _add_day(values: Grid, account: Account, day: date, snapshots: list[Snapshot], bounds: list[str]) -> list[str]:

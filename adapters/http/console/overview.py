@@ -37,7 +37,7 @@ def overview(request: Request) -> Response:
         return RedirectResponse(screen.link("/console/member", member=member), 303)
     sizes = screen.show("sizes")
     due = screen.show("due")
-    required = screen.show("requirements")
+    required = screen.show_part("requirements")
     tiles = []
     if sizes.rows:
         latest = sizes.rows[-1]

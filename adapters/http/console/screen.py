@@ -82,6 +82,8 @@ class Screen:
     point: dict[str, Any] = field(default_factory=dict)
     """The times asked for, as an instant and a position."""
     _tables: dict[str, Table] = field(default_factory=dict)
+    _refused: dict[str, str] = field(default_factory=dict)
+    """Why each view that the page could not work out was refused."""
 
     @classmethod
     def of(cls, request: Request) -> "Screen":
@@ -130,6 +132,23 @@ class Screen:
         validated(ViewFilters, "show", filters, subject="This page")
         return self.visit.ledger.show(view, **self.point, **filters)
 
+    def show_part(self, view: str, **filters: Any) -> Answer:
+        """For one table among several. If its view refuses, the table says why, and the rest of the page stands."""
+        validated(ViewFilters, "show", filters, subject="This page")
+        try:
+            return self.show(view, **filters)
+        except Refusal as refusal:
+            shown = redacted(refusal)
+            self._refused[view] = f"{shown.cause} {shown.fix}"
+            as_of, known_at, position = self.visit.ledger.point(self.point["as_of"], self.point["known_at"])
+            return Answer(as_of, known_at, position, all_views()[view].columns, [])
+
+    def why_refused(self, view: str) -> list[str]:
+        """A note for a page that shows no table of the view. It is empty unless `show_part` was refused."""
+        if view in self._refused:
+            return [self._refused[view]]
+        return []
+
     def of_view(self, name: str, title: str, found: Answer, *, whole: bool = False, empty: str = "") -> Grid:
         view = all_views()[name]
         explained = not self.visit.caller.member or all_views()[name].access.workings
@@ -144,6 +163,7 @@ class Screen:
             return self.working(name, key)
 
         table = Table(found.columns, found.rows, "", () if whole else view.brief, view.totals)
+        empty = self._refused.get(name, empty)
         return self.grid(name, title, table, cell_link, empty or "Nothing at this time.")
 
     def of_document(self, document: Document, cell_link: CellLink = lambda *_: None) -> list[Grid]:

@@ -30,7 +30,7 @@ def member(request: Request) -> Response:
         "calls": "Calls standing",
     }
     tiles = []
-    for row in screen.show("requirements", member=name).rows:
+    for row in screen.show_part("requirements", member=name).rows:
         for column, label in labels.items():
             view = "contributions" if column == "contribution" and row[column] else "requirements"
             tiles.append(Tile(label, row[column], screen.working(view, name)))
@@ -41,7 +41,7 @@ def member(request: Request) -> Response:
         "calls": "Calls",
         "elections": "Elections",
     }
-    grids = [screen.of_view(each, title, screen.show(each, member=name)) for each, title in titles.items()]
+    grids = [screen.of_view(each, title, screen.show_part(each, member=name)) for each, title in titles.items()]
     about = found[0]
     note = f"{about['name']}. Group {about['group']}, admitted {about['admitted']}"
     if about["withdrawn"]:
@@ -95,7 +95,7 @@ def account(request: Request) -> Response:
     if not found:
         raise Refusal(Code.NOT_FOUND, "No such account is on record at this time.", "Choose one under Accounts.")
     day = day_of(screen.point["as_of"])
-    charge = next(iter(screen.show("charges", account=name).rows), None)
+    charge = next(iter(screen.show_part("charges", account=name).rows), None)
     values = screen.show("observations", account=name)
     breaches = screen.show("breaches", account=name, date=day)
     tiles = []
@@ -113,8 +113,9 @@ def account(request: Request) -> Response:
         screen.of_view("observations", "Snapshots", values, empty=f"There are none of this account on {day}."),
     ]
     charts = render_charts(_day_chart(day, values.rows, charge, breaches.rows))
+    notes = screen.why_refused("charges")
     return screen.respond(
-        "figures.html", f"Account {name} on {day}", links=links, tiles=tiles, charts=charts, grids=grids
+        "figures.html", f"Account {name} on {day}", notes=notes, links=links, tiles=tiles, charts=charts, grids=grids
     )
 
 
