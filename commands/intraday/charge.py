@@ -28,7 +28,8 @@ def record_changes(context: Context, month: Month, why: str) -> None:
         if not in_force or in_force.event.month != month:
             continue
         changed = charger.decision(ChargesChanged)
-        if changed.columns != recorded.columns:
+        # A floor may leave every figure as it was, and the working must then say why.
+        if changed.columns != recorded.columns or charger.has_floors():
             context.record(changed, reason=why)
             recorded = changed
 

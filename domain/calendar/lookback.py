@@ -45,6 +45,12 @@ class Lookback:
     def require(self, held: Container[date], clause: str, hours: str | None = None) -> None:
         """A day with no data at all, or none in the hours named, stops the calculation. It is never taken as zero."""
         span = f"{self.first} to {self.last}"
+        if not self.days and not self.excluded:
+            raise Refusal(
+                Code.MISSING_DAYS,
+                f"Rule {clause} looks back over {span}, and the calendar rule leaves no trading day in it.",
+                "Adopt a proposal that takes some of those days out of `remove_trading_days`.",
+            )
         if not self.days:
             raise Refusal(
                 Code.MISSING_DAYS,

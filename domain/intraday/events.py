@@ -46,7 +46,15 @@ class ChargesSet(Decision):
         return account in self.columns.texts("account")
 
     def same_outcome(self, other: "ChargesSet") -> bool:
-        return (self.rule, self.since, self.columns) == (other.rule, other.since, other.columns)
+        return (self.rule, self.since, self._outcome()) == (other.rule, other.since, other._outcome())
+
+    def _outcome(self) -> list[object]:
+        """Every column, but for the count of days of an exempt account, which moves no figure."""
+        columns = self.columns
+        names = ("number", "exempt", "charge", "threshold", "one_deviation", "two_deviations")
+        days = columns.integers("days") * (columns.integers("exempt") == 0)
+        figures = [columns.integers(name).tolist() for name in names]
+        return [columns.texts("account"), columns.texts("member"), days.tolist(), *figures]
 
     def last_position_seen(self, fact: type[Event]) -> int:
         return self.measured_at

@@ -102,6 +102,11 @@ class Charger:
             self._charges[key] = replace(own, floors=floors)
         return self._charges[key]
 
+    def has_floors(self) -> bool:
+        """Whether some member's charges are held up by a floor."""
+        members = {member for _, change in self.amendments for member in change.members}
+        return any(self.floor_rules([change for _, change in self.amendments_for(member)]) for member in members)
+
     def required_windows(self, general: IntradayRule) -> tuple[Window, ...]:
         """The windows in which each look-back day must have a snapshot."""
         return general.charge_window, general.threshold_window

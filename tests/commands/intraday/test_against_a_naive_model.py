@@ -83,14 +83,14 @@ def test_charges_breaches_and_calls_agree_with_a_naive_model(past, run):
         assert {r["account"]: (r["charge"], r["threshold"]) for r in past.show("charges", as_of=day).rows} == limits
 
         past.at = f"{day}T15:00"
-        raw, verified = observe(past, chance, [day], opened, 15 * 10**7)
+        _, verified = observe(past, chance, [day], opened, 15 * 10**7)
         for breach in past.do("intraday review", date=day).rows:
             if breach["status"] == "open":
                 past.do("call approve", breach=breach["id"], reason="Late", actor="senior")
                 past.do("call issue", breach=breach["id"])
         for (_, time, account), value in verified.items():
             charge, threshold = limits[account]
-            noon = "12:10" if (day, "12:10", account) in raw else "11:50"
+            noon = "12:10" if (day, "12:10", account) in verified else "11:50"
             status = "monitored" if time != noon else "called" if value - charge >= 500_000 else "below-minimum"
             expected += [(f"{day} {time}", account, max(0, value - charge), status)] if value > threshold else []
 

@@ -39,6 +39,7 @@ def test_the_worked_example_of_rule_601i(house):
 def test_both_ends_of_each_window_are_included(house, time, expected):
     house.members("M")
     house.accounts("M", "X")
+    house.snapshots(*((f"{day}T11:30", "X", 0) for day in TWENTY_DAYS))
     house.snapshots(*((f"{day}T{time}", "X", 100) for day in TWENTY_DAYS))
     assert charge(house) == {"X": expected}
 
@@ -136,7 +137,7 @@ def test_a_naive_model_agrees_to_the_cent_on_a_random_month(house, largest):
 def test_an_account_that_leaves_cross_margin_within_the_month_is_charged_on_its_history(past):
     ten_quiet_days_and_ten_busy(past)
     election = {"member": "M", "election": "cross-margin", "account": "X"}
-    past.do("member elect", **election, effective="2026-01-01")
+    past.do("member elect", **election, effective="2026-02-01")
     assert past.do("intraday charge", month="2026-02").rows == ()
     past.do("member withdraw-election", **election, effective="2026-02-10")
     assert figures(past) == {"X": ("5000000.00", "20389675.28")}

@@ -66,7 +66,7 @@ def test_snapshots_reviewed_as_they_arrive_end_with_one_open_breach(house):
     assert live == [("09:10", "monitored"), ("11:50", "monitored"), ("12:10", "open")]
 
 
-def test_an_excluded_noon_value_cannot_be_called_and_promotes_no_other(house):
+def test_an_excluded_noon_value_cannot_be_called_and_the_next_nearest_takes_its_place(house):
     review(house, ("11:50", 25 * MILLION))
     breach = breach_at(house)
     house.do("intraday exclude", account="X", time=f"{DAY}T12:10", ground="collateral-movement", reason="A deposit")
@@ -75,7 +75,7 @@ def test_an_excluded_noon_value_cannot_be_called_and_promotes_no_other(house):
     with house.refuses("out-of-order", "intraday review"):
         house.do("call issue", breach=breach)
     review(house)
-    assert found(house) == {"11:50": "monitored", "12:10": "superseded"}
+    assert found(house) == {"11:50": "open", "12:10": "superseded"}
     assert "not-reviewed" not in house.column("due", "kind", "subject", as_of=DAY)
 
 

@@ -84,7 +84,7 @@ def test_forecasts_with_one_increase_and_two_baselines_contradict(house):
 
 
 def test_peaks_follow_an_approved_window(house):
-    approved(house, "override recommend-parameters", charge_window="09:00-10:00")
+    approved(house, "override recommend-parameters", member="M", charge_window="09:00-10:00")
     assert {row["window"] for row in house.show("peaks", month="2026-01", as_of=DAY).rows} == {"threshold"}
 
 

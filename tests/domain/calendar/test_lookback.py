@@ -17,6 +17,11 @@ def test_every_missing_day_is_named_with_the_way_to_exclude_the_first():
 
 def test_a_look_back_in_which_every_day_is_excluded_is_refused():
     with refused("missing-days", "day restore"):
+        lookback_over([], excluded=dict.fromkeys(december(3))).require(december(3), "1003(b)")
+
+
+def test_a_look_back_with_no_trading_day_is_refused():
+    with refused("missing-days", "remove_trading_days"):
         lookback_over([]).require(december(3), "1003(b)")
 
 

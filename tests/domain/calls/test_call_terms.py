@@ -1,5 +1,7 @@
 """Rule 609: a call's amount, its members' parts, its dates, and the approval that it needs."""
 
+from datetime import time
+
 import pytest
 from case_inputs import CaseLog, breach
 from fund_inputs import amounts, fractions
@@ -24,7 +26,7 @@ def required_cash(settles):
 
 
 def needs_approval(found, now):
-    return why_approval_is_needed(found, at(now), shipped(CallsRule)) is not None
+    return why_approval_is_needed(found, at(now), shipped(CallsRule), close=time(15, 15)) is not None
 
 
 def test_a_first_call_is_for_the_whole_breach_due_in_an_hour_and_released_the_next_day():

@@ -1,6 +1,7 @@
 """Rule 601(i)(2): the charge and the monitoring thresholds."""
 
 import statistics
+from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
@@ -13,7 +14,7 @@ from snapshot_inputs import cents, observed, snapshots_of
 from clearledger.domain.intraday.charge import FIGURES, Peaks, intraday_risk_charges
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.intraday.snapshots import daily_peaks
+from clearledger.domain.intraday.snapshots import observed_peaks
 from clearledger.domain.members.events import Account
 from clearledger.domain.values.columns import Columns, integers
 
@@ -26,14 +27,18 @@ def charges_over(*days, closed=(), **parameters):
     snapshots = {}
     for date, increases in zip(dates, days, strict=True):
         by_time = increases if isinstance(increases, dict) else {"11:30": increases}
-        snapshots[date] = snapshots_of(*(observed(f"{date} {time}", amount) for time, amount in by_time.items()))
+        # A second account is in every snapshot, so that each one has data.
+        events = [observed(f"{date} {time}", amount, 0) for time, amount in by_time.items()]
+        snapshots[date] = snapshots_of(*events, accounts=2)
 
     def peaks_on(date, window):
-        return daily_peaks(snapshots[date], window) if snapshots[date] else None
+        return observed_peaks(snapshots[date], window)
 
-    was_open = np.array([[date.day not in closed] for date in dates])
+    was_open = np.array([[date.day not in closed, True] for date in dates])
     rule = shipped(IntradayRule, **parameters)
-    return intraday_risk_charges(lookback_over(dates, "snapshots"), snapshots.get, peaks_on, was_open, rule)
+    general = shipped(IntradayRule)
+    required = general.charge_window, general.threshold_window
+    return intraday_risk_charges(lookback_over(dates, "snapshots"), snapshots.get, peaks_on, was_open, rule, required)
 
 
 def figures_over(*days, **options):
@@ -145,10 +150,18 @@ def test_the_working_shows_the_mean_and_the_deviation_beyond_the_cent():
     assert shown_values(threshold) == [Decimal("0.333333"), Decimal("0.577350")]
 
 
-def charges_set(charge=5, **changes):
+def charges_set(charge=5, days=(20, 20), **changes):
     """A1 is charged, and A2 is exempt."""
     columns = Columns.pack(
-        account=["A1", "A2"], charge=cents(charge, 0), threshold=cents(20, 0), exempt=integers([0, 1])
+        account=["A1", "A2"],
+        charge=cents(charge, 0),
+        threshold=cents(20, 0),
+        exempt=integers([0, 1]),
+        number=integers([0, 1]),
+        member=["A", "A"],
+        one_deviation=cents(10, 0),
+        two_deviations=cents(15, 0),
+        days=integers(days),
     )
     fields = DECIDED | {"month": JANUARY, "since": JANUARY.start, "measured_at": 1, "columns": columns}
     return ChargesSet(**(fields | changes))
@@ -162,6 +175,28 @@ def test_an_exempt_account_is_covered_by_the_decision_but_has_no_charge():
 
 def test_charges_have_the_same_outcome_if_their_rule_start_and_figures_agree():
     assert charges_set().same_outcome(charges_set(basis=9, measured_at=9))
+    assert charges_set().same_outcome(charges_set(days=(20, 0)))
+    assert not charges_set().same_outcome(charges_set(days=(19, 20)))
     assert not charges_set().same_outcome(charges_set("5.01"))
     assert not charges_set().same_outcome(charges_set(rule="another"))
     assert not charges_set().same_outcome(charges_set(since=JANUARY.start + SECOND))
+
+
+def test_a_day_with_no_snapshot_in_a_required_window_is_missing():
+    with refused("missing-days", "1 trading day in 11:00–12:30: 2025-12-02"):
+        charges_over(10, {"14:00": 10})
+
+
+def test_a_day_with_no_snapshot_in_any_other_window_counts_as_zero():
+    assert figures_over(10, {"11:30": 10, "14:00": 30}, charge_window=["13:00", "15:00"])["charge"] == usd(15).cents
+
+
+@pytest.mark.parametrize(
+    ("own", "floors", "expected"), [(1, [10], 10), (12, [10], 12), (1, [10, 6], 6), (8, [10, 6], 8)]
+)
+def test_a_charge_is_at_least_its_lowest_floor_and_its_threshold_has_none(own, floors, expected):
+    charges = replace(charges_over(own), floors={f"rule {floor}": charges_over(floor) for floor in floors})
+    (charge,), _, _, (threshold,), _ = charges.figures([ACCOUNT])
+    assert (charge, threshold) == (usd(expected).cents, usd(own).cents)
+    working, _ = charges.working(ACCOUNT)
+    assert (working.value, shown_values(working)) == (expected, [own, *floors])

@@ -2,7 +2,7 @@
 
 import pytest
 from rule_inputs import at, shipped
-from snapshot_inputs import cents, observed, snapshots_of
+from snapshot_inputs import cents, observed, snapshots_of, verified
 
 from clearledger.domain.intraday.monitoring import BREACH, LEVELS, Limits, noon_accounts, noon_wait
 from clearledger.domain.intraday.rules import IntradayRule
@@ -89,3 +89,10 @@ def test_the_wait_for_a_nearer_snapshot_lasts_as_long_after_noon_as_this_one_was
 def test_as_first_filed_a_call_may_follow_any_snapshot_in_regular_hours():
     times = "08:29:59", "08:30", "12:00", "15:15", "15:15:01"
     assert noon_times(*times, call_snapshots="regular-hours") == ["08:30", "12:00", "15:15"]
+
+
+@pytest.mark.parametrize(("value", "noon"), [(None, "12:10"), (5, "12:00")])
+def test_an_excluded_value_is_not_a_candidate_for_noon_and_a_corrected_one_is(value, noon):
+    day = snapshots_of(observed("12:00", 1), observed("12:10", 2), verified("12:00", 1, value))
+    chosen = noon_accounts(day, shipped(IntradayRule), at("16:00"))
+    assert [time for time, flags in chosen.items() if flags[0]] == [at(noon)]

@@ -101,7 +101,7 @@ def test_a_sections_parameters_leave_out_what_every_rule_has():
         ("sizing = { buffer = 1 }", "[sizing] effective is missing"),
         ('sizing = { effective = "soon", buffer = 1 }', "[sizing] effective 'soon'"),
         ('name = " "', "name is empty"),
-        ("sizing = { effective = 2010-01-01, buffer = -1 }", "[sizing] buffer cannot be negative"),
+        ("sizing = { effective = 2010-01-01, buffer = -1 }", "[sizing] buffer must be from 0 to"),
     ],
 )
 def test_a_bad_proposal_is_refused_with_its_one_problem(text, problem):
