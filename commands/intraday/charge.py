@@ -22,11 +22,15 @@ def record_changes(context: Context, month: Month, why: str) -> None:
     for charger in (first, *first.later()):
         if charger.time < recorded.since or not first.amendments:
             continue
+        if charger.applied == Charger.for_decision(context.facts, recorded).applied:
+            # Any difference would then come from a corrected method, which an approval must not backdate.
+            continue
         in_force = context.log.latest(ChargesSet, until=charger.time)
         if not in_force or in_force.event.month != month:
             continue
         changed = charger.decision(ChargesChanged)
-        if changed.columns != recorded.columns:
+        # A floor may leave every figure as it was, and the working must then say why.
+        if changed.columns != recorded.columns or charger.has_floors():
             context.record(changed, reason=why)
             recorded = changed
 

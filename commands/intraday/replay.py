@@ -19,7 +19,7 @@ from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ParametersRecommended, amended
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.intraday.snapshots import Snapshot, daily_peaks
+from clearledger.domain.intraday.snapshots import Snapshot, observed_peaks
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rule import Window
 from clearledger.domain.values.columns import Flags, Integers
@@ -82,7 +82,7 @@ class IntradayRun:
             )
         return schedule
 
-    def review(self, review: Review, peaks: Integers, recorded: _Recorded) -> None:
+    def review(self, review: Review, peaks: Integers | None, recorded: _Recorded) -> None:
         turns: dict[str, list[Turn]] = defaultdict(list)
         for snapshot in review.snapshots:
             # A call that an officer made at another snapshot stands too, if that is still a breach.
@@ -93,6 +93,8 @@ class IntradayRun:
                 turns[account] += turns_of(key, breach, review.calls_rule, cases.get(account, []))
         for pool in turns.values():
             self.calls.update(calls_in_pool(pool))
+        if peaks is None:
+            return
         rose = review.monitored & (peaks > 0)
         charge = review.schedule.at(review.snapshots[-1].time).limits.charge
         month = Month.of(review.day)
@@ -205,5 +207,5 @@ class _SnapshotReader:
         """Returns a day's snapshots, and caches their peaks for calculating a later month's charges."""
         snapshots = snapshots_on(self.facts, day)
         for window in self.windows:
-            self.shared[peaks_key(day, window)] = daily_peaks(snapshots, window) if snapshots else None
+            self.shared[peaks_key(day, window)] = observed_peaks(snapshots, window)
         return snapshots
