@@ -57,9 +57,10 @@ def _reset_tables(tables: Tables, layout: Layout) -> None:
     # The leaves are evidence, so they are never emptied. Replacing one would hide an edit.
     if merkle_leaves.name in layout.missing_tables:
         tables.create(merkle_leaves)
+    tables.require_own(merkle_leaves)
     for table in (event_index, event_subjects, index_versions, ledger_format):
         tables.reset(table)
-    # Another eventsourcing application that follows the log may keep its own row in this table.
+    # Another eventsourcing application that follows the log may keep its own row here, on PostgreSQL.
     tables.repair(LedgerApplication(connection).recorder.tracking_table)
     connection.execute(tracking.delete().where(tracking.c.application_name == INDEX_NAME))
     connection.execute(ledger_format.insert().values(version=FORMAT))

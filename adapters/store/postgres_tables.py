@@ -11,9 +11,8 @@ from typing import Any
 from sqlalchemy import CursorResult, Table, text
 from sqlalchemy.exc import DBAPIError
 
-from clearledger.adapters.store.damage import damaged
 from clearledger.adapters.store.schema import events, merkle_leaves
-from clearledger.adapters.store.tables import Tables, column_names
+from clearledger.adapters.store.tables import Tables
 from clearledger.domain.refusal import Code, Refusal
 
 INSUFFICIENT_PRIVILEGE = "42501"
@@ -113,13 +112,7 @@ class PostgresTables(Tables):
         if table.name not in self.names():
             self.create(table)
             return
-        if column_names(self.connection, table) != set(table.c.keys()):
-            cause = f"The table {self._schema}.{table.name} does not have the columns that clearledger gives it."
-            fix = (
-                "Nothing was changed. If it is another application's, move it to another schema. "
-                "If it is the ledger's, drop it. Then run `clearledger rebuild`."
-            )
-            raise damaged(cause, fix)
+        self.require_own(table)
         if table.primary_key.columns and self._ask(_PRIMARY_KEY, table=table.name).scalar() is None:
             # Without its key, the table may have gained duplicate rows.
             self.connection.execute(table.delete())

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from sqlalchemy import Connection, Table, inspect
 
+from clearledger.adapters.store.damage import damaged
+
 
 class Tables(ABC):
     """The tables of one ledger, within one transaction."""
@@ -54,6 +56,16 @@ class Tables(ABC):
     def altering(self, why: str) -> Iterator[None]:
         """Surrounds work that not every writer may be allowed to do. `why` is a sentence for the refusal."""
         yield
+
+    def require_own(self, table: Table) -> None:
+        """Refuses a table that has one of our names but other columns, since it may be another application's."""
+        if column_names(self.connection, table) != set(table.c.keys()):
+            cause = f"The table {table.name} does not have the columns that clearledger gives it."
+            fix = (
+                "Nothing was changed. If it is another application's, move it elsewhere. "
+                "If it is the ledger's, drop it. Then run `clearledger rebuild`."
+            )
+            raise damaged(cause, fix)
 
     def reset(self, table: Table) -> None:
         """Leaves a derived table sound and empty."""

@@ -110,13 +110,13 @@ def test_another_applications_events_table_is_not_locked_and_its_sequence_is_not
     assert contents(url, "public", ["events", "tracking"]) == before
 
 
-@pytest.mark.parametrize("table", ["tracking", "event_index", "event_subjects"])
+@pytest.mark.parametrize("table", ["tracking", "event_index", "event_subjects", "merkle_leaves"])
 def test_a_rebuild_leaves_another_applications_table_that_has_taken_one_of_our_names(url, table):
     with House(url) as house:
         sql(url, f"DROP TABLE {table}")
         add_foreign_tables(url, "public", [table])
         assert not house.verify().passed
-        with pytest.raises(Refusal, match=f"public.{table} does not have the columns"):
+        with pytest.raises(Refusal, match=f"{table} does not have the columns"):
             house.rebuild()
     assert sql(url, f"SELECT * FROM {table}") == [(41, 1)]
 
