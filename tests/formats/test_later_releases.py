@@ -210,7 +210,9 @@ def test_an_event_tagged_with_one_more_subject(later):
     )
     assert found["read"] == found["all"] > 0
     assert Path("old.db").read_bytes() == before
-    assert sql("SELECT count(*) FROM event_subjects WHERE kind = 'fund.sized'") == [(2,)]
+    assert sql("SELECT count(*) FROM event_subjects WHERE kind = 'fund.sized'") == sql(
+        "SELECT count(*) FROM events WHERE topic = 'fund.sized'"
+    )
 
 
 def test_a_new_closure_in_the_holidays_package(later):
