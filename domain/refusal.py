@@ -1,4 +1,4 @@
-"""Every way in which the ledger says no."""
+"""The exception that the ledger raises when it declines a request, and the codes that say why."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -13,7 +13,8 @@ class Code(StrEnum):
 
     def __new__(cls, code: str, meaning: str = "") -> Self:
         member = str.__new__(cls, code)
-        member._value_, member.meaning = code, meaning
+        member._value_ = code
+        member.meaning = meaning
         return member
 
     NO_LEDGER = "no-ledger", "There is no ledger at that place."
@@ -87,6 +88,7 @@ class Refusal(Exception):
         return [f"Refused ({self.code}): {self.cause}", *details, f"What to do: {self.fix}"]
 
     def at(self, place: str) -> "Refusal":
+        """A copy whose cause begins with where it arose, such as a line of a file."""
         return Refusal(self.code, f"{place}: {self.cause}", self.fix, self.details)
 
 

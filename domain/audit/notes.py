@@ -20,16 +20,20 @@ def to_base64(data: bytes) -> str:
 
 
 def from_base64(text: str) -> bytes:
-    """Only the one spelling is taken, so that no character of a proof can change unnoticed."""
-    if to_base64(data := b64decode(text, validate=True)) != text:
+    """Accepts only the canonical spelling, so that no character of a proof can change unnoticed."""
+    data = b64decode(text, validate=True)
+    if to_base64(data) != text:
         raise ValueError("it is not base64")
     return data
 
 
 def _key_parts(text: str) -> tuple[str, bytes, bytes]:
-    if not (found := _KEY.fullmatch(text.strip())) or not (data := from_base64(found[3])).startswith(ED25519):
-        raise ValueError("it does not hold an Ed25519 key")
-    return found[1], bytes.fromhex(found[2]), data[1:]
+    """The name, id and bytes of a key."""
+    if found := _KEY.fullmatch(text.strip()):
+        data = from_base64(found[3])
+        if data.startswith(ED25519):
+            return found[1], bytes.fromhex(found[2]), data[1:]
+    raise ValueError("it does not hold an Ed25519 key")
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,8 @@ class PublicKey:
         if text.startswith(PRIVATE):
             raise ValueError("it is a private key, where the public one is wanted")
         name, key_id, key = _key_parts(text)
-        if (public := cls(name, key)).id != key_id:
+        public = cls(name, key)
+        if public.id != key_id:
             raise ValueError("its id does not match its key")
         return public
 
@@ -59,7 +64,7 @@ class PublicKey:
 
     def opened(self, note: str) -> str:
         """The note's text, if this key signed it. Other signatures, such as a witness's, are passed over."""
-        text, signatures = _split(note)
+        text, signatures = _text_and_signatures(note)
         own = [data[4:] for name, data in signatures if (name, data[:4]) == (self.name, self.id)]
         if not own:
             signers = ", ".join(f"{name}+{data[:4].hex()}" for name, data in signatures)
@@ -82,7 +87,8 @@ class PrivateKey:
         if not text.startswith(PRIVATE):
             raise ValueError("it is not a private key")
         name, key_id, seed = _key_parts(text.removeprefix(PRIVATE))
-        if (private := cls(name, seed)).public.id != key_id:
+        private = cls(name, seed)
+        if private.public.id != key_id:
             raise ValueError("its id does not match its key")
         return private
 
@@ -99,7 +105,7 @@ class PrivateKey:
         return f"{text}\n— {self.name} {to_base64(self.public.id + signature)}\n"
 
 
-def _split(note: str) -> tuple[str, list[tuple[str, bytes]]]:
+def _text_and_signatures(note: str) -> tuple[str, list[tuple[str, bytes]]]:
     text, gap, rest = note.rpartition("\n\n")
     lines = [re.fullmatch(r"— ([^\s+]+) (\S+)", line) for line in rest.splitlines()]
     if not (gap and lines and all(lines)):
@@ -115,11 +121,16 @@ class Checkpoint:
 
     @classmethod
     def read(cls, note: str, key: PublicKey | None) -> "Checkpoint":
-        """With no key, it is taken at its word."""
-        found = re.match(r"(.+)\n([1-9][0-9]{0,18})\n(\S+)\n", key.opened(note) if key else _split(note)[0])
-        if not found or len(root := from_base64(found[3])) != HASH_BYTES:
-            raise ValueError("it is not a checkpoint")
-        return cls(found[1], int(found[2]), root)
+        """Reads a signed checkpoint. With no key, its signature is not checked."""
+        if key:
+            text = key.opened(note)
+        else:
+            text, _ = _text_and_signatures(note)
+        if found := re.match(r"(.+)\n([1-9][0-9]{0,18})\n(\S+)\n", text):
+            root = from_base64(found[3])
+            if len(root) == HASH_BYTES:
+                return cls(found[1], int(found[2]), root)
+        raise ValueError("it is not a checkpoint")
 
     def __str__(self) -> str:
         return f"{self.origin}\n{self.size}\n{to_base64(self.root)}\n"

@@ -13,17 +13,17 @@ from clearledger.domain.values.wording import listing
 Conflict = Literal["member", "position"]
 
 
-class _Dated(Event):
+class _DatedEvent(Event):
     date: Day
 
     def takes_effect(self) -> datetime:
         return start_of(self.date)
 
 
-class SeatChanged(_Dated):
+class SeatChanged(_DatedEvent):
     kind = "committee.seat-changed"
     seat: str
-    """An exchange, or the Executive Chairman's."""
+    """The name of an exchange, or CHAIRMAN for the Executive Chairman's seat."""
     person: str | None
 
     @property
@@ -37,7 +37,7 @@ class SeatChanged(_Dated):
         return f"{self.person} {office} on the Securities Committee from {self.date}"
 
 
-class ConflictDeclared(_Dated):
+class ConflictDeclared(_DatedEvent):
     kind = "committee.conflict-declared"
     person: str
     conflict: Conflict
@@ -50,17 +50,18 @@ class ConflictDeclared(_Dated):
 
     def describe(self) -> str:
         what = f"holds a position in {self.root}" if self.root else "is, or works for, an exchange or clearing member"
-        return f"From {self.date} it is {'no longer so' if self.ended else 'declared'} that {self.person} {what}"
+        status = "no longer so" if self.ended else "declared"
+        return f"From {self.date} it is {status} that {self.person} {what}"
 
 
-class PolicyDecided(_Dated):
-    """With a vote it is the Committee's, for options. With none it is the clearing house's own, for futures."""
+class PolicyDecided(_DatedEvent):
+    """A statement of policy. The Committee votes on one for options. One for futures has no vote."""
 
     kind = "committee.policy-decided"
     statement: str
     text: str
     applies_to: tuple[str, ...]
-    """Types of action, and kinds of contract."""
+    """The types of action and the kinds of contract that it covers."""
     replaces: str | None
     vote: Vote | None
 
@@ -78,7 +79,7 @@ class PolicyDecided(_Dated):
         return f"Statement {self.statement} on {listing(self.applies_to)} {result} {how}"
 
 
-class PanelDecided(_Dated):
+class PanelDecided(_DatedEvent):
     kind = "committee.panel-decided"
     panel: str
     root: str

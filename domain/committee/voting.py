@@ -25,27 +25,31 @@ class Vote(Model):
 
     def __str__(self) -> str:
         sides = Counter(ballot.side for ballot in self.ballots)
-        casting = ", with the Chairman's casting vote" if any(b.seat == CHAIRMAN for b in self.ballots) else ""
-        return f"{sides['for']} for and {sides['against']} against of {self.voting_members}{casting}"
+        tally = f"{sides['for']} for and {sides['against']} against of {self.voting_members}"
+        if any(ballot.seat == CHAIRMAN for ballot in self.ballots):
+            return f"{tally}, with the Chairman's casting vote"
+        return tally
 
 
 def counted(ballots: Sequence[Ballot], exchanges: int) -> Vote:
-    """A majority of the voting members carries. The Chairman is one only when breaking a tie."""
+    """Counts a vote, which needs a majority of the voting members. The Chairman votes only to break a tie."""
     sides = Counter(ballot.side for ballot in ballots if ballot.seat != CHAIRMAN)
-    casting = any(ballot.seat == CHAIRMAN for ballot in ballots)
-    if casting and not sides["for"] == sides["against"] > 0:
+    chairman_voted = any(ballot.seat == CHAIRMAN for ballot in ballots)
+    tied = sides["for"] == sides["against"] and sides["for"] > 0
+    if chairman_voted and not tied:
         raise Refusal(
             Code.VOTE_NOT_ALLOWED,
             f"Rule 2802(a)(2)(i): the Chairman votes only to break a tie, and this is "
             f"{sides['for']} for and {sides['against']} against.",
             "Leave out the casting vote.",
         )
-    members = exchanges + casting
+    members = exchanges + 1 if chairman_voted else exchanges
     in_favour = sum(ballot.side == "for" for ballot in ballots)
     return Vote(ballots=tuple(ballots), voting_members=members, carried=2 * in_favour > members)
 
 
 def require_quorum(present: int, trading: int) -> None:
+    """Refuses a panel unless a majority of the exchanges that trade the contract are present."""
     if 2 * present <= trading:
         raise Refusal(
             Code.NO_QUORUM,

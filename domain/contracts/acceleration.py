@@ -9,25 +9,28 @@ from clearledger.domain.contracts.terms import Terms
 from clearledger.domain.values.times import ONE_DAY, Month
 
 FRIDAY = 4
-FROM_TUESDAY = timedelta(days=3)
+# A conversion after the Tuesday of expiration week is too late for that week's expiration.
+TUESDAY_TO_FRIDAY = timedelta(days=3)
 
 
 def accelerated_end(terms: Terms, ruling: Ruling, trading: Calendar, rule: ContractsRule) -> date:
-    """The latest that a series of the class may now expire or mature."""
+    """The last day on which a series of the class may now expire or mature."""
     converted = ruling.effective
     if terms.is_future:
         return max(converted, ruling.action.maturity or trading.shift(converted, 1))
-    return monthly_expiration(converted + FROM_TUESDAY, trading, rule)
+    return monthly_expiration(converted + TUESDAY_TO_FRIDAY, trading, rule)
 
 
 def monthly_expiration(since: date, trading: Calendar, rule: ContractsRule) -> date:
-    """Of the first month whose third Friday is not before that day."""
+    """The expiration date of the first month whose third Friday is on or after `since`."""
     friday = _third_friday(Month.of(since))
-    friday = friday if friday >= since else _third_friday(Month.of(since) + 1)
+    if friday < since:
+        friday = _third_friday(Month.of(since) + 1)
     if friday < rule.saturday_expirations_until:
         return friday + ONE_DAY
     return friday if friday in trading else trading.shift(friday, -1)
 
 
 def _third_friday(month: Month) -> date:
-    return month.first_day + timedelta(days=14 + (FRIDAY - month.first_day.weekday()) % 7)
+    days_to_first_friday = (FRIDAY - month.first_day.weekday()) % 7
+    return month.first_day + timedelta(weeks=2, days=days_to_first_friday)

@@ -10,7 +10,9 @@ class ActionType(NamedTuple):
     clause: str
     about: str
     needs: tuple[str, ...] = ()
+    """The columns that must be given."""
     may: tuple[str, ...] = ()
+    """The columns that may be given as well."""
 
 
 _TAX = ("withholding", "exempt")

@@ -16,8 +16,8 @@ Frequency = Literal["quarterly", "other-regular", "one-off"]
 Description = Literal["regular", "special", "accelerated", "deferred"]
 
 # The columns that any action may have.
-_COMMON = ("action", "underlying", "type", "ex_date", "announced", "fractions", "new_symbol", "cancelled")
-_MAY_BE_NOTHING = ("liquidation", "termination", "reference-eliminated", "reported-dividend")
+_COMMON_COLUMNS = ("action", "underlying", "type", "ex_date", "announced", "fractions", "new_symbol", "cancelled")
+_TYPES_THAT_MAY_PAY_ZERO = ("liquidation", "termination", "reference-eliminated", "reported-dividend")
 
 
 class CorporateAction(Model):
@@ -56,18 +56,22 @@ class CorporateAction(Model):
 
     @property
     def group(self) -> Group:
-        """A dividend in another company's shares is a distribution of property, and no kind of split."""
-        in_another = self.type == "stock-dividend" and self.security not in (None, self.new_symbol or self.underlying)
-        return "property" if in_another else self.kind.group
+        """The group of its type, except that a dividend in another company's shares is a distribution of property."""
+        own_ticker = self.new_symbol or self.underlying
+        if self.type == "stock-dividend" and self.security not in (None, own_ticker):
+            return "property"
+        return self.kind.group
 
     @property
     def new_ticker(self) -> str | None:
-        """What an adjusted class is named after, if that is no longer the underlying."""
-        return self.new_symbol or (self.security if self.group == "conversion" else None)
+        """The ticker that an adjusted class is named after, if that is no longer the underlying."""
+        if self.new_symbol:
+            return self.new_symbol
+        return self.security if self.group == "conversion" else None
 
     @property
     def declared_ratio(self) -> Fraction:
-        """Shares after, for each share before."""
+        """The shares held afterwards for each share held before, ignoring tax."""
         if self.new_shares and self.old_shares:
             return self.new_shares / self.old_shares
         return 1 + (self.quantity or Fraction(0))
@@ -79,22 +83,28 @@ class CorporateAction(Model):
 
     @property
     def ratio(self) -> Fraction:
+        """The declared ratio, after withholding tax on the additional shares."""
         return 1 + (self.declared_ratio - 1) * self.after_tax
 
     @property
     def net_amount(self) -> Fraction:
+        """The cash paid for each share, after withholding tax and then fees."""
         return (self.amount or 0) * self.after_tax - (self.fee or 0)
 
     @property
     def received(self) -> list[tuple[str, Fraction]]:
-        """Each security, with its units per share. In a conversion only the cash is taxed."""
+        """Each security that holders receive, with its units per share. In a conversion only the cash is taxed."""
+        declared = []
+        if self.quantity:
+            declared.append((self.security or self.underlying, self.quantity))
+        if self.also:
+            declared += parse_holdings(self.also)
         kept = 1 if self.group == "conversion" else self.after_tax
-        first = [(self.security or self.underlying, self.quantity)] if self.quantity else []
-        return [(name, units * kept) for name, units in first + (parse_holdings(self.also) if self.also else [])]
+        return [(name, units * kept) for name, units in declared]
 
     @property
     def announced_late(self) -> bool:
-        """Too late for strikes to be cut on the ex-date."""
+        """Whether it was announced on the ex-date itself, too late for strikes to be cut that day."""
         return self.announced == self.ex_date
 
     @property
@@ -103,44 +113,57 @@ class CorporateAction(Model):
         return self.type == "reported-dividend" and self.announced is not None and self.announced > self.ex_date
 
     def __str__(self) -> str:
-        notes = [self._terms()]
+        details = []
+        if terms := self._terms_text():
+            details.append(terms)
         if self.withholding:
-            notes.append(f"{'exempt from' if self.exempt else 'before'} {percent(self.withholding)} withholding tax")
-        notes += [f"renamed {self.new_symbol}"] if self.new_symbol else []
-        notes += ["cancelled"] if self.cancelled else []
-        details = ", ".join(filter(None, notes))
-        return f"{self.underlying} {self.type.replace('-', ' ')}" + (f" ({details})" if details else "")
+            relation = "exempt from" if self.exempt else "before"
+            details.append(f"{relation} {percent(self.withholding)} withholding tax")
+        if self.new_symbol:
+            details.append(f"renamed {self.new_symbol}")
+        if self.cancelled:
+            details.append("cancelled")
+        name = f"{self.underlying} {self.type.replace('-', ' ')}"
+        return f"{name} ({', '.join(details)})" if details else name
 
-    def _terms(self) -> str:
+    def _terms_text(self) -> str:
         if self.new_shares and self.old_shares:
             return f"{shown(self.new_shares):f}-for-{shown(self.old_shares):f}"
-        parts = [f"{shown(self.quantity):f} {self.security or self.underlying}"] if self.quantity else []
-        parts += [self.also] if self.also else []
+        parts = []
+        if self.quantity:
+            parts.append(f"{shown(self.quantity):f} {self.security or self.underlying}")
+        if self.also:
+            parts.append(self.also)
         if self.group in ("index", "currency"):
-            parts = parts or ([self.security] if self.security else [])
+            if self.security and not parts:
+                parts.append(self.security)
             figures = {"from": self.old_level, "to": self.new_level or self.multiplier, "at": self.amount}
-            return " ".join(parts + [f"{word} {shown(n):f}" for word, n in figures.items() if n is not None])
+            parts += [f"{word} {shown(number):f}" for word, number in figures.items() if number is not None]
+            return " ".join(parts)
         if self.amount is not None:
-            fee = f" less a fee of {per_share(self.fee)}" if self.fee else ""
-            parts.append(f"{per_share(self.amount)}{fee}")
-        elif self.fee:
-            parts[-1:] = [f"{parts[-1]} less a fee of {per_share(self.fee)}"] if parts else []
-        return f"{listing(parts)} a share" if parts else ""
+            parts.append(per_share(self.amount))
+        if not parts:
+            return ""
+        if self.fee:
+            parts[-1] += f" less a fee of {per_share(self.fee)}"
+        return f"{listing(parts)} a share"
 
     def problems(self) -> Iterator[tuple[str, str]]:
         """Each column at fault, with the reason. A column that would be ignored is a fault too."""
-        needed = self._needed()
+        needed = self._needed_columns()
+        allowed = (*_COMMON_COLUMNS, *needed, *self.kind.may)
         for name, value in self:
+            may_be_zero = name == "amount" and self.type in _TYPES_THAT_MAY_PAY_ZERO
             if value is None and name in needed:
                 choice = ": what a holder gets who makes no election" if self.alternatives else ""
                 yield name, f"is needed for this {self.type}{choice}"
-            elif value and name not in (*_COMMON, *needed, *self.kind.may):
+            elif value and name not in allowed:
                 yield name, f"has no meaning for this {self.type}"
-            elif value == 0 and name in needed and not (name == "amount" and self.type in _MAY_BE_NOTHING):
+            elif value == 0 and name in needed and not may_be_zero:
                 yield name, "must be above zero, not 0"
-        yield from self._clashes()
+        yield from self._conflicts()
 
-    def _clashes(self) -> Iterator[tuple[str, str]]:
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
         if self.withholding and self.withholding >= 1:
             yield "withholding", "is a rate under 1, such as 0.15 or 15%"
         elif self.fee and self.amount is not None and self.net_amount < 0:
@@ -149,8 +172,8 @@ class CorporateAction(Model):
             yield "fee", "has a meaning only for a reverse split"
         if self.group == "conversion" and self.method == "strike":
             yield "method", f"can only be `deliverable` for a {self.type}"
-        for name in ("maturity", "expires"):
-            if (day := getattr(self, name)) and day < self.ex_date:
+        for name, day in (("maturity", self.maturity), ("expires", self.expires)):
+            if day and day < self.ex_date:
                 yield name, "is before the ex-date"
         if self.type == "stock-dividend" and self.new_shares and self.old_shares:
             if self.group == "property" or self.quantity:
@@ -161,27 +184,33 @@ class CorporateAction(Model):
         if len(set(names)) < len(names):
             yield "also", "names a security twice"
 
-    def _needed(self) -> tuple[str, ...]:
+    def _needed_columns(self) -> tuple[str, ...]:
         if self.group == "property":
             return ("amount",) if self.method == "strike" else ("security", "quantity")
         if self.type == "stock-dividend":
             return ("new_shares", "old_shares") if self.new_shares or self.old_shares else ("quantity",)
         if self.group == "conversion":
             return ("security", "quantity") if self.security or self.quantity or self.also else ("amount",)
-        levelled = "new_level" in self.kind.may and (self.new_level, self.old_level) != (None, None)
-        return self.kind.needs + (LEVELS if levelled else ())
+        gives_a_level = self.new_level is not None or self.old_level is not None
+        if gives_a_level and "new_level" in self.kind.may:
+            return self.kind.needs + LEVELS
+        return self.kind.needs
 
 
 def parse_holdings(text: str) -> list[tuple[str, Fraction]]:
     """Reads `1 CVR + 1/3 NEW`."""
+    problem = f"{quoted(text)} is not a list of securities per share, such as '1 CVR + 1/3 NEW'"
     holdings = []
     for part in text.split("+"):
         number, _, ticker = part.strip().partition(" ")
+        if not ticker:
+            raise ValueError(problem)
         above, slash, below = number.partition("/")
-        numbers = [Fraction(parse_number(each)) for each in (above, below if slash else "1")] if ticker else [0]
-        if min(numbers) <= 0 or ticker.strip().upper() == "USD":
-            raise ValueError(f"{quoted(text)} is not a list of securities per share, such as '1 CVR + 1/3 NEW'")
-        holdings.append((parse_ticker(ticker), Fraction(numbers[0], numbers[1])))
+        numerator = Fraction(parse_number(above))
+        denominator = Fraction(parse_number(below)) if slash else 1
+        if numerator <= 0 or denominator <= 0 or ticker.strip().upper() == "USD":
+            raise ValueError(problem)
+        holdings.append((parse_ticker(ticker), numerator / denominator))
     return holdings
 
 

@@ -13,6 +13,7 @@ from clearledger.domain.values.numbers import shown
 
 
 def cash_settled_change(terms: Terms, action: CorporateAction, rule: ContractsRule, next_expiry: date) -> Change | None:
+    """What the action does to one class. None means that it does not reach this kind of contract."""
     if action.type == "rename":
         note = f"{action.underlying} is renamed {action.new_symbol}"
         return Change(terms.rule, note, terms.deliverable, keeps_root=True, interest=action.new_symbol)
@@ -24,17 +25,23 @@ def cash_settled_change(terms: Terms, action: CorporateAction, rule: ContractsRu
         return None
     if action.type in ("termination", "reference-eliminated"):
         change = _ended(terms, action, next_expiry)
+    elif action.multiplier:
+        change = _new_multiplier(terms, action)
     else:
-        change = _new_multiplier(terms, action) if action.multiplier else _new_level(terms, action, rule)
-    return change.citing("(h)", "an OTC option follows the listed") if terms.kind == "otc-index-option" else change
+        change = _new_level(terms, action, rule)
+    if terms.kind == "otc-index-option":
+        return change.citing("(h)", "an OTC option follows the listed")
+    return change
 
 
 def following(terms: Terms, future: Terms, change: Change, rule: ContractsRule) -> Change:
     """Rule 2804(g): an option on a future is adjusted as its future is."""
     if change.deliverable is None:
         return Change("2804(g)", f"No adjustment, as there is none to {future.root}")
-    grown = change.multiplier and _rounded_down(terms.multiplier * change.multiplier / future.multiplier, rule)
-    change = replace(change, deliverable=terms.deliverable, multiplier=grown, interest=None, root=None)
+    multiplier = change.multiplier
+    if multiplier:
+        multiplier = _rounded_down(terms.multiplier * multiplier / future.multiplier, rule)
+    change = replace(change, deliverable=terms.deliverable, multiplier=multiplier, interest=None, root=None)
     if change.final_price is not None:
         note = f"{future.root} ends at {shown(change.final_price):f}; each option is exercised if in the money"
         return replace(change, clause="2804(d)(3)", note=note)
@@ -42,10 +49,11 @@ def following(terms: Terms, future: Terms, change: Change, rule: ContractsRule) 
 
 
 def _new_level(terms: Terms, action: CorporateAction, rule: ContractsRule) -> Change:
-    clause, successor = action.kind.clause, action.security
-    # An index's level has no bearing on its variance, nor a variance's method on the index.
-    concerned = (terms.kind == "variance-future") == (action.type == "variance-change")
-    if action.new_level and action.old_level and action.new_level != action.old_level and concerned:
+    clause = action.kind.clause
+    successor = action.security
+    # Only a change to a variance rescales a variance future, and such a change rescales nothing else.
+    affected = (terms.kind == "variance-future") == (action.type == "variance-change")
+    if action.new_level and action.old_level and action.new_level != action.old_level and affected:
         change = _rescaled(terms, action.new_level / action.old_level, rule, by_count=True)
         change = replace(change, clause="2804(b)(2)" if action.type == "component-change" else f"{clause}, (c)(2)")
     elif successor:
@@ -61,7 +69,8 @@ def _new_level(terms: Terms, action: CorporateAction, rule: ContractsRule) -> Ch
 def _new_multiplier(terms: Terms, action: CorporateAction) -> Change:
     clause = f"{action.kind.clause}, (c)(2)"
     new = action.multiplier or terms.multiplier
-    if (times := terms.multiplier / new).denominator == 1:
+    times = terms.multiplier / new
+    if times.denominator == 1:
         note = f"Each contract becomes {times}, with a multiplier of {shown(new):f}"
         return Change(clause, note, terms.deliverable, multiplier=new, contracts=int(times), keeps_root=True)
     note = f"No whole number of contracts at {shown(new):f} equals one, so the class keeps its multiplier"
@@ -69,7 +78,8 @@ def _new_multiplier(terms: Terms, action: CorporateAction) -> Change:
 
 
 def _ended(terms: Terms, action: CorporateAction, next_expiry: date) -> Change:
-    clause, value = action.kind.clause, action.net_amount
+    clause = action.kind.clause
+    value = action.net_amount
     if action.type == "termination" and terms.is_future:
         end = action.ex_date
         note = f"The future ends on {action.ex_date}, at a final settlement price of"
@@ -86,12 +96,16 @@ def _currency(terms: Terms, action: CorporateAction, rule: ContractsRule) -> Cha
         return Change(action.kind.clause, f"No adjustment for {action.kind.about}")
     change = _rescaled(terms, 1 / action.quantity, rule, by_count=False)
     note = f"{action.security} replaces {terms.interest}. {change.note}"
-    clause = f"{action.kind.clause}, (a)({2 if terms.is_future else 1})"
-    return replace(change, clause=clause, note=note, interest=action.security)
+    paragraph = "(a)(2)" if terms.is_future else "(a)(1)"
+    return replace(change, clause=f"{action.kind.clause}, {paragraph}", note=note, interest=action.security)
 
 
 def _rescaled(terms: Terms, scale: Fraction, rule: ContractsRule, by_count: bool) -> Change:
-    """Prices move with the level, and the size of a position the other way, so that its value stays."""
+    """Multiplies prices by `scale` and divides the size of a position by it, so that its value is kept.
+
+    With `by_count`, the number of contracts changes in place of the multiplier, if that gives a whole number.
+    The caller fills in the clause.
+    """
     times = 1 / scale
     divided = f"the {terms.price_name} is divided by {shown(times):f}"
     if times == 1 or (by_count and times.denominator == 1):

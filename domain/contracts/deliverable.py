@@ -11,6 +11,9 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import parse_number, scaled, shown
 from clearledger.domain.values.wording import quoted
 
+# `$2.36`, or a number followed by a ticker or by USD.
+_COMPONENT = re.compile(r"(?P<dollar_sign>\$)?(?P<number>[\d.,]+)(?(dollar_sign)|\s+(?P<name>\S+))")
+
 
 class Entitlement(Model):
     """Units of a security that an action gave, but that the contract does not deliver."""
@@ -33,25 +36,26 @@ class Deliverable(Model):
     undelivered: tuple[Entitlement, ...] = ()
     """Rights that expire before a future delivers: Rule 2803(d)(5)."""
     overnight: tuple[tuple[str, Money], ...] = ()
-    """By action, cash that is held for its ex-date only and cuts the strike the next day."""
+    """Cash that is held for the ex-date only and cuts the strike the next day, with the action that paid it."""
 
     @classmethod
     def parse(cls, text: str) -> "Deliverable":
         """Reads `100 SHLD + 30 LE + 2.36 USD`."""
         basket = cls()
         for part in text.split("+"):
-            found = re.fullmatch(r"(\$)?([\d.,]+)(?(1)|\s+(\S+))", part.strip())
-            if not found or not parse_number(found[2]):
+            found = _COMPONENT.fullmatch(part.strip())
+            if not found or not parse_number(found["number"]):
                 raise ValueError(f"{quoted(text)} is not a deliverable such as '100 XYZ + 30 ABC + 2.36 USD'")
-            if found[1] or found[3].upper() == "USD":
-                basket = basket.plus_cash(Money.parse(found[2]))
+            if found["dollar_sign"] or found["name"].upper() == "USD":
+                basket = basket.plus_cash(Money.parse(found["number"]))
             else:
-                basket = basket.plus(parse_ticker(found[3]), scaled(parse_number(found[2]), 0))
+                basket = basket.plus(parse_ticker(found["name"]), scaled(parse_number(found["number"]), 0))
         return basket
 
     def __str__(self) -> str:
         parts = [f"{quantity} {security}" for security, quantity in self.shares]
-        parts += [f"{self.plain_cash.dollars:f} USD"] if self.plain_cash else []
+        if self.plain_cash:
+            parts.append(f"{self.plain_cash.dollars:f} USD")
         for each in self.in_lieu:
             cash = "cash" if each.amount is None else f"{each.amount.dollars:f} USD"
             parts.append(f"{cash} in lieu of {shown(each.quantity, 6):f} {each.ticker}")
@@ -59,7 +63,8 @@ class Deliverable(Model):
 
     def components(self) -> list[dict[str, Any]]:
         rows: list[tuple[Any, ...]] = [("shares", name, shown(quantity), None) for name, quantity in self.shares]
-        rows += [("cash", None, None, self.plain_cash.dollars)] if self.plain_cash else []
+        if self.plain_cash:
+            rows.append(("cash", None, None, self.plain_cash.dollars))
         for each in self.in_lieu:
             amount = None if each.amount is None else each.amount.dollars
             rows.append(("cash-in-lieu", each.ticker, shown(each.quantity), amount))
@@ -67,11 +72,12 @@ class Deliverable(Model):
 
     @property
     def plain_cash(self) -> Money:
+        """All of its cash except cash in lieu of fractions."""
         return self.cash + Money.total(amount for _, amount in self.overnight)
 
     @property
     def fixed_cash(self) -> Money | None:
-        """The whole deliverable, once it is nothing but a known amount of cash."""
+        """Its whole value, or None while it still holds shares or a fraction with no price."""
         amounts = [each.amount for each in self.in_lieu if each.amount is not None]
         if self.shares or len(amounts) < len(self.in_lieu):
             return None
@@ -83,23 +89,27 @@ class Deliverable(Model):
     def plus(self, security: str, quantity: int) -> "Deliverable":
         shares = dict(self.shares)
         shares[security] = shares.get(security, 0) + quantity
-        return self.model_copy(update={"shares": tuple(item for item in shares.items() if item[1])})
+        remaining = tuple((name, held) for name, held in shares.items() if held)
+        return self.model_copy(update={"shares": remaining})
 
     def without(self, security: str) -> "Deliverable":
         return self.plus(security, -self.holding(security))
 
     def exchanged(self, old: str, new: str, quantity: int) -> "Deliverable":
-        """The new holding takes the old one's place in the basket."""
+        """Replaces the holding of `old` with `quantity` of `new`, at the same place in the basket."""
         basket = self.model_copy(update={"shares": ()})
         for security, held in self.shares:
             basket = basket.plus(new, quantity) if security == old else basket.plus(security, held)
         return basket
 
     def renamed(self, old: str, new: str) -> "Deliverable":
-        awaited = (
-            e.model_copy(update={"renamed": new}) if e.ticker == old and e.amount is None else e for e in self.in_lieu
-        )
-        return self.exchanged(old, new, self.holding(old)).model_copy(update={"in_lieu": tuple(awaited)})
+        """Gives the new ticker to the shares, and to any fraction that has not been priced yet."""
+        in_lieu = []
+        for each in self.in_lieu:
+            if each.ticker == old and each.amount is None:
+                each = each.model_copy(update={"renamed": new})
+            in_lieu.append(each)
+        return self.exchanged(old, new, self.holding(old)).model_copy(update={"in_lieu": tuple(in_lieu)})
 
     def plus_cash(self, amount: Money) -> "Deliverable":
         return self.model_copy(update={"cash": self.cash + amount.rounded()})

@@ -26,6 +26,8 @@ from clearledger.domain.values.numbers import LARGEST, half_up
 
 @dataclass(frozen=True)
 class Market:
+    """What a determination needs to know besides the ruling and the series."""
+
     rule: ContractsRule
     trading: Calendar
     last_price: Callable[[Series, date], int | None]
@@ -37,26 +39,30 @@ class Market:
 
 
 class Lot(NamedTuple):
-    """Series that fare alike: a class, or the part of one that an exception or expiring rights set apart."""
+    """Series that are adjusted alike: a class, or the part of one that an exception or expiring rights set apart."""
 
     terms: Terms
     exception: OwnTerms | None
     outlives_rights: bool
+    """Whether these are futures that mature on or after the day on which the distributed rights expire."""
 
 
 def determine(ruling: Ruling, book: Iterable[Series], market: Market, basis: int) -> ContractsDetermined:
+    """Works out the new terms of every series in the book that the ruling reaches."""
     lots = {} if ruling.announcement.cancelled else _lots(book, ruling, market)
     changes = _changes(lots, ruling, market)
-    own = {lot.terms.root for lot in lots}
+    roots_in_book = {lot.terms.root for lot in lots}
     roots = new_roots(
         [(lot.terms, change) for lot, change in changes.items()],
         ruling,
-        lambda root: root in own or market.used_elsewhere(root, ruling.effective),
+        lambda root: root in roots_in_book or market.used_elsewhere(root, ruling.effective),
     )
-    futures = {lot.terms.root: root for lot, root in zip(changes, roots, strict=True) if lot.terms.is_future}
-    outcomes, identities, rows = [], [], []
+    new_futures_roots = {lot.terms.root: root for lot, root in zip(changes, roots, strict=True) if lot.terms.is_future}
+    outcomes = []
+    identities = []
+    rows = []
     for index, ((lot, change), root) in enumerate(zip(changes.items(), roots, strict=True)):
-        after = _terms_after(lot.terms, change, root, futures)
+        after = _terms_after(lot.terms, change, root, new_futures_roots)
         outcome, end = _outcome(lot, after, change, len(lots[lot]), ruling, market)
         outcomes.append(outcome)
         if after is None:
@@ -90,44 +96,62 @@ def adjusted_price(price: int, scale: Fraction, cut: Fraction, terms: Terms, rul
 
 
 def _lots(book: Iterable[Series], ruling: Ruling, market: Market) -> dict[Lot, list[Series]]:
+    """Groups the series outstanding on the effective date. Each future is given its last settlement price."""
     day = ruling.effective
-    action = ruling.action
-    first = ruling.stage == "ex-date"
-    exceptions = ruling.exceptions if first else ()
-    expires = action.expires if first else None
-    # Grouped by object first: hashing the terms of each series would cost more than all the rest.
-    by_object: dict[tuple[int, int, bool], tuple[Lot, list[Series]]] = {}
+    is_ex_date = ruling.stage == "ex-date"
+    exceptions = ruling.exceptions if is_ex_date else ()
+    rights_expire = ruling.action.expires if is_ex_date else None
+    # Group by object identity first, because hashing the terms of each series would cost more than all the rest.
+    by_identity: dict[tuple[int, int, bool], tuple[Lot, list[Series]]] = {}
     for series in book:
         if not series.is_outstanding_on(day):
             continue
         exception = exception_for(series, exceptions) if exceptions else None
-        outlives = False
+        outlives_rights = False
         if series.terms.is_future:
             series = series._replace(price=market.last_price(series, day))
-            outlives = expires is not None and expires <= series.expiration
-        if (key := (id(series.terms), id(exception), outlives)) not in by_object:
-            by_object[key] = Lot(series.terms, exception, outlives), []
-        by_object[key][1].append(series)
+            outlives_rights = rights_expire is not None and rights_expire <= series.expiration
+        key = (id(series.terms), id(exception), outlives_rights)
+        if key not in by_identity:
+            by_identity[key] = Lot(series.terms, exception, outlives_rights), []
+        by_identity[key][1].append(series)
     lots: dict[Lot, list[Series]] = {}
-    for lot, group in by_object.values():
+    for lot, group in by_identity.values():
         lots.setdefault(lot, []).extend(group)
-    in_order = sorted(lots, key=lambda lot: (lot.terms.kind, str(lot.terms), bool(lot.exception), repr(lot)))
-    return {lot: sorted(lots[lot], key=lambda series: series.id) for lot in in_order}
+    return {lot: sorted(lots[lot], key=lambda series: series.id) for lot in sorted(lots, key=_stored_order)}
+
+
+def _stored_order(lot: Lot) -> tuple[str, str, str, bool, str, str, bool]:
+    """The order of a determination's outcomes. It is stored and verified, so it must never change.
+
+    The colon puts XYZ1 before XYZ. The written terms only separate classes that share a root.
+    """
+    terms = lot.terms
+    scope = repr(lot.exception.scope) if lot.exception else ""
+    return terms.kind, f"{terms.root}:", str(terms), bool(lot.exception), repr(terms), scope, lot.outlives_rights
 
 
 def _changes(lots: dict[Lot, list[Series]], ruling: Ruling, market: Market) -> dict[Lot, Change]:
-    changes = {lot: change for lot, series in lots.items() if (change := _change(lot, series, ruling, market))}
+    """The change to each lot that the ruling reaches, directly or through the future that an option is on."""
+    changes = {}
+    for lot, series in lots.items():
+        if change := _change(lot, series, ruling, market):
+            changes[lot] = change
     futures = {lot.terms.root: lot for lot in changes if lot.terms.is_future}
     for lot in lots:
-        if lot.terms.kind == "futures-option" and (future := futures.get(lot.terms.interest or "")):
-            named = lot.exception if lot.exception and lot.exception.scope else None
-            followed = following(lot.terms, future.terms, changes[future], market.rule)
-            changes[lot] = own_change(lot.terms, named, ruling.action) if named else followed
+        if lot.terms.kind != "futures-option" or lot.terms.interest not in futures:
+            continue
+        if lot.exception and lot.exception.scope:
+            changes[lot] = own_change(lot.terms, lot.exception, ruling.action)
+        else:
+            future = futures[lot.terms.interest]
+            changes[lot] = following(lot.terms, future.terms, changes[future], market.rule)
     return changes
 
 
 def _change(lot: Lot, series: list[Series], ruling: Ruling, market: Market) -> Change | None:
-    terms, action = lot.terms, ruling.action
+    terms = lot.terms
+    action = ruling.action
 
     def stays_positive(cut: Fraction) -> bool:
         prices = [each.price for each in series if each.price is not None]
@@ -139,10 +163,12 @@ def _change(lot: Lot, series: list[Series], ruling: Ruling, market: Market) -> C
         case "fraction":
             return later_stages.cash_in_lieu(terms, ruling)
         case "value":
-            return later_stages.cash_value(terms, ruling, market.ex_date.outcome_of(series) if market.ex_date else None)
+            origin = market.ex_date.outcome_of(series) if market.ex_date else None
+            return later_stages.cash_value(terms, ruling, origin)
         case "expiry":
             return later_stages.expiry(terms, ruling)
-    if not (ticker := terms.spelling_of(action.underlying)):
+    ticker = terms.spelling_of(action.underlying)
+    if not ticker:
         return None
     if lot.exception:
         return own_change(terms, lot.exception, action)
@@ -150,36 +176,41 @@ def _change(lot: Lot, series: list[Series], ruling: Ruling, market: Market) -> C
         raise needs_own_terms(action)
     if terms.interest:
         monthly = monthly_expiration(ruling.effective, market.trading, market.rule)
-        return cash_settled_change(terms, action, market.rule, min(monthly, *(each.expiration for each in series)))
+        next_expiry = min(monthly, *(each.expiration for each in series))
+        return cash_settled_change(terms, action, market.rule, next_expiry)
     return stock_change(terms, ruling.on(ticker), market.rule, stays_positive, lot.outlives_rights)
 
 
-def _terms_after(terms: Terms, change: Change, root: str, futures: Mapping[str, str]) -> Terms | None:
+def _terms_after(terms: Terms, change: Change, root: str, new_futures_roots: Mapping[str, str]) -> Terms | None:
     if change.deliverable is None:
         return None
     if change.multiplier == 0:
         raise _impossible(f"the multiplier of {terms.root} would become 0")
     interest = change.interest or terms.interest
+    if interest and terms.kind == "futures-option":
+        interest = new_futures_roots.get(interest, interest)
     return terms.model_copy(
         update={
             "root": root,
             "deliverable": change.deliverable,
             "multiplier": change.multiplier or terms.multiplier,
-            "interest": futures.get(interest or "", interest) if terms.kind == "futures-option" else interest,
+            "interest": interest,
             "final_price": terms.final_price if change.final_price is None else change.final_price,
         }
     )
 
 
 def _outcome(
-    lot: Lot, after: Terms | None, change: Change, series: int, ruling: Ruling, market: Market
+    lot: Lot, after: Terms | None, change: Change, series_count: int, ruling: Ruling, market: Market
 ) -> tuple[ClassOutcome, date]:
-    """Also gives the latest expiration that the class may keep."""
+    """The record of what happened to one lot, and the latest expiration that its series may keep."""
     terms = lot.terms
     clause = change.clause
     note = change.note
     end = change.ends or date.max
-    if after and not change.ends and after.deliverable.fixed_cash is not None and terms.deliverable.fixed_cash is None:
+    was_all_cash = terms.deliverable.fixed_cash is not None
+    is_all_cash = after is not None and after.deliverable.fixed_cash is not None
+    if is_all_cash and not was_all_cash and not change.ends:
         end = accelerated_end(terms, ruling, market.trading, market.rule)
         clause += "; 1304" if terms.is_future else "; 807"
         note += f"; all cash, so no series outlives {end}"
@@ -188,8 +219,8 @@ def _outcome(
         after=after,
         clause=clause,
         note=note,
-        scope=lot.exception and lot.exception.scope,
-        series=series,
+        scope=lot.exception.scope if lot.exception else None,
+        series=series_count,
         contracts=change.contracts,
         scale=change.scale,
         cut=change.cut,
@@ -198,17 +229,21 @@ def _outcome(
 
 
 def _require_one_root_each(outcomes: list[ClassOutcome]) -> None:
-    seen: dict[tuple[Terms, str], str] = {}
+    """Refuses an exception that would leave series of one class on different terms under the same root."""
+    seen: dict[tuple[Terms, str], object] = {}
     for outcome in outcomes:
         after = outcome.after or outcome.before
-        if seen.setdefault((outcome.before, after.root), str(after)) != str(after):
+        contract = (after.interest, after.deliverable.components(), after.multiplier)
+        if seen.setdefault((outcome.before, after.root), contract) != contract:
             cause = f"Rule 2803(n): series on different terms would share the root {after.root}."
             raise Refusal(Code.IMPOSSIBLE_TERMS, cause, "Give the excepted series a root of their own with --root.")
 
 
 def _repricing(terms: Terms, change: Change, rule: ContractsRule) -> Callable[[int], int]:
+    """The function that turns a series' old strike or settlement price into its new one."""
     if change.scale == 1 and not change.cut:
         return lambda price: price
+    largest = LARGEST * PRICE_UNITS if terms.is_future else LARGEST_STRIKE
 
     @cache
     def reprice(price: int) -> int:
@@ -219,8 +254,9 @@ def _repricing(terms: Terms, change: Change, rule: ContractsRule) -> Callable[[i
                 "Import a prices file with its price on the day before the ex-date.",
             )
         adjusted = adjusted_price(price, change.scale, change.cut, terms, rule)
-        if not 0 < adjusted <= (LARGEST * PRICE_UNITS if terms.is_future else LARGEST_STRIKE):
-            old, new = price_in_dollars(price), price_in_dollars(adjusted)
+        if not 0 < adjusted <= largest:
+            old = price_in_dollars(price)
+            new = price_in_dollars(adjusted)
             raise _impossible(f"the {terms.root} {terms.price_name} of {old} would become {new}")
         return adjusted
 

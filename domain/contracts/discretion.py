@@ -1,6 +1,6 @@
 """Rules 2801(b), 2803(f) and 2803(n): an officer's own terms, in place of the general rule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from clearledger.domain.contracts.actions import CorporateAction, per_share
@@ -15,7 +15,7 @@ UNPROVIDED = ("other", "currency-alteration")
 
 
 def exception_for(series: Series, exceptions: Sequence[OwnTerms]) -> OwnTerms | None:
-    """The narrowest that covers it: one that names the series, then its class, then every class."""
+    """The narrowest exception that covers the series: one naming it, else its class, else every class."""
     for name in (series.symbol, series.terms.root):
         if named := [each for each in exceptions if name in each.scope]:
             return named[-1]
@@ -23,12 +23,15 @@ def exception_for(series: Series, exceptions: Sequence[OwnTerms]) -> OwnTerms | 
 
 
 def own_change(terms: Terms, own: OwnTerms, action: CorporateAction) -> Change:
+    """The change that an officer's exception makes to one class."""
     if terms.interest:
-        clause = "2805(a)" if terms.kind.startswith("currency") else "2804(a)"
+        clause = f"{terms.rule}(a)"
+    elif action.type in UNPROVIDED:
+        clause = "2803(f)"
     else:
-        clause = "2803(f)" if action.type in UNPROVIDED else "2803(n)"
+        clause = "2803(n)"
     why = f"{own.reason} (weighing {listing(FACTORS[factor] for factor in own.factors)})"
-    if not (changes := _changes(terms, own)):
+    if not _gives_terms(own):
         return Change(f"{clause}; 2801(b)", f"No adjustment, by the officer's determination: {why}")
     if (own.deliverable and terms.interest) or (own.underlying and not terms.interest):
         needed = "--underlying" if terms.interest else "--deliverable"
@@ -39,7 +42,7 @@ def own_change(terms: Terms, own: OwnTerms, action: CorporateAction) -> Change:
         basket = basket.model_copy(update={"shares": own.deliverable.shares, "cash": own.deliverable.cash})
     return Change(
         f"{clause}; 2801(b)",
-        f"The officer's own terms: {listing(changes)}. {why}",
+        f"The officer's own terms: {listing(_described(terms, own))}. {why}",
         basket,
         multiplier=own.multiplier,
         contracts=own.contracts or 1,
@@ -52,18 +55,29 @@ def own_change(terms: Terms, own: OwnTerms, action: CorporateAction) -> Change:
     )
 
 
-def _changes(terms: Terms, own: OwnTerms) -> list[str]:
-    changes = (
-        own.deliverable and f"a deliverable of {own.deliverable}",
-        own.underlying and f"{own.underlying} as the underlying",
-        own.multiplier and f"a multiplier of {shown(own.multiplier):f}",
-        own.contracts and f"{own.contracts} contracts for each",
-        own.divisor and f"the {terms.price_name} divided by {shown(own.divisor):f}",
-        own.cut and f"the {terms.price_name} cut by {per_share(own.cut)}",
-        own.expiration and f"no series outliving {own.expiration}",
-        own.root and f"the root {own.root}",
+def _gives_terms(own: OwnTerms) -> bool:
+    return any(
+        (own.deliverable, own.underlying, own.multiplier, own.contracts, own.divisor, own.cut, own.expiration, own.root)
     )
-    return [each for each in changes if isinstance(each, str)]
+
+
+def _described(terms: Terms, own: OwnTerms) -> Iterator[str]:
+    if own.deliverable:
+        yield f"a deliverable of {own.deliverable}"
+    if own.underlying:
+        yield f"{own.underlying} as the underlying"
+    if own.multiplier:
+        yield f"a multiplier of {shown(own.multiplier):f}"
+    if own.contracts:
+        yield f"{own.contracts} contracts for each"
+    if own.divisor:
+        yield f"the {terms.price_name} divided by {shown(own.divisor):f}"
+    if own.cut:
+        yield f"the {terms.price_name} cut by {per_share(own.cut)}"
+    if own.expiration:
+        yield f"no series outliving {own.expiration}"
+    if own.root:
+        yield f"the root {own.root}"
 
 
 def needs_own_terms(action: CorporateAction) -> Refusal:

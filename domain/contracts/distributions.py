@@ -12,8 +12,9 @@ from clearledger.domain.values.numbers import shown
 
 
 def by_value(terms: Terms, action: CorporateAction, stays_positive: StrikeStaysPositive) -> Change:
-    """Cash, or property at the value given: off the strike if it can be, else into the deliverable."""
-    net, basket = action.net_amount, terms.deliverable
+    """Cash, or property at a given value, comes off the strike if it can. Otherwise it joins the deliverable."""
+    net = action.net_amount
+    basket = terms.deliverable
     held = basket.holding(action.underlying)
     cash = Money(net * held * 100).rounded()
     if action.method == "deliverable":
@@ -34,6 +35,7 @@ def by_value(terms: Terms, action: CorporateAction, stays_positive: StrikeStaysP
 
 
 def reported(terms: Terms, action: CorporateAction) -> Change:
+    """Rule 2803(o): a designated future's price is cut by the dividends that its exchange reports."""
     if action.reported_too_late:
         return Change("2803(o)", f"No adjustment: the exchange reported on {action.announced}, after the ex-date")
     cut = action.net_amount * terms.deliverable.holding(action.underlying) / terms.multiplier
@@ -44,7 +46,7 @@ def reported(terms: Terms, action: CorporateAction) -> Change:
 def in_kind(terms: Terms, action: CorporateAction) -> Change:
     """Spin-offs, rights, warrants, and dividends in another security."""
     held = terms.deliverable.holding(action.underlying)
-    basket, received = _receive(terms.deliverable, held, action)
+    basket, received = _receive(terms.deliverable, held, action.received, action)
     clause = "2803(d)(5)" if terms.is_future and action.type == "rights" else "2803(e)(ii)"
     return Change(clause, f"{held} {action.underlying} receive {received}", basket)
 
@@ -53,35 +55,40 @@ def undelivered(terms: Terms, action: CorporateAction) -> Change:
     """Rights that will have expired when a future delivers. Their value comes off its price when they do."""
     basket = terms.deliverable
     held = terms.deliverable.holding(action.underlying)
-    (security, units), *_ = action.received
+    security, units = action.received[0]
     rights = Entitlement(action=action.action, security=security, quantity=held * units)
-    others, _ = _receive(basket, held, action, action.received[1:])
+    with_the_rest, _ = _receive(basket, held, action.received[1:], action)
     note = (
         f"{shown(rights.quantity, 6):f} {security} expire on {action.expires}, too soon to be delivered; "
         "their value will come off the settlement price"
     )
-    kept = others.model_copy(update={"undelivered": (*basket.undelivered, rights)})
-    return Change("2803(d)(5)", note, kept, keeps_root=others == basket)
+    kept = with_the_rest.model_copy(update={"undelivered": (*basket.undelivered, rights)})
+    return Change("2803(d)(5)", note, kept, keeps_root=with_the_rest == basket)
 
 
 def conversion(terms: Terms, action: CorporateAction) -> Change:
+    """Rule 2803(d)(2) and (3): the underlying is replaced by the cash and securities paid for it."""
     held = terms.deliverable.holding(action.underlying)
-    basket, received = _receive(terms.deliverable.without(action.underlying), held, action)
+    basket, received = _receive(terms.deliverable.without(action.underlying), held, action.received, action)
     clause = "2803(d)(3)" if action.security else "2803(d)(2)"
     return Change(clause, f"{held} {action.underlying} become {received}", basket, keeps_root=not action.security)
 
 
 def _receive(
-    basket: Deliverable, held: int, action: CorporateAction, securities: list[tuple[str, Fraction]] | None = None
+    basket: Deliverable, held: int, securities: list[tuple[str, Fraction]], action: CorporateAction
 ) -> tuple[Deliverable, str]:
-    parts, dropped = [], action.fractions == "drop"
-    for security, units in action.received if securities is None else securities:
+    """Adds the securities and cash that `held` shares earn. Returns the new basket, and the additions in words."""
+    drops_fractions = action.fractions == "drop"
+    parts = []
+    for security, units in securities:
         exact = held * units
         basket = basket.plus(security, floor(exact))
-        if not dropped:
+        part = f"{shown(exact, 6):f} {security}"
+        if not drops_fractions:
             basket = basket.plus_fraction_of(security, exact, action.action)
-        note = ", the fraction dropped" if dropped and exact % 1 else ""
-        parts.append(f"{shown(exact, 6):f} {security}{note}")
+        elif exact != floor(exact):
+            part += ", the fraction dropped"
+        parts.append(part)
     if action.amount is not None or action.fee:
         cash = Money(action.net_amount * held * 100)
         basket = basket.plus_cash(cash)

@@ -7,10 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from clearledger.domain.contracts.actions import CorporateAction
+from clearledger.domain.contracts.deliverable import Entitlement
 from clearledger.domain.contracts.discretion import exception_for
 from clearledger.domain.contracts.roots import Root
 from clearledger.domain.contracts.ruling import Ruling
-from clearledger.domain.contracts.symbols import OptionSymbol, root_of
+from clearledger.domain.contracts.symbols import RIGHT_INDEX, OptionSymbol, root_of
 from clearledger.domain.contracts.terms import Series, Terms, series_id
 from clearledger.domain.events import Decision, Event, Packed, subject
 from clearledger.domain.values.columns import ABSENT, Columns
@@ -20,7 +21,7 @@ from clearledger.domain.values.wording import count, listing
 
 
 def symbol_subject(name: str) -> str:
-    """Tickers and roots share one index, since a new root depends on those taken under a ticker."""
+    """The index subject of a ticker or root. They share one, as a new root must avoid those taken under a ticker."""
     return subject("symbol", root_of(name))
 
 
@@ -30,18 +31,26 @@ def class_subjects(terms: Terms) -> set[str]:
 
 
 def action_subjects(action: CorporateAction) -> set[str]:
-    tickers = filter(None, (action.underlying, action.security, action.new_symbol, *dict(action.received)))
-    return {subject("action", action.action), *map(symbol_subject, tickers)}
+    tickers = [action.underlying, action.security, action.new_symbol]
+    tickers += [ticker for ticker, _ in action.received]
+    symbols = {symbol_subject(ticker) for ticker in tickers if ticker}
+    return {subject("action", action.action), *symbols}
 
 
 def _rows(columns: Columns, key: str, wanted: Collection[str] | None, *names: str) -> Iterator[Any]:
-    """The rows with those keys. Unpacking only them keeps a look-up in a large class quick."""
+    """The key and the named columns of each wanted row, or of every row.
+
+    Converting only the wanted rows keeps a look-up in a large class quick.
+    """
     keys = columns.texts(key)
     if wanted is None:
-        return zip(keys, *(columns.integers(name).tolist() for name in names), strict=True)
-    if not (at := [index for index, each in enumerate(keys) if each in wanted]):
+        values = [columns.integers(name).tolist() for name in names]
+        return zip(keys, *values, strict=True)
+    indexes = [index for index, each in enumerate(keys) if each in wanted]
+    if not indexes:
         return iter(())
-    return zip((keys[index] for index in at), *(columns.integers(name)[at].tolist() for name in names), strict=True)
+    values = [columns.integers(name)[indexes].tolist() for name in names]
+    return zip([keys[index] for index in indexes], *values, strict=True)
 
 
 class SeriesListed(Event):
@@ -67,7 +76,8 @@ class SeriesListed(Event):
 
     def series(self, symbols: Collection[str] | None = None) -> Iterator[Series]:
         for symbol, first, last, price in _rows(self.columns, "symbol", symbols, "listed", "expiration", "price"):
-            listed, expiration = date.fromordinal(first), date.fromordinal(last)
+            listed = date.fromordinal(first)
+            expiration = date.fromordinal(last)
             identity = series_id(symbol, expiration, listed)
             known = None if price == ABSENT else price
             yield Series(identity, symbol, listed, self.underlying, self.terms, expiration, known)
@@ -125,7 +135,7 @@ class ClassOutcome(Model):
     clause: str
     note: str
     scope: tuple[str, ...] | None
-    """That of the exception that gave these terms, if one did."""
+    """The scope of the exception that gave these terms. None means that the general rule gave them."""
     series: int
     contracts: int
     scale: Ratio
@@ -151,8 +161,12 @@ class ContractsDetermined(Decision):
         return start_of(self.ruling.effective)
 
     def subjects(self) -> set[str]:
-        classes = [terms for each in self.outcomes for terms in (each.before, each.after) if terms]
-        return action_subjects(self.ruling.announcement).union(*map(class_subjects, classes))
+        subjects = action_subjects(self.ruling.announcement)
+        for outcome in self.outcomes:
+            subjects |= class_subjects(outcome.before)
+            if outcome.after:
+                subjects |= class_subjects(outcome.after)
+        return subjects
 
     def describe(self) -> str:
         ruling = self.ruling
@@ -169,39 +183,56 @@ class ContractsDetermined(Decision):
         return self.model_copy(update={"outcomes": outcomes})
 
     def changes(self, only: Collection[str] | None = None) -> Iterator[tuple[str, int, int, int, int, int]]:
+        """The row of each adjusted series, or only of those with the given ids."""
         return _rows(self.columns, "series", only, "outcome", "price_before", "price", "expiration", "contracts")
 
     def outcome_of(self, series: Iterable[Series]) -> ClassOutcome | None:
-        return next((self.outcomes[row[1]] for row in self.changes({each.id for each in series})), None)
+        """The outcome of the first of these series that was adjusted, if any was."""
+        for _, outcome, *_ in self.changes({each.id for each in series}):
+            return self.outcomes[outcome]
+        return None
 
     def left_alone(self, series: Series) -> ClassOutcome | None:
         """The finding of no adjustment, for a series that has no row here."""
         if not series.is_outstanding_on(self.ruling.effective):
             return None
-        own = exception_for(series, self.ruling.exceptions)
-        unadjusted = [each for each in self.outcomes if each.after is None and each.before == series.terms]
-        return next((each for each in unadjusted if each.scope == (own and own.scope)), None)
+        exception = exception_for(series, self.ruling.exceptions)
+        scope = exception.scope if exception else None
+        for outcome in self.outcomes:
+            if outcome.after is None and outcome.before == series.terms and outcome.scope == scope:
+                return outcome
+        return None
 
     def fractions(self) -> list[str]:
-        """The securities of which this left a fraction to be priced."""
-        left = (each for outcome in self.outcomes if outcome.after for each in outcome.after.deliverable.in_lieu)
-        return sorted({each.security for each in left if each.action == self.ruling.key.action})
+        """The securities in which this action left a fraction to be priced."""
+        in_lieu: list[Entitlement] = []
+        for outcome in self.outcomes:
+            if outcome.after:
+                in_lieu += outcome.after.deliverable.in_lieu
+        return sorted({each.security for each in in_lieu if each.action == self.ruling.key.action})
 
     def series_given(self, symbol: OptionSymbol) -> list[str]:
-        """The ids of the series that this left with the symbol."""
-        after = [each.after for each in self.outcomes]
-        classes = [at for at, terms in enumerate(after) if terms and terms.root == symbol.root and not terms.is_future]
-        if not classes:
+        """The ids of the adjusted series that have this symbol afterwards."""
+        outcomes = []
+        for index, outcome in enumerate(self.outcomes):
+            if outcome.after and outcome.after.root == symbol.root and not outcome.after.is_future:
+                outcomes.append(index)
+        if not outcomes:
             return []
-        column = self.columns.integers
-        found = (column("price") == symbol.strike) & (column("expiration") == symbol.expiration.toordinal())
-        rows = np.flatnonzero(found & np.isin(column("outcome"), classes))
-        identities = self.columns.texts("series") if len(rows) else []
-        return [identities[row] for row in rows if identities[row][12] == symbol.right]
+        same_root = np.isin(self.columns.integers("outcome"), outcomes)
+        same_strike = self.columns.integers("price") == symbol.strike
+        same_expiration = self.columns.integers("expiration") == symbol.expiration.toordinal()
+        rows = np.flatnonzero(same_root & same_strike & same_expiration)
+        if not len(rows):
+            return []
+        identities = self.columns.texts("series")
+        return [identities[row] for row in rows if identities[row][RIGHT_INDEX] == symbol.right]
 
     def apply_to(self, book: dict[str, Series]) -> None:
+        """Gives each adjusted series in the book its new terms, in place."""
         for identity, outcome, before, price, expiration, contracts in self.changes(book):
-            series, terms = book[identity], self.outcomes[outcome].after
+            series = book[identity]
+            terms = self.outcomes[outcome].after
             if terms:
                 book[identity] = series._replace(
                     terms=terms,

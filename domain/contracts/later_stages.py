@@ -13,8 +13,10 @@ from clearledger.domain.values.numbers import shown
 
 def next_day(terms: Terms, ruling: Ruling, stays_positive: StrikeStaysPositive) -> Change | None:
     """The second step for a distribution announced on its ex-date."""
-    action, overnight = ruling.action, dict(terms.deliverable.overnight)
-    if (cash := overnight.pop(action.action, None)) is None:
+    action = ruling.action
+    overnight = dict(terms.deliverable.overnight)
+    cash = overnight.pop(action.action, None)
+    if cash is None:
         return None
     basket = terms.deliverable.model_copy(update={"overnight": tuple(overnight.items())})
     cut = Fraction(cash.cents, 100) / terms.multiplier
@@ -29,44 +31,63 @@ def next_day(terms: Terms, ruling: Ruling, stays_positive: StrikeStaysPositive) 
 
 
 def cash_in_lieu(terms: Terms, ruling: Ruling) -> Change | None:
+    """Rule 2803(h)(4) and (k): prices the fraction of one security that the action left."""
     fractions = list(terms.deliverable.in_lieu)
-    notes = []
+    priced = []
     price = ruling.price or Fraction(0)
     for index, each in enumerate(fractions):
         if each.action == ruling.key.action and each.security == ruling.security:
             amount = Money(each.quantity * price * 100).rounded()
             fractions[index] = each.model_copy(update={"amount": amount})
-            notes.append(f"{shown(each.quantity, 6):f} {each.security} × {per_share(price)} = {amount} in lieu")
+            priced.append(fractions[index])
+    if not priced:
+        return None
+    notes = [
+        f"{shown(each.quantity, 6):f} {each.security} × {per_share(price)} = {each.amount} in lieu" for each in priced
+    ]
     basket = terms.deliverable.model_copy(update={"in_lieu": tuple(fractions)})
-    return Change("2803(h)(4), (k)", "; ".join(notes), basket, keeps_root=True) if notes else None
+    return Change("2803(h)(4), (k)", "; ".join(notes), basket, keeps_root=True)
 
 
 def cash_value(terms: Terms, ruling: Ruling, origin: ClassOutcome | None) -> Change | None:
-    """Rule 2803(j). `origin` is what the ex-date did to this class: a class listed on the property is not touched."""
-    if not (origin and origin.after):
+    """Rule 2803(j): fixes the cash value of what the action gave this class.
+
+    `origin` is what the ex-date did to the class. One that it did not adjust, such as a class listed on the
+    distributed property itself, is left alone.
+    """
+    if origin is None or origin.after is None:
         return None
-    basket, price = terms.deliverable, ruling.price or Fraction(0)
-    if ruling.security:
-        before, after = (each.deliverable.holding(ruling.security) for each in (origin.before, origin.after))
-        # Only the part of the holding that this action gave, whatever has been done to it since.
-        if after <= before or not (held := basket.holding(ruling.security) * (after - before) // after):
+    before = origin.before.deliverable
+    after = origin.after.deliverable
+    basket = terms.deliverable
+    price = ruling.price or Fraction(0)
+    if security := ruling.security:
+        given = after.holding(security) - before.holding(security)
+        if given <= 0:
+            return None
+        # Later actions may have changed the holding, so value the proportion of it that this action gave.
+        held = basket.holding(security) * given // after.holding(security)
+        if not held:
             return None
         cash = Money(held * price * 100).rounded()
-        note = f"{held} {ruling.security} are valued at {per_share(price)}, and become {cash}"
-        return Change("2803(j)", note, basket.plus(ruling.security, -held).plus_cash(cash), keeps_root=True)
-    if not (estimate := origin.after.deliverable.cash - origin.before.deliverable.cash):
+        note = f"{held} {security} are valued at {per_share(price)}, and become {cash}"
+        return Change("2803(j)", note, basket.plus(security, -held).plus_cash(cash), keeps_root=True)
+    estimate = after.cash - before.cash
+    if not estimate:
         return None
-    held = origin.before.deliverable.holding(ruling.action.underlying)
+    held = before.holding(ruling.action.underlying)
     cash = Money(held * price * 100).rounded()
     note = f"The estimate of {estimate} becomes {held} × {per_share(price)} = {cash}"
     return Change("2803(j)", note, basket.plus_cash(cash - estimate), keeps_root=True)
 
 
 def expiry(terms: Terms, ruling: Ruling) -> Change | None:
-    """Expired rights leave every basket. A future, which could not have used them, has their value cut."""
-    basket, security = terms.deliverable, ruling.security or ""
+    """Expired rights leave every basket. A future could not have used them, so their value comes off its price."""
+    basket = terms.deliverable
+    security = ruling.security or ""
     kept = tuple(each for each in basket.undelivered if each.action != ruling.key.action)
-    units = basket.holding(security) + sum(each.quantity for each in basket.undelivered if each not in kept)
+    expired = [each for each in basket.undelivered if each.action == ruling.key.action]
+    units = basket.holding(security) + sum(each.quantity for each in expired)
     if not units or terms.is_plain_lot_of(security):
         return None
     basket = basket.without(security).model_copy(update={"undelivered": kept})

@@ -16,7 +16,7 @@ class Finding(NamedTuple):
 
 
 def finding_on(ruling: Ruling, rule: ContractsRule) -> Finding | None:
-    """None if an officer must say."""
+    """Whether the distribution is ordinary, and why. None means that an officer must decide."""
     action = ruling.announcement
     if ruling.choices.ordinary is not None:
         return Finding(ruling.choices.ordinary, "2803(c)(1)(v)", "as the officer determined")
@@ -37,7 +37,7 @@ def finding_on(ruling: Ruling, rule: ContractsRule) -> Finding | None:
 
 
 def _by_policy(action: CorporateAction, clause: str) -> Finding | None:
-    """The factors of (c)(1)(i). The issuer's own word for a payment is never enough alone."""
+    """Weighs the factors of Rule 2803(c)(1)(i). The issuer's description of a payment never settles it alone."""
     if action.ordinary is not None:
         return Finding(action.ordinary, clause if action.ordinary else "2803(c)(1)(iv)(A)", "as announced")
     if action.frequency == "one-off" and action.described_as in (None, "special"):
@@ -49,8 +49,11 @@ def _by_policy(action: CorporateAction, clause: str) -> Finding | None:
 
 
 def undetermined(action: CorporateAction) -> Refusal:
-    factors = [f"The issuer calls it {action.described_as}."] if action.described_as else []
-    factors += [f"Its frequency is {action.frequency}."] if action.frequency else []
+    factors = []
+    if action.described_as:
+        factors.append(f"The issuer calls it {action.described_as}.")
+    if action.frequency:
+        factors.append(f"Its frequency is {action.frequency}.")
     return Refusal(
         Code.NEEDS_DETERMINATION,
         f"Rule 2803(c)(1): the record does not settle whether the {action} is ordinary.",

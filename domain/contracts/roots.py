@@ -35,68 +35,85 @@ class Root(NamedTuple):
 
     @property
     def is_standard(self) -> bool:
-        return self.digit in ("", "1") if self.future else self.mini or not self.digit
+        if self.future:
+            return self.digit in ("", "1")
+        return self.mini or not self.digit
 
     @property
     def adjusted_digits(self) -> str:
-        return "23456789" if self.future else "89" if self.mini else "123456789"
+        """The digits that the class may take when it is adjusted, in order of preference."""
+        if self.future:
+            return "23456789"
+        if self.mini:
+            return "89"
+        return "123456789"
 
     def spelt(self, stem: str, digit: str) -> str:
+        """This root with another stem and digit. An option's stem is cut short to fit an OSI symbol."""
         if not self.future:
             stem = stem[: ROOT_LENGTH - len(self.prefix + digit)]
         return self.prefix + stem + digit + self.suffix
 
 
 def new_roots(changes: Sequence[tuple[Terms, Change]], ruling: Ruling, in_use: Callable[[str], bool]) -> list[str]:
-    """A root for each class. `in_use` says whether any series outstanding has a root."""
+    """The root of each class after its change. `in_use` says whether a series outstanding has a given root."""
     roots = [terms.root for terms, _ in changes]
-    given: set[str] = set()
+    assigned: set[str] = set()
 
     def taken(root: str) -> bool:
-        return root in given or in_use(root)
+        return root in assigned or in_use(root)
 
-    first_stage = ruling.stage == "ex-date"
-    renamed = first_stage and ruling.action.new_symbol
-    named = ruling.choices.root if first_stage else None
-    by_class = dict(ruling.choices.roots or ()) if first_stage else {}
-    # A FLEX class takes its standard class's digit, so the two choose together.
+    is_ex_date = ruling.stage == "ex-date"
+    renamed = is_ex_date and ruling.action.new_symbol
+    named = ruling.choices.root if is_ex_date else None
+    by_class = dict(ruling.choices.roots or ()) if is_ex_date else {}
+    # A FLEX class takes its standard class's digit, so the two form a family that chooses together.
     families: dict[object, list[tuple[int, Root]]] = {}
     for index, (terms, change) in enumerate(changes):
         root = Root.of(terms)
         if change.deliverable is None:
             continue
-        if name := change.root or by_class.get(terms.root):
-            (roots[index],) = _named(name, [root], taken)
-            given.add(roots[index])
+        name = change.root or by_class.get(terms.root)
+        if name:
+            roots[index] = _named_roots(name, [root], taken)[0]
+            assigned.add(roots[index])
         elif renamed or not change.keeps_root:
             family = (root._replace(prefix=""), change.keeps_root, change.deliverable, change.multiplier)
             families.setdefault(family, []).append((index, root))
     # A named root goes to the first family: standard before adjusted, options before futures, and FLEX last.
-    for members in sorted(families.values(), key=lambda each: min(_rank(root) for _, root in each)):
-        first, family_roots = members[0][0], [root for _, root in members]
+    for members in sorted(families.values(), key=lambda each: min(_naming_order(root) for _, root in each)):
+        indexes = [index for index, _ in members]
+        family_roots = [root for _, root in members]
         if named:
-            chosen, named = _named(named, family_roots, taken), None
+            chosen = _named_roots(named, family_roots, taken)
+            named = None
         elif family_roots[0].is_standard:
-            chosen = _lowest_free(family_roots, ruling, changes[first][1].keeps_root, taken)
+            _, change = changes[indexes[0]]
+            chosen = _lowest_free_roots(family_roots, ruling, change.keeps_root, taken)
         else:
             continue
-        for (index, _), text in zip(members, chosen, strict=True):
+        for index, text in zip(indexes, chosen, strict=True):
             roots[index] = text
-        given.update(chosen)
+        assigned.update(chosen)
     return roots
 
 
-def _rank(root: Root) -> tuple[bool, bool, bool, str]:
+def _naming_order(root: Root) -> tuple[bool, bool, bool, str]:
     return not root.is_standard, root.future, root.mini, root.prefix
 
 
-def _lowest_free(roots: list[Root], ruling: Ruling, stays_standard: bool, taken: Callable[[str], bool]) -> list[str]:
+def _lowest_free_roots(
+    roots: list[Root], ruling: Ruling, stays_standard: bool, taken: Callable[[str], bool]
+) -> list[str]:
     ticker = ruling.action.new_ticker
     stem = root_of(ticker) if ticker else roots[0].stem
-    digits = [*([roots[0].digit] if stays_standard else []), *roots[0].adjusted_digits]
+    digits = list(roots[0].adjusted_digits)
+    if stays_standard:
+        digits.insert(0, roots[0].digit)
     for digit in digits:
         spelt = [root.spelt(stem, digit) for root in roots]
-        if not any(map(taken, [*spelt, roots[0]._replace(prefix="").spelt(stem, digit)])):
+        without_prefix = roots[0]._replace(prefix="").spelt(stem, digit)
+        if not any(taken(text) for text in [*spelt, without_prefix]):
             return spelt
     raise Refusal(
         Code.IMPOSSIBLE_TERMS,
@@ -105,11 +122,13 @@ def _lowest_free(roots: list[Root], ruling: Ruling, stays_standard: bool, taken:
     )
 
 
-def _named(name: str, roots: list[Root], taken: Callable[[str], bool]) -> list[str]:
+def _named_roots(name: str, roots: list[Root], taken: Callable[[str], bool]) -> list[str]:
+    """The root that an officer named, for each class of a family. A FLEX class keeps its prefix."""
     spelt = [name if name[0].isdigit() else root.prefix + name for root in roots]
     for root, text in zip(roots, spelt, strict=True):
         in_use = text != root.spelt(root.stem, root.digit) and taken(text)
-        if in_use or spelt.count(text) > 1 or (len(text) > ROOT_LENGTH and not roots[0].future):
+        too_long = len(text) > ROOT_LENGTH and not roots[0].future
+        if in_use or too_long or spelt.count(text) > 1:
             raise Refusal(
                 Code.IMPOSSIBLE_TERMS,
                 f"The root {text} is in use by another class, or is longer than {ROOT_LENGTH} characters.",

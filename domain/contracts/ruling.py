@@ -34,7 +34,7 @@ class RulingKey(NamedTuple):
 
 
 class Choices(Model):
-    """The officer's own determinations. They outrank the announcement."""
+    """The officer's own determinations, which override the announcement."""
 
     ordinary: bool | None = None
     method: Method | None = None
@@ -69,7 +69,7 @@ class Ruling(Model):
     stage: Stage = "ex-date"
     effective: Day
     sequence: int
-    """Orders rulings with one date. Kept when a ruling is made again."""
+    """Orders the rulings that share a date. It is kept when a ruling is made again."""
     security: str | None = None
     """For a later stage: which of the action's securities it is about."""
     price: Ratio | None = None
@@ -91,23 +91,24 @@ class Ruling(Model):
 
     @property
     def order(self) -> tuple[date, bool, int, int, str]:
-        # Yesterday's business is finished before today's begins.
+        """The key that sorts rulings as they apply. The second step of a late dividend comes first on its day."""
         rank = get_args(Stage).index(self.stage)
         return self.effective, self.stage != "next-day", self.sequence, rank, self.security or ""
 
     def on(self, ticker: str) -> "Ruling":
-        """The same, with its underlying spelt as a class has it."""
+        """A copy of the ruling whose underlying is spelt as a particular class spells it."""
         return self.model_copy(update={"announcement": self.announcement.model_copy(update={"underlying": ticker})})
 
     @property
     def action(self) -> CorporateAction:
+        """The announcement, with the method and maturity that the officer chose in place of its own."""
         chosen = self.choices.model_dump(include={"method", "maturity"}, exclude_none=True)
         return self.announcement.model_copy(update=chosen)
 
 
 @dataclass(frozen=True)
 class Change:
-    """The new price of each series is its old one × `scale` − `cut`."""
+    """What a ruling does to one class. The new price of each series is its old one × `scale` − `cut`."""
 
     clause: str
     note: str
@@ -118,9 +119,9 @@ class Change:
     scale: Fraction = Fraction(1)
     cut: Fraction = Fraction(0)
     keeps_root: bool = False
-    """The class stays as standard as it was."""
+    """Whether a standard class stays standard, and so takes no digit."""
     root: str | None = None
-    """One that an officer named."""
+    """The root that an officer named, if any."""
     interest: str | None = None
     final_price: Fraction | None = None
     ends: date | None = None

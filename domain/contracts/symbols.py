@@ -9,19 +9,23 @@ from typing import NamedTuple
 from clearledger.domain.values.wording import quoted
 
 ROOT_LENGTH = 6
+# Where the C or P stands in an OSI symbol: after the root and six digits of the date.
+RIGHT_INDEX = 12
 # In ten-thousandths: an OSI symbol has five digits of dollars and three of decimals.
 LARGEST_STRIKE = 999_999_990
 
 # The patterns are anchored on the right, as a root can begin or end with a digit.
-_ROOT, _RIGHT = r"(?P<root>.+?)", r"(?P<right>[CP])(?:ALL|UT)?"
+_ROOT = r"(?P<root>.+?)"
+_RIGHT = r"(?P<right>[CP])(?:ALL|UT)?"
 _DOLLARS = r"\$?(?P<dollars>(?:[1-9]\d{0,4}|0)(?:\.\d{1,3})?)"
 _COMPACT = r"(?P<yy>\d\d)(?P<mm>\d\d)(?P<dd>\d\d)"
 _SLASHED = r"(?P<mm>\d\d?)/(?P<dd>\d\d?)/(?:20)?(?P<yy>\d\d)"
+_LONGEST_SPELLING = 60
 _SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         rf"(?:O:|[.-])?{_ROOT} *{_COMPACT}(?P<right>[CP])(?P<thousandths>\d{{8}})",
-        # Only with its prefix: a bare one could be an OSI symbol that has lost its zeros.
+        # The leading mark is required. Without it this could be an OSI symbol that has lost its zeros.
         rf"[.-]{_ROOT}{_COMPACT}{_RIGHT}{_DOLLARS}",
         rf"{_ROOT}_(?P<mm>\d\d)(?P<dd>\d\d)(?P<yy>\d\d){_RIGHT}{_DOLLARS}",
         rf"{_ROOT} +{_SLASHED} +{_DOLLARS} *{_RIGHT}",
@@ -73,9 +77,8 @@ def parse_root(text: str) -> str:
 
 
 def parse_symbol(text: str) -> OptionSymbol | str:
-    """An option's symbol as OSI, a broker or a vendor spells it; or else a root."""
-    spelt = " ".join(text.upper().split()) if len(text) <= 60 else ""
-    found = next(filter(None, (pattern.fullmatch(spelt) for pattern in _SPELLINGS)), None)
+    """Reads an option's symbol as OSI, a broker or a vendor spells it. Any other text is read as a root."""
+    found = _match_option_symbol(text)
     if not found:
         return parse_root(text)
     root = parse_root(found["root"])
@@ -88,3 +91,13 @@ def parse_symbol(text: str) -> OptionSymbol | str:
     if found.re is _SPELLINGS[0]:
         return OptionSymbol(root, expiration, found["right"], int(found["thousandths"]) * 10)
     return OptionSymbol(root, expiration, found["right"], int(Fraction(found["dollars"]) * 10_000))
+
+
+def _match_option_symbol(text: str) -> re.Match[str] | None:
+    if len(text) > _LONGEST_SPELLING:
+        return None
+    spelt = " ".join(text.upper().split())
+    for pattern in _SPELLINGS:
+        if found := pattern.fullmatch(spelt):
+            return found
+    return None

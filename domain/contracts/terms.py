@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.rules import PRICE_PLACES, PRICE_UNITS
-from clearledger.domain.contracts.symbols import OptionSymbol, root_of
+from clearledger.domain.contracts.symbols import RIGHT_INDEX, OptionSymbol, root_of
 from clearledger.domain.values.model import Model, Ratio
 from clearledger.domain.values.numbers import scaled, shown
 
@@ -42,7 +42,7 @@ class Terms(Model):
     """The index, currency or future that a class under Rule 2804 or 2805 is on. Its deliverable is empty."""
     cash_settled: bool = False
     designated: bool = False
-    """Its exchange has put it under Rule 2803(o)."""
+    """Whether its exchange has put it under Rule 2803(o)."""
     final_price: Ratio | None = None
 
     def __str__(self) -> str:
@@ -53,18 +53,26 @@ class Terms(Model):
         return [self.interest] if self.interest else [security for security, _ in self.deliverable.shares]
 
     def spelling_of(self, underlying: str) -> str | None:
-        """BRK.B, BRK/B and BRKB are one ticker. None if the class is not on it.
+        """How the class spells this underlying, or None if it is not on it. BRK.B, BRK/B and BRKB are one ticker.
 
-        An exchange may change one class on an index and not another, so there its root names it too.
+        A class on an index also answers to its own root, as an exchange may change one such class and not another.
         """
-        names = [*self.tickers, *([self.root] if self.interest else [])]
-        return (
-            underlying if underlying in names else next((n for n in names if root_of(n) == root_of(underlying)), None)
-        )
+        names = self.tickers
+        if self.interest:
+            names = [*names, self.root]
+        if underlying in names:
+            return underlying
+        for name in names:
+            if root_of(name) == root_of(underlying):
+                return name
+        return None
 
     @property
     def rule(self) -> str:
-        return "2803" if not self.interest else "2805" if self.kind.startswith("currency") else "2804"
+        """The number of the rule that governs this kind of contract."""
+        if not self.interest:
+            return "2803"
+        return "2805" if self.kind.startswith("currency") else "2804"
 
     def components(self) -> list[dict[str, Any]]:
         if self.kind == "futures-option":
@@ -72,6 +80,7 @@ class Terms(Model):
         return self.deliverable.components()
 
     def is_plain_lot_of(self, security: str) -> bool:
+        """Whether the class delivers only this security, in as many shares as its multiplier."""
         basket = self.deliverable
         alone = len(basket.shares) == 1 and not (basket.cash or basket.in_lieu)
         return alone and self.multiplier == basket.holding(security)
@@ -86,10 +95,10 @@ class Terms(Model):
 
 
 class Series(NamedTuple):
-    """A series at some time. A tuple, as a ledger holds millions."""
+    """A series as it stands at some time. It is a tuple because a ledger holds millions."""
 
     id: str
-    """Symbol, first expiration and listing date: a symbol alone is changed and reused."""
+    """Its symbol, expiration and date as first listed. A symbol alone will not do, as symbols change and are reused."""
     listed_as: str
     listed: date
     underlying: str
@@ -111,7 +120,7 @@ class Series(NamedTuple):
     @property
     def right(self) -> str:
         """An option's C or P."""
-        return self.listed_as[12]
+        return self.listed_as[RIGHT_INDEX]
 
     def is_live_on(self, day: date) -> bool:
         return self.listed <= day <= self.expiration

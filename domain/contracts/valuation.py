@@ -53,6 +53,7 @@ def final_price(terms: Terms) -> Fraction | None:
 
 
 def underlying_value(terms: Terms, prices: Mapping[str, Fraction], rule: ContractsRule) -> Figure:
+    """The value of what one contract delivers or settles on, at the given prices."""
     units, cash = exposure(terms)
     if missing := [name for name in units if root_of(name) not in prices]:
         wanted = ",".join(f"{name}=..." for name in units)
@@ -60,27 +61,34 @@ def underlying_value(terms: Terms, prices: Mapping[str, Fraction], rule: Contrac
         raise Refusal(Code.BAD_VALUE, cause, f"Give --prices {wanted} or, to `explain`, the key SYMBOL@{wanted}")
     parts = []
     for name, quantity in units.items():
-        price, floor = prices[root_of(name)], None
+        price = prices[root_of(name)]
+        floor = None
         if terms.kind == "relative-performance-option" and price <= 0:
             floor = step(f"An index of {shown(price):f} counts as", rule.index_floor, clause="2804(e)", rule=rule)
             price = rule.index_floor
         elif price < 0:
             raise Refusal(Code.BAD_VALUE, f"The price of {name}, {shown(price):f}, is negative.", "Correct it.")
         parts.append(figure(f"{shown(quantity):f} {name} × {shown(price):f}", Money(quantity * price * 100), floor))
-    parts += [figure("Cash", cash)] if cash else []
+    if cash:
+        parts.append(figure("Cash", cash))
     total = Money.total(part.amount for part in parts)
     return figure("What one contract is on", total, *(part.working for part in parts))
 
 
 def contract_amount(series: Series) -> Money | None:
     """The strike, or a future's settlement price, times the multiplier."""
-    return None if series.price is None else Money(Fraction(series.price * 100, PRICE_UNITS) * series.terms.multiplier)
+    if series.price is None:
+        return None
+    return Money(Fraction(series.price * 100, PRICE_UNITS) * series.terms.multiplier)
 
 
 def exercise_value(series: Series, underlying: Money) -> Money | None:
-    """Of one contract to its holder. A future's may be negative."""
-    if (amount := contract_amount(series)) is None:
+    """What one contract is worth to its holder on exercise or delivery. A future's value may be negative."""
+    amount = contract_amount(series)
+    if amount is None:
         return None
     if series.terms.is_future:
         return underlying - amount
-    return max(Money.ZERO, underlying - amount if series.right == "C" else amount - underlying)
+    if series.right == "C":
+        return max(Money.ZERO, underlying - amount)
+    return max(Money.ZERO, amount - underlying)

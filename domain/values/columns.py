@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 import zstandard
@@ -17,10 +18,16 @@ from pydantic_core import core_schema
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-# No value. The smallest integer, so that it never wins a maximum.
+# Stands for a missing value. It is the smallest integer, so that it never wins a maximum.
 ABSENT = -(2**63)
 # In bytes. A forged frame must not be able to ask for all of the memory.
 LARGEST_COLUMN = 256 * 2**20
+
+
+class _Directory(NamedTuple):
+    rows: int
+    frames: dict[str, slice]
+    """Where each column lies in the packed bytes."""
 
 
 @dataclass(frozen=True)
@@ -31,56 +38,59 @@ class Columns:
     def pack(cls, **columns: Integers | Sequence[str]) -> "Columns":
         (rows,) = {len(column) for column in columns.values()}
         compressor = zstandard.ZstdCompressor(level=1)
-        frames, directory = [], []
+        frames = []
+        directory = []
         for name, column in columns.items():
             if isinstance(column, np.ndarray):
-                kind, raw = "integer", _byte_planes(column)
+                kind = "integer"
+                raw = _byte_planes(column)
             else:
-                kind, raw = "text", json.dumps(column, separators=(",", ":")).encode()
+                kind = "text"
+                raw = json.dumps(column, separators=(",", ":")).encode()
             frames.append(compressor.compress(raw))
             directory.append([name, kind, len(frames[-1])])
         head = json.dumps({"rows": rows, "columns": directory}, separators=(",", ":")).encode()
         return cls(b"".join([head, b"\n", *frames]))
 
     def __len__(self) -> int:
-        return self._directory[0]
+        return self._directory.rows
 
     def __contains__(self, name: str) -> bool:
-        return name in self._directory[1]
+        return name in self._directory.frames
 
     def __eq__(self, other: object) -> bool:
-        # By content: another release of zstd may pack the same values into other bytes.
+        # Compare the content, because another release of zstd may pack the same values into other bytes.
         return isinstance(other, Columns) and self._content() == other._content()
 
     def __repr__(self) -> str:
-        return f"Columns({len(self)} rows of {', '.join(self._directory[1])})"
+        return f"Columns({len(self)} rows of {', '.join(self._directory.frames)})"
 
     def integers(self, name: str) -> Integers:
         return _from_byte_planes(self._raw(name), len(self))
 
     def recurring(self, name: str) -> Integers:
-        """For a column that is much the same from one event to the next. It cannot be written to."""
-        return _recurring(self.packed[self._directory[1][name]], len(self))
+        """Like `integers`, but cached and read-only, for a column that many events repeat."""
+        return _recurring(self.packed[self._directory.frames[name]], len(self))
 
     def texts(self, name: str) -> list[str]:
         values: list[str] = json.loads(self._raw(name))
         return values
 
     def _raw(self, name: str) -> bytes:
-        return _unpacked(self.packed[self._directory[1][name]])
+        return _unpacked(self.packed[self._directory.frames[name]])
 
     def _content(self) -> dict[str, bytes]:
-        return {name: self._raw(name) for name in self._directory[1]}
+        return {name: self._raw(name) for name in self._directory.frames}
 
     @cached_property
-    def _directory(self) -> tuple[int, dict[str, slice]]:
+    def _directory(self) -> _Directory:
         start = self.packed.index(b"\n") + 1
         head = json.loads(self.packed[:start])
         frames = {}
         for name, _, size in head["columns"]:
             frames[name] = slice(start, start + size)
             start += size
-        return head["rows"], frames
+        return _Directory(head["rows"], frames)
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
@@ -92,24 +102,32 @@ def integers(values: Sequence[int]) -> Integers:
 
 
 def sums_by(groups: Integers, values: Integers, size: int) -> list[int]:
-    """Each group's total. Summed in two halves, so that no total can overflow."""
-    high, low = np.zeros(size, np.int64), np.zeros(size, np.int64)
+    """The total of each group. The high and low 32 bits are summed apart, so that no total can overflow."""
+    high = np.zeros(size, np.int64)
+    low = np.zeros(size, np.int64)
     np.add.at(high, groups, values >> 32)
     np.add.at(low, groups, values & 0xFFFFFFFF)
     return [(upper << 32) + lower for upper, lower in zip(high.tolist(), low.tolist(), strict=True)]
 
 
 def sums_and_squares(rows: Integers) -> tuple[list[int], list[int]]:
-    """Down each column, exactly, of values that are not negative. Pieces of 21 bits keep every sum within 64."""
-    low, middle, high = (rows >> shift & 2**21 - 1 for shift in (0, 21, 42))
+    """The exact sum, and sum of squares, of each column. No value may be negative.
 
-    def joined(*terms: Integers) -> list[int]:
-        parts = (term.sum(axis=0).astype(object) << 21 * place for place, term in enumerate(terms))
-        whole: list[int] = reduce(add, parts).tolist()
-        return whole
-
+    Each value is cut into three pieces of 21 bits, so that the products of the pieces can be summed in 64 bits.
+    """
+    mask = 2**21 - 1
+    low = rows & mask
+    middle = (rows >> 21) & mask
+    high = (rows >> 42) & mask
     squares = low * low, 2 * low * middle, 2 * low * high + middle * middle, 2 * middle * high, high * high
-    return joined(low, middle, high), joined(*squares)
+    return _sum_of_pieces(low, middle, high), _sum_of_pieces(*squares)
+
+
+def _sum_of_pieces(*pieces: Integers) -> list[int]:
+    """Sums each column. Each piece counts 2**21 times as much as the one before it."""
+    parts = [piece.sum(axis=0).astype(object) << (21 * place) for place, piece in enumerate(pieces)]
+    totals: list[int] = reduce(add, parts).tolist()
+    return totals
 
 
 def _byte_planes(column: Integers) -> bytes:

@@ -11,7 +11,7 @@ from clearledger.domain.values.numbers import shown
 
 
 class Model(BaseModel):
-    # Deferred, so that a run pays only for the models it uses.
+    # Building is deferred, so that a run pays only for the models it uses.
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
@@ -49,11 +49,9 @@ Ratio = Annotated[
 def problems_in(error: ValidationError) -> list[tuple[str, str]]:
     """Each field at fault, with its problem in plain words."""
     plain = {"missing": "is missing", "extra_forbidden": "is not a known field"}
-    return [
-        (
-            ".".join(str(part) for part in problem["loc"]),
-            plain.get(problem["type"])
-            or problem["msg"].removeprefix("Value error, ").replace("Input should", "should"),
-        )
-        for problem in error.errors()
-    ]
+    problems = []
+    for problem in error.errors():
+        field = ".".join(str(part) for part in problem["loc"])
+        message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        problems.append((field, plain.get(problem["type"], message)))
+    return problems

@@ -50,7 +50,8 @@ class Money:
         return self.cents != 0
 
     def __str__(self) -> str:
-        return f"{'-' if self.cents < 0 else ''}${self.dollars.copy_abs():,f}"
+        sign = "-" if self.cents < 0 else ""
+        return f"{sign}${self.dollars.copy_abs():,f}"
 
     def rounded(self) -> "Money":
         return Money(half_up(self.cents))
@@ -66,7 +67,7 @@ class Money:
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
-        # Not `parse`: a sum of inputs may pass the limit on one input, and must still load.
+        # This avoids `parse`, because a stored total may exceed the limit on one input and must still load.
         return core_schema.no_info_plain_validator_function(
             lambda value: value if isinstance(value, cls) else cls.of(Decimal(value)),
             serialization=core_schema.plain_serializer_function_ser_schema(cls._stored, when_used="json"),
@@ -77,9 +78,13 @@ Money.ZERO = Money(0)
 
 
 def whole_cents(parts: Mapping[str, Money]) -> dict[str, Money]:
-    """Rounds parts of a whole amount so that they keep their sum: largest remainder, ties by key."""
+    """Rounds the parts of an amount so that they keep their sum.
+
+    Spare cents go to the largest remainders, and among equal remainders to the first keys.
+    """
     cents = {key: floor(part.cents) for key, part in parts.items()}
     spare = half_up(sum(part.cents for part in parts.values())) - sum(cents.values())
-    for key in sorted(parts, key=lambda key: (cents[key] - parts[key].cents, key))[:spare]:
+    largest_remainder_first = sorted(parts, key=lambda key: (cents[key] - parts[key].cents, key))
+    for key in largest_remainder_first[:spare]:
         cents[key] += 1
     return {key: Money(amount) for key, amount in cents.items()}

@@ -20,27 +20,33 @@ _SWAP_MARKS = str.maketrans(",.", ".,")
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
     """Reads `1234.5`, `$1,234.50`, `(500)`, `500-` and `1.2E+9`."""
-    digits = _CURRENCY.sub("", text, count=1).strip().replace("\u2212", "-")
-    sign = ""
-    if digits.startswith("(") and digits.endswith(")"):
-        sign, digits = "-", digits[1:-1]
-    elif digits.startswith(("-", "+")):
-        sign, digits = digits[0], digits[1:]
-    elif digits.endswith("-"):
-        sign, digits = "-", digits[:-1]
-    digits = _GROUPING.sub(",", (digits.translate(_SWAP_MARKS) if decimal_comma else digits).strip())
+    signed = _CURRENCY.sub("", text, count=1).strip().replace("\u2212", "-")
+    sign, digits = _split_sign(signed)
+    if decimal_comma:
+        digits = digits.translate(_SWAP_MARKS)
+    digits = _GROUPING.sub(",", digits.strip())
     if len(digits) > 60 or not _DIGITS.fullmatch(digits) or not re.match(r"\.?\d", digits):
         example = "1234,50" if decimal_comma else "1234.50"
         raise ValueError(f"{quoted(text)} is not a number such as {example}")
     number = Decimal(sign + digits.replace(",", ""))
     if number.copy_abs() >= LARGEST:
         raise ValueError(f"{quoted(text)} is too large: numbers must be under {LARGEST:,}")
-    scaled(number, MOST_PLACES)
+    scaled(number, MOST_PLACES)  # This raises if there are too many places.
     return number
 
 
+def _split_sign(text: str) -> tuple[str, str]:
+    if text.startswith("(") and text.endswith(")"):
+        return "-", text[1:-1]
+    if text.startswith(("-", "+")):
+        return text[0], text[1:]
+    if text.endswith("-"):
+        return "-", text[:-1]
+    return "", text
+
+
 def scaled(number: Decimal, places: int) -> int:
-    """The number as a count of 10^-places. Input is never rounded silently."""
+    """The number as a whole count of 10^-places. One with more places raises ValueError, and is never rounded."""
     numerator, denominator = number.as_integer_ratio()
     units, rest = divmod(numerator * int(10**places), denominator)
     if rest:
@@ -68,7 +74,8 @@ def shown(value: Exact, places: int = 10, least: int = 0) -> Decimal:
     """For display only: rounded to `places`, without trailing zeros beyond `least`."""
     units = half_up(value * 10**places)
     while places > least and units % 10 == 0:
-        units, places = units // 10, places - 1
+        units //= 10
+        places -= 1
     return unscaled(units, places)
 
 

@@ -13,7 +13,7 @@ LONGEST_TEXT = 4000
 
 
 def parse_id(text: str) -> str:
-    """Ids keep their letter case and leading zeros."""
+    """Reads an id, keeping its letter case and leading zeros."""
     name = unicodedata.normalize("NFC", text.strip())
     if not name:
         raise ValueError("is empty")
@@ -37,23 +37,29 @@ def parse_text(text: str) -> str:
 
 def parse_choice(text: str, choices: Sequence[Word]) -> Word:
     word = "-".join(text.lower().replace("_", " ").split())
-    if found := next((choice for choice in choices if choice == word), None):
-        return found
+    for choice in choices:
+        if choice == word:
+            return choice
     raise ValueError(f"{quoted(text)} is not one of {listing(choices, 'or')}")
 
 
 def parse_yes_no(text: str) -> bool:
     word = text.strip().lower()
-    if word not in ("yes", "y", "true", "1", "no", "n", "false", "0"):
-        raise ValueError(f"{quoted(text)} is not yes or no")
-    return word in ("yes", "y", "true", "1")
+    if word in ("yes", "y", "true", "1"):
+        return True
+    if word in ("no", "n", "false", "0"):
+        return False
+    raise ValueError(f"{quoted(text)} is not yes or no")
 
 
 def parse_pairs(text: str, example: str) -> list[tuple[str, str]]:
     """Reads `A=1,B=2`."""
-    pairs = [tuple(side.strip() for side in part.split("=")) for part in text.split(",")]
-    if not all(len(pair) == 2 and all(pair) for pair in pairs):
-        raise ValueError(f"{quoted(text)} is not a list such as {example}")
-    if len({pair[0].casefold() for pair in pairs}) < len(pairs):
+    pairs = []
+    for part in text.split(","):
+        sides = [side.strip() for side in part.split("=")]
+        if len(sides) != 2 or not all(sides):
+            raise ValueError(f"{quoted(text)} is not a list such as {example}")
+        pairs.append((sides[0], sides[1]))
+    if len({name.casefold() for name, _ in pairs}) < len(pairs):
         raise ValueError(f"{quoted(text)} names something twice")
-    return [(pair[0], pair[1]) for pair in pairs]
+    return pairs

@@ -12,7 +12,10 @@ DateOrder = Literal["month-first", "day-first"]
 RepeatedHour = Literal["first", "second"]
 
 _MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {name[:n]: i for i, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, len(name))}
+# A month is known by its name, or by the first three or four letters of it.
+_MONTH_NUMBERS = {
+    spelling: number for number, name in enumerate(_MONTHS.split(), 1) for spelling in (name, name[:3], name[:4])
+}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)", re.ASCII)
 _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[- ](?P<name>[a-z]+)\.?[-, ]+(?P<year>\d{4}|\d\d)", re.ASCII)
@@ -26,14 +29,20 @@ _NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "cst": -6, "cdt": -5}
 
 
 def date_order_shown_by(texts: Iterable[str]) -> DateOrder | None:
-    """The order that a column proves, by holding a day after the 12th in one place only."""
-    # 26-01-15 proves nothing, as its year may come first.
-    dates = (
-        found for text in texts if (found := _YEAR_LAST.match(text)) and (len(found[3]) == 4 or "-" not in found[0])
-    )
-    pairs = [(int(found[1]), int(found[2])) for found in dates]
-    day_first = any(a > 12 for a, _ in pairs)
-    month_first = any(b > 12 for _, b in pairs)
+    """The order that a column of dates proves, by having numbers above 12 in only one of the first two places."""
+    day_first = False
+    month_first = False
+    for text in texts:
+        found = _YEAR_LAST.match(text)
+        if not found:
+            continue
+        # 26-01-15 proves nothing, as its year may come first.
+        if len(found[3]) == 2 and "-" in found[0]:
+            continue
+        if int(found[1]) > 12:
+            day_first = True
+        if int(found[2]) > 12:
+            month_first = True
     if day_first == month_first:
         return None
     return "day-first" if day_first else "month-first"
@@ -56,10 +65,9 @@ def parse_instant(text: str, order: DateOrder | None = None, repeated: RepeatedH
     found = _WITH_CLOCK.fullmatch(_tidy(text))
     if not found:
         raise ValueError(f"{quoted(text)} is not a date and time such as 2026-01-15T12:10")
-    day, hour = parse_day(found["day"], order), int(found["hour"])
+    day = parse_day(found["day"], order)
     try:
-        if found["half"]:
-            hour = hour % 12 + (12 if found["half"] == "pm" else 0) if 1 <= hour <= 12 else -1
+        hour = _hour_of_day(int(found["hour"]), found["half"])
         micros = int((found["part"] or "").ljust(6, "0"))
         clock = time(hour, int(found["minute"]), int(found["second"] or 0), micros)
         zone = _zone(found["zone"])
@@ -79,12 +87,20 @@ def parse_instant(text: str, order: DateOrder | None = None, repeated: RepeatedH
 
 
 def parse_day_end(text: str) -> datetime:
-    """A time, or a date meaning the end of that day."""
+    """Reads a time. A date alone means the end of that day."""
     return parse_instant(text) if ":" in text else end_of(parse_day(text))
 
 
 def _tidy(text: str) -> str:
     return " ".join(text[:80].lower().split())
+
+
+def _hour_of_day(hour: int, half: str | None) -> int:
+    if half is None:
+        return hour
+    if not 1 <= hour <= 12:
+        raise ValueError("an hour with am or pm is from 1 to 12")
+    return hour % 12 + 12 if half == "pm" else hour % 12
 
 
 def _zone(text: str | None) -> tzinfo:
@@ -97,21 +113,29 @@ def _zone(text: str | None) -> tzinfo:
 
 
 def _year(digits: str) -> int:
-    return int(digits) if len(digits) == 4 else 1970 + (int(digits) - 70) % 100
+    """A year of two digits lies between 1970 and 2069."""
+    year = int(digits)
+    if len(digits) == 4:
+        return year
+    return 1900 + year if year >= 70 else 2000 + year
 
 
 def _day_parts(plain: str, order: DateOrder | None, text: str) -> tuple[int, int, int] | None:
+    """The year, month and day, or None if `plain` is in no known form. `text` is what was typed, for messages."""
     if found := _YEAR_FIRST.fullmatch(plain):
         year, month, day = (int(group) for group in found.groups() if group)
         return year, month, day
     if found := _YEAR_LAST.fullmatch(plain):
-        a, b = int(found[1]), int(found[2])
-        if order is None and a != b:
+        first = int(found[1])
+        second = int(found[2])
+        if order is None and first != second:
             raise ValueError(
                 f"{quoted(text)} could be day first or month first: write it as YYYY-MM-DD, "
                 "or import the file with --dates month-first or --dates day-first"
             )
-        return (_year(found[3]), b, a) if order == "day-first" else (_year(found[3]), a, b)
+        if order == "day-first":
+            return _year(found[3]), second, first
+        return _year(found[3]), first, second
     found = _DAY_THEN_NAME.fullmatch(plain) or _NAME_THEN_DAY.fullmatch(plain)
     if found and found["name"] in _MONTH_NUMBERS:
         return _year(found["year"]), _MONTH_NUMBERS[found["name"]], int(found["day"])

@@ -1,4 +1,4 @@
-"""Days, months and instants. Instants are held in UTC and mean US Central to people."""
+"""Days, months and instants. Instants are held in UTC, and are read and shown in US Central time."""
 
 import re
 from dataclasses import dataclass

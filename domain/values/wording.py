@@ -4,14 +4,22 @@ from collections.abc import Iterable
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+    if number == 1:
+        return f"{number} {noun}"
+    return f"{number:,} {plural or noun + 's'}"
 
 
 def listing(items: Iterable[object], last: str = "and", most: int = 70) -> str:
+    """Writes `A, B and C`. Items beyond `most` are only counted."""
     words = [str(item) for item in items]
     if len(words) > most:
         words[most:] = [f"{len(words) - most:,} more"]
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if not words:
+        return ""
+    leading = ", ".join(words[:-1])
+    if leading and words[-1]:
+        return f"{leading} {last} {words[-1]}"
+    return leading or words[-1]
 
 
 def quoted(text: str) -> str:
