@@ -1,0 +1,99 @@
+"""The root that an adjusted class trades under."""
+
+import pytest
+from option_book import (
+    Book,
+    action,
+    future,
+    option,
+    refused,
+    special,
+    split,
+)
+
+REVERSE = split(1, 4)
+RENAME = action("rename", new_symbol="NEW")
+MERGER = action("merger", security="NEW", quantity=2)
+MINI = option(60, "XYZ7", multiplier=10, listed_unit=10)
+FLEX = option(root="2XYZ")
+
+
+def odd_lot(root):
+    return option(60, root, "40 XYZ")
+
+
+def roots_after(announced, *series, elsewhere=(), **choices):
+    book = Book(*series, roots_elsewhere=elsewhere)
+    book.adjust(announced, **choices)
+    return book.roots
+
+
+@pytest.mark.parametrize("announced", [split(2, 1), special(1), action("merger", amount=70)])
+def test_whole_splits_strike_cuts_and_cash_mergers_leave_the_root(announced):
+    assert roots_after(announced, option(), FLEX, future()) == ["XYZ", "2XYZ", "XYZ1D"]
+
+
+def test_a_standard_class_takes_the_lowest_free_digit_and_an_adjusted_one_keeps_its_own():
+    assert roots_after(REVERSE, option(), odd_lot("XYZ1"), odd_lot("XYZ3")) == ["XYZ2", "XYZ1", "XYZ3"]
+    assert roots_after(REVERSE, option(), elsewhere={"XYZ1", "XYZ2"}) == ["XYZ3"]
+
+
+def test_a_flex_class_keeps_its_prefix_and_takes_its_standard_classs_digit():
+    assert roots_after(REVERSE, option(), FLEX, odd_lot("XYZ1")) == ["XYZ2", "2XYZ2", "XYZ1"]
+    assert roots_after(REVERSE, option(), FLEX, elsewhere={"2XYZ1"}) == ["XYZ2", "2XYZ2"]
+    assert roots_after(REVERSE, FLEX, elsewhere={"XYZ1"}) == ["2XYZ2"]
+
+
+def test_a_future_raises_its_inner_digit():
+    assert roots_after(REVERSE, future(), future(root="XYZ1C"), future(root="FXYZ")) == ["XYZ2D", "XYZ2C", "FXYZ2"]
+    assert roots_after(REVERSE, future(), future(root="XYZ2D")) == ["XYZ3D", "XYZ2D"]
+
+
+def test_a_mini_class_takes_8_and_then_9():
+    assert roots_after(REVERSE, MINI) == ["XYZ8"]
+    assert roots_after(REVERSE, MINI, elsewhere={"XYZ8"}) == ["XYZ9"]
+    assert roots_after(REVERSE, odd_lot("XYZ7")) == ["XYZ7"]
+
+
+def test_after_a_rename_a_standard_class_stays_standard_if_that_root_is_free():
+    assert roots_after(RENAME, option(), FLEX, MINI, future()) == ["NEW", "2NEW", "NEW7", "NEW1D"]
+    assert roots_after(RENAME, option(), elsewhere={"NEW"}) == ["NEW1"]
+
+
+def test_after_a_merger_the_digit_goes_on_the_new_ticker():
+    assert roots_after(MERGER, option(), FLEX) == ["NEW1", "2NEW1"]
+
+
+def test_only_an_options_stem_is_cut_to_fit_six_characters():
+    merger = action("merger", security="ABCD.EF", quantity=2)
+    assert roots_after(merger, option(), FLEX) == ["ABCDE1", "2ABCD1"]
+    assert roots_after(REVERSE, future(root="ABCDEF1D")) == ["ABCDEF2D"]
+
+
+def test_9_is_the_last_digit():
+    taken = {f"XYZ{digit}" for digit in range(1, 9)}
+    assert roots_after(REVERSE, option(), elsewhere=taken) == ["XYZ9"]
+    with refused("impossible-terms", "No root is free"):
+        roots_after(REVERSE, option(), elsewhere={*taken, "XYZ9"})
+
+
+def test_a_named_root_goes_to_the_standard_options_and_their_flex_classes():
+    found = roots_after(REVERSE, future(), odd_lot("XYZ1"), MINI, FLEX, option(), root="XYZ5")
+    assert found == ["XYZ2D", "XYZ1", "XYZ8", "2XYZ5", "XYZ5"]
+
+
+def test_each_class_can_be_given_its_root():
+    assert roots_after(MERGER, option(), odd_lot("XYZ1"), roots=[("XYZ1", "NEW1")]) == ["NEW2", "NEW1"]
+    assert roots_after(REVERSE, FLEX, roots=[("2XYZ", "4ABC")]) == ["4ABC"]
+
+
+def test_a_class_may_be_named_its_own_root_or_any_free_one_that_fits():
+    assert roots_after(REVERSE, option(), root="XYZ") == ["XYZ"]
+    assert roots_after(REVERSE, option(), root="ABCDEF") == ["ABCDEF"]
+    assert roots_after(REVERSE, future(), root="ABCDEF2D") == ["ABCDEF2D"]
+
+
+@pytest.mark.parametrize("root", ["ABC1", "ABCDEF", "2XYZ5"])
+def test_a_named_root_that_is_taken_too_long_or_shared_by_two_classes_is_refused(root):
+    with refused("impossible-terms"):
+        roots_after(REVERSE, option(), FLEX, elsewhere={"ABC1"}, root=root)
