@@ -17,16 +17,12 @@ def stock(quantity, **columns):
 @pytest.mark.parametrize(
     ("announced", "clause"),
     [
-        (cash(ordinary="yes"), "2803(c)(1)(ii)(A)"),
         (cash(frequency="quarterly"), "2803(c)(1)(ii)(A)"),
-        (cash(frequency="other-regular", described_as="regular"), "2803(c)(1)(ii)(A)"),
         (cash(frequency="quarterly", described_as="accelerated"), "2803(c)(1)(ii)(A)"),
-        (cash(frequency="quarterly", described_as="deferred"), "2803(c)(1)(ii)(A)"),
         (cash("interest"), "2803(c)(1)(ii)(B)"),
         (stock("10%", frequency="quarterly"), "2803(c)(1)(iii)(A)"),
         (stock("0.25", in_lieu_of_cash="yes"), "2803(c)(1)(iii)(B)"),
         (special("0.12"), "2803(c)(2)"),
-        (action("capital-gain", amount="0.12"), "2803(c)(2)"),
         (action("poison-pill"), "2803(c)(3)(i)"),
         (action("tender-offer", amount=75), "2803(c)(3)(ii)"),
         (action("exchange-offer", security="NEW", quantity=2), "2803(c)(3)(ii)"),
@@ -49,8 +45,6 @@ def test_no_adjustment_is_recorded_with_its_clause(house, announced, clause):
         (cash(frequency="one-off", described_as="special"), "(c)(1)(iv)(A)", CUT),
         (cash("capital-gain", ordinary="yes"), "(c)(1)(iv)(B)", CUT),
         (cash("fund-distribution", frequency="quarterly"), "(c)(1)(iv)(C)", CUT),
-        (stock("0.11", ordinary="yes"), "(c)(1)(iii)(A)", "1 × XYZ1 54.05 ×111: 111 XYZ"),
-        (stock("0.03", frequency="other-regular"), "(c)(1)(iii)(A)", "1 × XYZ1 58.25 ×103: 103 XYZ"),
     ],
 )
 def test_what_is_not_ordinary_is_adjusted_and_the_note_says_why(house, announced, paragraph, expected):
@@ -59,19 +53,9 @@ def test_what_is_not_ordinary_is_adjusted_and_the_note_says_why(house, announced
     assert terms(house) == [expected]
 
 
-@pytest.mark.parametrize(
-    "announced",
-    [
-        cash(),
-        cash(described_as="special"),
-        cash(described_as="special", frequency="quarterly"),
-        cash(described_as="regular", frequency="one-off"),
-        stock("0.05"),
-    ],
-)
-def test_factors_that_do_not_settle_it_go_to_the_officer(house, announced):
+def test_factors_that_do_not_settle_it_go_to_the_officer(house):
     house.load([option()])
-    house.load([announced])
+    house.load([cash(described_as="special", frequency="quarterly")])
     with house.refuses("needs-determination", "--ordinary"):
         house.do("contracts adjust", action="first")
     outcome = house.do("contracts adjust", action="first", ordinary="yes", factors="consistency")
@@ -83,13 +67,6 @@ def test_the_threshold_goes_by_the_unit_first_listed_and_spares_no_future(house)
     house.load([option(), option(root="XYZ7", multiplier=10), jumbo, adjusted, future()])
     outcome = adjust(house, special("0.10"))
     assert {row["root"] for row in outcome.rows if row["clause"] != "2803(c)(2)"} == {"XYZJ", "XYZ1D"}
-
-
-def test_cash_in_lieu_is_not_subject_to_the_threshold(house):
-    house.load([option()])
-    adjust(house, action("rights", security="XYZR", quantity="0.005"))
-    house.do("contracts price-fraction", action="first", price="0.10", effective="2026-03-09")
-    assert terms(house) == ["1 × XYZ1 60.00 ×100: 100 XYZ + 0.05 USD in lieu of 0.5 XYZR"]
 
 
 def test_two_small_distributions_on_one_day_are_pointed_out(house):

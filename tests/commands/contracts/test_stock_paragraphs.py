@@ -13,10 +13,7 @@ PREFERRED = option(root="XYZ1", deliverable="40 XYZP")
     ("series", "announced", "clause", "expected"),
     [
         (option(), action("rename", new_symbol="NEW"), "2803(a)(4)", "1 × NEW 60.00 ×100: 100 NEW"),
-        (MINI, action("rename", new_symbol="NEW"), "2803(a)(4)", "1 × NEW7 60.00 ×10: 10 NEW"),
-        (MINI, split(3, 1), "2803(d)(1)(i)", "3 × XYZ7 20.00 ×10: 10 XYZ"),
         (MINI, split(3, 2), "2803(d)(1)(ii)", "1 × XYZ8 40.00 ×15: 15 XYZ"),
-        (MINI, split(1, 4), "2803(d)(1)(iii)", "1 × XYZ8 60.00 ×10: 2 XYZ + cash in lieu of 0.5 XYZ"),
         (
             option(root="XYZ1", deliverable="100 XYZ + 5 ABC"),
             action("redemption", amount=25),
@@ -219,26 +216,6 @@ def test_each_class_can_be_given_its_root(house):
     house.load([option(), option(root="XYZ1", deliverable="25 XYZ")])
     adjust(house, action("merger", security="NEW", quantity=2), roots="XYZ1=NEW2")
     assert terms(house) == ["1 × NEW1 60.00 ×100: 200 NEW", "1 × NEW2 60.00 ×100: 50 NEW"]
-
-
-def test_with_every_digit_taken_no_root_is_free(house):
-    house.load([option(), *(option(root=f"XYZ{n}", deliverable=f"{n}0 XYZ") for n in range(1, 10))])
-    house.load([split(1, 2)])
-    with house.refuses("impossible-terms", "No root is free"):
-        house.do("contracts adjust", action="first")
-
-
-@pytest.mark.parametrize("kind", ["spin-off", "stock-dividend"])
-def test_what_is_distributed_may_take_the_ticker_that_its_parent_gives_up(house, kind):
-    house.load([option()])
-    adjust(house, action(kind, security="XYZ", quantity=2, new_symbol="NEW"))
-    assert terms(house) == ["1 × NEW1 60.00 ×100: 100 NEW + 200 XYZ"]
-
-
-def test_until_february_2015_a_monthly_expiration_is_a_saturday(house):
-    house.load([option(expiration=day, listed="2013-01-02") for day in ("130622", "140118")])
-    adjust(house, action("merger", amount=70, ex_date="2013-06-10"))
-    assert {str(row["expiration"]) for row in house.show("terms", as_of="2013-06-10").rows} == {"2013-06-22"}
 
 
 def test_later_stages_take_only_what_their_action_gave(house):

@@ -63,3 +63,45 @@ def test_a_witness_may_add_its_signature():
     text = str(checkpoint := Checkpoint("example/log", 1, bytes(32)))
     witnessed = KEY.signed(text) + PrivateKey("witness", bytes(32)).signed(text).removeprefix(f"{text}\n")
     assert Checkpoint.read(witnessed, PublicKey.parse(str(KEY.public))) == checkpoint
+
+
+def test_a_root_covers_every_leaf_unless_told_otherwise_and_an_empty_tree_hashes_nothing():
+    assert Tree(map(leaf_hash, DATA)).root() == naive_root(DATA)
+    assert Tree([]).root() == sha256(b"").digest()
+
+
+def test_an_inclusion_proof_holds_only_at_its_own_place_and_length():
+    leaves = [leaf_hash(each) for each in DATA[:4]]
+    root = naive_root(DATA[:4])
+    path = Tree(leaves).inclusion(0, 4)
+    assert is_included(leaves[0], 0, 4, path, root)
+    assert not is_included(leaves[0], 1, 4, path, root)
+    assert not is_included(leaves[0], 0, 5, path, root)
+    assert not is_included(leaves[0], 0, 2, path, root)
+    assert not is_included(leaves[0], 0, 4, path[:1], naive_root(DATA[:2]))
+
+
+def test_a_path_cannot_go_on_above_the_root():
+    first, second = leaf_hash(DATA[0]), leaf_hash(DATA[1])
+    assert not is_included(second, 0, 1, [first], naive_root(DATA[:2]))
+
+
+@pytest.mark.parametrize("index", [-1, 1])
+def test_a_leaf_must_lie_inside_the_tree(index):
+    leaf = leaf_hash(DATA[0])
+    assert not is_included(leaf, index, 1, [], leaf)
+
+
+def test_every_hash_in_a_proof_is_32_bytes():
+    assert not is_included(b"short", 0, 1, [], b"short")
+    leaf = leaf_hash(DATA[0])
+    assert not is_included(leaf, 0, 2, [b"short"], sha256(b"\1" + leaf + b"short").digest())
+
+
+def test_consistency_needs_an_earlier_tree_and_a_path_exactly_when_the_tree_has_grown():
+    root = naive_root(DATA[:3])
+    assert is_consistent(3, root, 3, root, [])
+    assert not is_consistent(3, root, 3, root, [root])
+    assert not is_consistent(3, root, 4, root, [])
+    assert not is_consistent(0, root, 0, root, [])
+    assert not is_consistent(3, root, 1, root, [root])

@@ -3,7 +3,7 @@
 import pytest
 from option_book import refused
 
-from clearledger.domain.committee.events import PolicyDecided
+from clearledger.domain.committee.events import PanelDecided, PolicyDecided
 from clearledger.domain.committee.voting import CHAIRMAN, Ballot, counted, require_quorum
 
 
@@ -65,3 +65,21 @@ def test_a_quorum_is_more_than_half_of_the_exchanges_that_trade_the_contract(tra
 def test_a_statement_is_adopted_if_its_vote_carries_or_it_needs_none(vote, adopted):
     policy = PolicyDecided(date="2026-03-02", statement="S1", text="", applies_to=["split"], replaces=None, vote=vote)
     assert policy.adopted == adopted
+
+
+def test_a_tally_mentions_the_casting_vote_only_if_there_was_one():
+    assert str(counted(ballots(2, 1, 1), 4)) == "2 for and 1 against of 4"
+    assert (
+        str(counted(ballots(1, 1, chairman="for"), 2)) == "2 for and 1 against of 3, with the Chairman's casting vote"
+    )
+
+
+@pytest.mark.parametrize(
+    ("sides", "policy", "panel"),
+    [((2, 1), "split adopted", "XYZ determined"), ((1, 2), "split not adopted", "XYZ did not determine")],
+)
+def test_the_history_says_whether_a_vote_carried(sides, policy, panel):
+    meeting = {"date": "2026-03-02", "vote": counted(ballots(*sides), 3)}
+    statement = PolicyDecided(statement="S1", text="", applies_to=["split"], replaces=None, **meeting)
+    assert f"{policy} by the Securities Committee" in statement.describe()
+    assert panel in PanelDecided(panel="P1", root="XYZ", proposal="", **meeting).describe()

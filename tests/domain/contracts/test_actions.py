@@ -46,6 +46,11 @@ from clearledger.domain.contracts.actions import parse_holdings
         (action("spin-off", method="strike"), ["amount"]),
         (action("stock-dividend"), ["quantity"]),
         (action("stock-dividend", old_shares=100), ["new_shares"]),
+        (action("stock-dividend", new_shares=105), ["old_shares"]),
+        (action("stock-dividend", new_shares=105, old_shares=100, security="XYZ"), []),
+        (action("stock-dividend", new_shares=105, old_shares=100, security="NEW"), ["quantity", "new_shares"]),
+        (action("split", new_shares=2, fee=1), ["old_shares", "fee"]),
+        (action("split", old_shares=2, fee=1), ["new_shares", "fee"]),
         (action("stock-dividend", new_shares=101, old_shares=100), []),
         (action("stock-dividend", new_shares=100, old_shares=100), ["new_shares"]),
         (action("stock-dividend", new_shares=105, old_shares=100, quantity=1), ["new_shares"]),
@@ -85,3 +90,9 @@ def test_further_securities_are_read_exactly():
 def test_further_securities_each_need_a_ticker_and_a_positive_quantity(text):
     with pytest.raises(ValueError, match="not a list of securities"):
         parse_holdings(text)
+
+
+def test_only_an_exchanges_report_can_come_too_late():
+    assert action("reported-dividend", amount=1, announced="2026-03-03").reported_too_late
+    assert not action("reported-dividend", amount=1).reported_too_late
+    assert not special(1, announced="2026-03-03").reported_too_late

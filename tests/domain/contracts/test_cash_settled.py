@@ -136,3 +136,25 @@ def test_losing_a_reference_security_fixes_the_value_and_ends_the_class_at_its_n
     book = Book(option(**relative), option(expires=nearest, **relative))
     assert clauses(book.adjust(action("reference-eliminated", amount=52, maturity=given))) == ["2804(f)"]
     assert (book.expirations, book.series[0].terms.final_price) == ([ends] * 2, 52)
+
+
+def test_a_final_price_survives_a_later_action():
+    book = Book(FUTURE)
+    book.adjust(action("termination", amount=3950))
+    book.adjust(action("multiplier-change", "second", multiplier=25))
+    assert book.series[0].terms.final_price == 3950
+
+
+def test_termination_does_not_end_relative_performance_options():
+    relative = option(kind="relative-performance-option", interest="XYZ")
+    assert Book(relative).adjust(action("termination", amount=1)).outcomes[0].after is None
+
+
+def test_an_index_option_does_not_follow_a_future_whose_root_is_the_name_of_the_index():
+    book = Book(INDEX, future(4000, "XYZ", kind="index-future", interest="XYZ"))
+    assert clauses(book.adjust(new_method(4, 5))) == ["2804(c)(1)(ii), (c)(2)"] * 2
+    assert book.terms == ["1 × XYZ1 5000.00 ×80: XYZ", "1 × XYZ2 5000.00 ×80: XYZ"]
+
+
+def test_an_option_on_a_future_delivers_one_future():
+    assert ON_FUTURE.terms.components() == [{"type": "future", "security": "FXYZ", "quantity": 1, "amount": None}]

@@ -100,16 +100,24 @@ def test_a_stock_class_takes_a_deliverable_and_an_index_class_an_underlying():
 
 
 def test_a_strike_must_fit_an_osi_symbol_but_a_futures_price_need_not():
-    double = own_terms(divisor="1/2")
     book = Book(option("33333.333"), rule=rule_with(strike_increment="0.001"))
     book.adjust(action("other"), own_terms(divisor="1/3"))
     assert book.terms == ["1 × XYZ 99999.999 ×100: 100 XYZ"]
-    assert adjusted(future(50_000), action("other"), double)[1] == "1 × XYZ1D 100000.00 ×100: 100 XYZ"
+    assert adjusted(future(1), action("other"), own_terms(divisor=f"1/{10**13}"))[0] == "2803(f); 2801(b)"
     with refused("impossible-terms"):
-        adjusted(option(50_000), action("other"), double)
+        adjusted(option(50_000), action("other"), own_terms(divisor="1/2"))
 
 
 def test_the_count_of_contracts_stays_under_ten_trillion():
     assert adjusted(option(), action("other"), own_terms(contracts=10**13 - 1))[1].startswith("9999999999999 ×")
     with refused("impossible-terms"):
         adjusted(option(), action("other"), own_terms(contracts=10**13))
+
+
+def test_the_note_states_each_of_the_officers_terms_and_the_reason():
+    own = own_terms(deliverable="5 A", multiplier=5, contracts=2, divisor=2, cut=1, expiration="2026-09-18", root="A1")
+    assert Book(option()).adjust(action("other"), own).outcomes[0].note == (
+        "The officer's own terms: a deliverable of 5 A, a multiplier of 5, 2 contracts for each, "
+        "the strike divided by 2, the strike cut by $1.00, no series outliving 2026-09-18 and the root A1. "
+        "Unusual (weighing fairness to both sides)"
+    )

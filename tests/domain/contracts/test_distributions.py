@@ -158,3 +158,7 @@ def test_a_designated_future_ignores_announced_cash_but_not_other_distributions(
     designated = future(designated=True)
     assert adjusted(designated, special(1)) == ("2803(o)", "1 × XYZ1D 80.00 ×100: 100 XYZ")
     assert adjusted(designated, action("spin-off", security="NEW", quantity=1))[0] == "2803(e)(ii)"
+
+
+def test_a_stock_dividend_that_names_the_underlying_is_a_split():
+    assert adjusted(option(), action("stock-dividend", security="XYZ", quantity=1))[0] == "2803(d)(1)(i)"

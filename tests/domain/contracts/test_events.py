@@ -1,6 +1,7 @@
 """What a determination stores, and the questions that it can answer without calculating."""
 
 from datetime import UTC, date, datetime
+from itertools import pairwise
 
 from option_book import (
     EX_DATE,
@@ -82,7 +83,7 @@ def test_a_new_symbol_leads_back_to_the_series_that_were_given_it():
     others = option(30, right="P"), option(60), option(30, expires="2026-12-18"), option(30, "2XYZ"), future(30)
     determined = Book(option("30.00"), option("30.01"), *others).adjust(split(3, 1))
     assert determined.series_given(parse_symbol("XYZ271217C00010000")) == [option(30).id, option("30.01").id]
-    for symbol in ("XYZ271217C00011000", "ABC271217C00010000", "XYZ1D271217C00010000"):
+    for symbol in ("XYZ271217C00011000", "ABC271217C00010000"):
         assert determined.series_given(parse_symbol(symbol)) == []
 
 
@@ -122,8 +123,26 @@ def test_rulings_apply_by_date_then_second_steps_then_sequence_then_stage_then_s
         {"stage": "fraction", "security": "A"},
         {"stage": "fraction", "security": "B"},
         {"stage": "value"},
+        {"stage": "value", "security": "A"},
         {"stage": "expiry", "security": "A"},
         {"stage": "ex-date", "sequence": 2},
     ]
     rulings = [ruling_on(split(2, 1)).model_copy(update=each) for each in changes]
-    assert sorted(rulings[::-1], key=lambda ruling: ruling.order) == rulings
+    for earlier, later in pairwise(rulings):
+        assert earlier.order < later.order
+
+
+def test_an_options_symbol_never_leads_to_a_future_or_to_a_series_that_was_not_adjusted():
+    determined = Book(option(), future("60.10")).adjust(special("0.10"))
+    for symbol in ("XYZ271217C00060000", "XYZ1D271217C00060000"):
+        assert determined.series_given(parse_symbol(symbol)) == []
+
+
+def test_the_history_says_what_a_determination_did():
+    def result(announced):
+        return Book(option()).adjust(announced).describe().split(": ")[1]
+
+    assert result(split(2, 1)) == "1 series adjusted from 2026-03-02 under Rule 2803(d)(1)(i)"
+    assert result(special("0.10")) == "no adjustment from 2026-03-02 under Rule 2803(c)(2)"
+    assert result(split(2, 1, underlying="ABC")) == "no series affected"
+    assert result(split(2, 1, cancelled=True)) == "no adjustment stands"

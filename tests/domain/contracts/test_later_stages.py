@@ -146,3 +146,49 @@ def test_a_split_shares_undelivered_rights_among_the_new_contracts():
     book.later("expiry", "R", "0.35")
     assert book.terms == ["2 × XYZ1D 39.65 ×100: 100 XYZ"]
     assert [(each.security, each.quantity) for each in book.series[0].terms.deliverable.undelivered] == [("W", 50)]
+
+
+def test_a_rename_leaves_fractions_of_other_securities_alone():
+    book = Book(option())
+    assert book.adjust(action("spin-off", security="B", quantity="0.005", also="0.002 A")).fractions() == ["A", "B"]
+    book.adjust(action("rename", "second", new_symbol="NEW"))
+    assert book.terms[0].endswith("100 NEW + cash in lieu of 0.5 B + cash in lieu of 0.2 A")
+
+
+def test_cash_in_lieu_counts_towards_an_all_cash_deliverable():
+    book = Book(option())
+    book.adjust(action("merger", security="NEW", quantity="0.005", amount=1))
+    book.later("fraction", "NEW", 30)
+    assert book.series[0].terms.deliverable.fixed_cash.cents == 11_500
+
+
+@pytest.mark.parametrize(("price", "deliverable"), [(2, "100 XYZ + 2.00 USD"), (0, "100 XYZ")])
+def test_a_single_unit_can_be_valued_even_at_nothing(price, deliverable):
+    book = Book(option())
+    book.adjust(action("spin-off", security="NEW", quantity="0.01"))
+    book.later("value", "NEW", price)
+    assert book.terms == [f"1 × XYZ1 60.00 ×100: {deliverable}"]
+
+
+def test_property_that_has_left_the_deliverable_has_no_value_to_fix():
+    book = Book(option())
+    book.adjust(RIGHTS)
+    book.later("expiry", "R")
+    assert book.later("value", "R", 1).outcomes == ()
+
+
+@pytest.mark.parametrize(
+    ("announced", "stage", "security"),
+    [
+        (split(1, 8), "fraction", "XYZ"),
+        (split(1, 8, new_symbol="NEW"), "fraction", "NEW"),
+        (special(1, method="deliverable"), "value", None),
+        (RIGHTS, "value", "R"),
+        (RIGHTS, "expiry", "R"),
+    ],
+)
+def test_a_later_stage_never_changes_the_root_even_if_it_looks_standard(announced, stage, security):
+    book = Book(option())
+    book.adjust(announced, root="ABC")
+    assert len(book.later(stage, security, 1).outcomes) == 1
+    assert book.roots == ["ABC"]

@@ -6,6 +6,7 @@ from option_book import (
     action,
     future,
     option,
+    own_terms,
     refused,
     special,
     split,
@@ -97,3 +98,18 @@ def test_a_class_may_be_named_its_own_root_or_any_free_one_that_fits():
 def test_a_named_root_that_is_taken_too_long_or_shared_by_two_classes_is_refused(root):
     with refused("impossible-terms"):
         roots_after(REVERSE, option(), FLEX, elsewhere={"ABC1"}, root=root)
+
+
+def test_a_mini_class_that_is_already_adjusted_keeps_its_digit():
+    assert roots_after(REVERSE, option(60, "XYZ9", "5 XYZ", multiplier=10, listed_unit=10)) == ["XYZ9"]
+
+
+def test_a_class_that_is_not_adjusted_keeps_its_root_and_does_not_hold_up_the_others():
+    book = Book(FLEX, option())
+    book.adjust(REVERSE, own_terms("2XYZ"), root="XYZ5")
+    assert book.roots == ["2XYZ", "XYZ5"]
+
+
+def test_an_unprefixed_class_has_first_claim_on_a_named_root():
+    other_flex = option(60, "1XYZ", "40 XYZ")
+    assert roots_after(REVERSE, other_flex, FLEX, option(), root="XYZ5") == ["1XYZ1", "2XYZ5", "XYZ5"]

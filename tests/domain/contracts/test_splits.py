@@ -55,6 +55,7 @@ def test_any_other_forward_split_divides_the_strike_and_rounds_the_shares_down(s
     ("announced", "price", "clause", "expected"),
     [
         (split(4, 3), 60, "2803(d)(1)(ii), (h)(4)", "1 × XYZ1 44.96 ×133: 133 XYZ"),
+        (split(5, 3), 60, "2803(d)(1)(ii), (h)(4)", "1 × XYZ1 35.90 ×166: 166 XYZ"),
         (split(4, 3), 45, "2803(d)(1)(ii), (h)(4)", "1 × XYZ1 45.00 ×133: 133 XYZ"),
         (split(3, 2), 60, "2803(d)(1)(ii)", "1 × XYZ1 40.00 ×150: 150 XYZ"),
     ],
@@ -69,6 +70,7 @@ def test_given_the_share_price_the_strike_makes_good_a_lost_fraction(announced, 
         (option(), split(1, 4), "1 × XYZ1 60.00 ×100: 25 XYZ"),
         (option(), split(99, 100), "1 × XYZ1 60.00 ×100: 99 XYZ"),
         (option(), split(1, 8), "1 × XYZ1 60.00 ×100: 12 XYZ + cash in lieu of 0.5 XYZ"),
+        (option(), split(3, 16), "1 × XYZ1 60.00 ×100: 18 XYZ + cash in lieu of 0.75 XYZ"),
         (option(), split(1, 8, fractions="drop"), "1 × XYZ1 60.00 ×100: 12 XYZ"),
         (option(), split(1, 8, new_symbol="NEW"), "1 × NEW1 60.00 ×100: 12 NEW + cash in lieu of 0.5 NEW"),
         (option(), split(1, 4, fee="0.05"), "1 × XYZ1 60.00 ×100: 25 XYZ + -5.00 USD"),
@@ -181,3 +183,10 @@ def test_a_future_needs_a_settlement_price_only_if_its_price_moves():
     for announced in (split(2, 1), special(1)):
         with refused("missing-measure"):
             adjusted(future(None), announced)
+
+
+def test_a_class_that_awaits_cash_in_lieu_is_not_a_plain_lot():
+    book = Book(option())
+    book.adjust(action("spin-off", security="NEW", quantity="0.005"))
+    book.adjust(split(2, 1, "second"))
+    assert book.terms == ["1 × XYZ1 60.00 ×100: 200 XYZ + cash in lieu of 0.5 NEW"]

@@ -42,3 +42,10 @@ def test_a_frame_that_is_damaged_or_does_not_state_its_size_is_refused(frame):
 
 def test_each_group_has_its_own_total():
     assert sums_by(integers([2, 0, 2]), integers([2**40 + 1, -5, 2**32 - 1]), 3) == [-5, 0, 2**40 + 2**32]
+
+
+def test_a_column_larger_than_the_limit_is_not_unpacked(monkeypatch):
+    monkeypatch.setattr("clearledger.domain.values.columns.LARGEST_COLUMN", 16)
+    assert Columns.pack(n=integers([1, 2])).integers("n").tolist() == [1, 2]
+    with pytest.raises(ValueError, match="too large"):
+        Columns.pack(n=integers([1, 2, 3])).integers("n")

@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from clearledger.domain.values.model import Instant, Model, Ratio, problems_in
-from clearledger.domain.values.money import Money
+from clearledger.domain.values.money import Money, whole_cents
 from clearledger.domain.values.numbers import half_up, parse_number, percent, shown, whole
 
 
@@ -100,3 +100,10 @@ def test_each_field_at_fault_is_named_in_plain_words():
         ("at", "should have timezone info"),
         ("other", "is not a known field"),
     ]
+
+
+def test_parts_are_rounded_down_before_spare_cents_are_handed_out():
+    parts = dict.fromkeys("ABC", Money(Fraction(2, 3)))
+    assert whole_cents(parts) == {"A": Money(1), "B": Money(1), "C": Money(0)}
+    parts = dict.fromkeys("ABCD", Money(Fraction(3, 4)))
+    assert Money.total(whole_cents(parts).values()) == Money(3)
