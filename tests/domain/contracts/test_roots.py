@@ -113,3 +113,9 @@ def test_a_class_that_is_not_adjusted_keeps_its_root_and_does_not_hold_up_the_ot
 def test_an_unprefixed_class_has_first_claim_on_a_named_root():
     other_flex = option(60, "1XYZ", "40 XYZ")
     assert roots_after(REVERSE, other_flex, FLEX, option(), root="XYZ5") == ["1XYZ1", "2XYZ5", "XYZ5"]
+
+
+def test_a_class_that_is_not_adjusted_uses_up_no_digit():
+    book = Book(option(), FLEX)
+    book.adjust(REVERSE, own_terms("XYZ"))
+    assert book.roots == ["XYZ", "2XYZ1"]
