@@ -94,6 +94,7 @@ class Restater:
         """Only decisions that have taken effect by `until` are looked at."""
         self.moved: dict[int, Restatement] = {}
         """The decisions that later ones are to take as restated. An upheld one is taken as it stands."""
+        self._facts = facts
         self._log = facts.log
         self._until = until
         self._later = LaterEvents(facts)
@@ -169,7 +170,8 @@ class Restater:
             elif position > entry.position and isinstance(each.event, Decision) and type(each.event) in kind.rests_on:
                 decided = Entry(each.envelope, each.event)
                 is_beneath = decision_kinds()[type(each.event)].order(decided) < order
-                if is_beneath and not each.event.changes_nothing(each.envelope):
+                until = kind.reads(self._facts, entry, type(each.event)).until or each.envelope.effective
+                if is_beneath and each.envelope.effective <= until and not each.event.changes_nothing(each.envelope):
                     causes.add(position)
         return causes, corrections
 

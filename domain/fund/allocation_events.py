@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal, Self
 
 from clearledger.domain.events import Decision, Event, subject
-from clearledger.domain.fund.size_events import FundDecision
+from clearledger.domain.fund.size_events import FundDecision, TemporaryIncreaseEnded, TemporaryIncreaseMade
 from clearledger.domain.values.model import Instant, Model, Ratio
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, clock_text
@@ -43,8 +43,10 @@ class Allocation(FundDecision):
         return self.periods[0].since
 
     def last_position_seen(self, fact: type[Event]) -> int:
-        # An allocation within a month reuses the month's measures, but its fund size follows later stress results.
-        return self.basis if issubclass(fact, Decision) else self.measured_at
+        # An allocation within a month reuses the month's measures, but follows the fund and officers' entries.
+        if issubclass(fact, Decision | TemporaryIncreaseMade | TemporaryIncreaseEnded):
+            return self.basis
+        return self.measured_at
 
     def period_at(self, time: datetime) -> Period:
         """The period in force at the time. The first period also serves for earlier times."""

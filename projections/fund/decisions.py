@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from clearledger.domain.access.roles import OFFICER
@@ -114,9 +114,16 @@ def _read_by_allocation(facts: Facts, entry: Entry[Allocation], event: type[Even
     month = entry.event.month
     if event is DailyRecorded:
         return _lookback(month, facts.rules.versions(AllocationRule))
-    if issubclass(event, Decision) or facts.log.latest(FundAllocated, stream=fund_stream(month + 1)) is None:
-        return Span()
-    return Span(until=end_of(month.last_day))
+    if event in (SharesHeld, HoldLifted, ContributionSet, ContributionAdjusted):
+        return Span(until=end_of(month.last_day))
+    # It holds until a later allocation of its month takes over, or the next month's does.
+    since = entry.envelope.effective
+    changes = facts.log.select(FundReallocated, stream=fund_stream(month))
+    ends = [each.envelope.effective for each in changes if each.position > entry.position]
+    if facts.log.latest(FundAllocated, stream=fund_stream(month + 1)):
+        ends.append((month + 1).start)
+    ends = [end for end in ends if end > since]
+    return Span(until=min(ends) - timedelta(microseconds=1)) if ends else Span()
 
 
 def _recompute_size(size_month: SizeMonth, inputs: Inputs, entry: Entry[FundSized]) -> FundSized:
@@ -287,7 +294,9 @@ def contribution_changes(before: Callable[[datetime], Period], after: Allocation
         new = period.contributions
         for member in {**old, **new}:
             change = new.get(member, Money.ZERO) - old.get(member, Money.ZERO)
-            if change and change != last.get(member):
+            earlier = last.get(member)
+            # The same change on another fund can round to the next cent.
+            if change and not (earlier and -Money(1) <= change - earlier <= Money(1)):
                 yield FigureChange(member, name, _dollars(old.get(member)), _dollars(new.get(member)))
             last[member] = change
 

@@ -144,6 +144,6 @@ def test_the_workbook_stores_formulas_and_no_results(demo):
     with ZipFile("pack.zip") as pack:
         pack.extract("reperformance.xlsx")
     written, stored = (
-        load_workbook("reperformance.xlsx", data_only=only)["contributions"]["I2"].value for only in (False, True)
+        load_workbook("reperformance.xlsx", data_only=only)["contributions"]["J2"].value for only in (False, True)
     )
-    assert (written, stored) == ("=G2+H2", None)
+    assert (written, stored) == ("=G2+H2+I2", None)

@@ -143,7 +143,7 @@ def test_a_resize_after_the_next_month_was_sized_leaves_that_month_due_to_be_siz
     with_january_measures(past)
     past.do("fund size", month="2026-02", amount=billions("7.8"))
     sufficiency(past, A="9")
-    assert "size it again" in past.do("fund resize", date=DAY).notes[-1]
+    assert "redecide" in past.do("fund resize", date=DAY).notes[-1]
     assert "size-again" in past.column("due", "kind", "subject", as_of="2026-02-02")
     past.do("month run", month="2026-02", reason="January closed higher")
     assert size(past) == total(past) == billions("8.835")

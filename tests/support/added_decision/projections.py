@@ -7,7 +7,14 @@ from clearledger.domain.fund.sizing import liquidity_floor
 from clearledger.domain.values.times import end_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.methods import Methods, Worked
-from clearledger.projections.subject import DecisionKind, InMembersHistory, Inputs, always_stands, by_stream
+from clearledger.projections.subject import (
+    DecisionKind,
+    InMembersHistory,
+    Inputs,
+    Retractable,
+    always_stands,
+    by_stream,
+)
 from clearledger.projections.view import PUBLIC, View, attributed, nothing_to_explain
 
 
@@ -35,6 +42,7 @@ FLOOR_NOTICE = DecisionKind(
     is_fact=False,
     moves=("floor",),
     for_members=InMembersHistory.MENTIONED,
+    retraction=Retractable(),
     methods=Methods("floor", floor_on),
     rests_on=(LiquidityRecorded,),
     slot=by_stream,
