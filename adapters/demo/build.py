@@ -14,6 +14,7 @@ from clearledger.domain.refusal import Code, Refusal
 
 JOURNALS = "journal.jsonl", "contracts.jsonl"
 HISTORY_FROM = "2025-09-01"
+SLIP_DAY = "2026-02-06"
 
 
 def build_demo(ledger: Ledger, folder: Path) -> None:
@@ -22,8 +23,18 @@ def build_demo(ledger: Ledger, folder: Path) -> None:
     _write_files(folder)
     if is_new:
         ledger.init(backfill_from=HISTORY_FROM)
-    for journal in JOURNALS:
-        ledger.apply(folder / journal)
+    history, contracts = JOURNALS
+    ledger.apply(folder / history)
+    if is_new:
+        _slip_and_repair(ledger)
+    ledger.apply(folder / contracts)
+
+
+def _slip_and_repair(ledger: Ledger) -> None:
+    """A journal cannot do this, since a retraction needs the position that the slip was given."""
+    slip = ledger.run("fund deposit", member="M08", amount="3205169673.46", actor="operations", at=f"{SLIP_DAY}T09:00")
+    reason = "This is the balance of M03, keyed for the wrong member"
+    ledger.run("retract", position=slip.positions[0], reason=reason, actor="operations", at=f"{SLIP_DAY}T09:20")
 
 
 def _is_new(ledger: Ledger) -> bool:

@@ -47,6 +47,10 @@ def tour(ledger: Ledger, folder: Path) -> Iterator[str]:
     rows = [row for row in study.tables["summary"].rows if row["measure"] in ("charges_average", "calls")]
     yield from _indented(table(rows, ("what", "baseline", "proposed", "percent")))
 
+    for retraction in ledger.history(kind="repair.retracted").rows[:1]:
+        yield f"7. A slip, taken back at position {retraction['position']}: {retraction['reason']}"
+        yield from _indented([retraction["what"]])
+
 
 def suggestions() -> list[str]:
     return [

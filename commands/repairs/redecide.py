@@ -103,7 +103,7 @@ class Uphold(Command):
 
     name = "uphold"
     roles = ADJUSTERS
-    example = '--position 1481 --reason "The difference is too small to bill"'
+    example = '--position 833 --reason "The difference is too small to bill"'
 
     position: fields.Count
     """The decision's position, as `show due` gives it."""

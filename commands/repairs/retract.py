@@ -32,7 +32,7 @@ class Retract(Command):
 
     name = "retract"
     roles = tuple(role for role in STAFF if role != Role.AUDITOR)
-    example = '--position 1000 --reason "It was keyed in wrongly" --dry-run'
+    example = '--position 852 --reason "The exposure was keyed wrongly" --dry-run'
 
     position: fields.Positions
     """Its position, as `history` shows it. Give several with commas between."""

@@ -5,6 +5,7 @@ import lzma
 from pathlib import Path
 
 import pytest
+from format_differences import DIFFERENCES
 from house import cli
 
 from clearledger import Ledger
@@ -18,6 +19,8 @@ def test_it_verifies_gives_the_answers_that_it_gave_and_can_be_added_to(number):
     Path("ledger.db").write_bytes(lzma.decompress((kept / "ledger.db.xz").read_bytes()))
     for question, then in json.loads(lzma.decompress((kept / "answers.json.xz").read_bytes())).items():
         now = json.loads(cli(question).stdout)["rows"]
+        for difference in DIFFERENCES[number].get(question, ()):
+            now = difference.undone(now)
         # A later release may add a column.
         assert [{name: row[name] for name in old} for row, old in zip(now, then, strict=True)] == then, question
     with Ledger("ledger.db") as ledger:

@@ -83,6 +83,7 @@ def test_a_corrected_calculation_is_a_restatement_and_not_tampering(later):
         working = old.explain("fund", **when).working
         found["explained"] = [working.label, working.value]
         found["rows"] = old.show("restatements", as_of="2026-02-05").rows
+        found["demo"] = ledger.show("restatements", as_of="2026-02-05").rows
         outcome = ledger.run("fund size", month="2026-03", amount=20_000_000_000)
         found["new"] = [outcome.message, outcome.positions[0], outcome.notes[0]]
         """,
@@ -95,7 +96,7 @@ def test_a_corrected_calculation_is_a_restatement_and_not_tampering(later):
         ("method", "0.01", "Method 2 of sizing: The size was a cent short.")
     }
     # The correction reaches the allocation through the size that it rests on.
-    allocated = [row for row in found["rows"] if row["kind"] == "fund.allocated" and "2026-02" in row["decision"]]
+    allocated = [row for row in found["demo"] if row["kind"] == "fund.allocated" and "2026-02" in row["decision"]]
     assert sum(Decimal(row["difference"]) for row in allocated) == CENT
     assert all("a cent short" in row["method"] for row in allocated)
     message, position, note = found["new"]

@@ -42,7 +42,8 @@ def test_a_month_sized_again_is_due_to_be_allocated_again_and_the_command_shown_
     open_fund(house)
     outcome = house.do("fund size", month="2026-01", amount=billions("9"), reason="Larger")
     assert "allocated again" in outcome.notes[0]
-    (row,) = house.show("due", as_of=DAY).rows
+    row, out_of_date = house.show("due", as_of=DAY).rows
+    assert (row["kind"], out_of_date["kind"]) == ("allocate-again", "out-of-date")
     assert cli(row["next"]).exit_code == 0
     assert house.show("due", as_of=DAY).rows == []
     assert sum(house.contributions().values()) == billions("9")
