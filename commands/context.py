@@ -24,7 +24,7 @@ Progress = Callable[[str, int, int | None], None]
 
 
 class StoredWriter(Protocol):
-    """An open transaction that holds the ledger's write lock."""
+    """Where a command's events go: a transaction that holds the write lock, or a dry run's scratch copy."""
 
     @property
     def log(self) -> StoredLog: ...

@@ -97,7 +97,8 @@ def test_a_corrected_calculation_is_a_restatement_and_not_tampering(later):
     }
     # The correction reaches the allocation through the size that it rests on.
     allocated = [row for row in found["demo"] if row["kind"] == "fund.allocated" and "2026-02" in row["decision"]]
-    assert sum(Decimal(row["difference"]) for row in allocated) == CENT
+    # February is bound by 95% of January's size, which passes January's cent on beside its own.
+    assert sum(Decimal(row["difference"]) for row in allocated if row["figure"] == "contribution") == 2 * CENT
     assert all("a cent short" in row["method"] for row in allocated)
     message, position, note = found["new"]
     assert "$20,000,000,000.01" in message
