@@ -71,11 +71,14 @@ def _order(entry: Entry[Decision], time: datetime, rank: int) -> tuple[date, int
 
 
 def _next_step_on_breach(moment: Moment, entry: Entry[BreachRecorded], restated: BreachRecorded | None) -> str | None:
-    """Once a breach is decided, only its call can be out of date."""
+    """Once a breach is decided, what is out of date is its call, and the test that gave its amount."""
     breach = entry.event
+    if breach.observed:
+        # A review only counts breaches, so it does not fall out of date when one of them has another amount.
+        return REDECIDE
     if case_of_breach(moment.log, breach.breach).decision:
         return None
-    if breach.observed or breach.breach_kind == "sufficiency":
+    if breach.breach_kind == "sufficiency":
         return REDECIDE
     return command_line("retract", position=entry.position, reason="...")
 
