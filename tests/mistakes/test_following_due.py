@@ -1,6 +1,7 @@
 """Whatever a slip leaves wrong shows in `due`, and the command that `due` gives puts it right."""
 
-from five_members import due, nothing_is_out_of_date, redecide
+from five_members import contributions, due, january, nothing_is_out_of_date, on, open_month, redecide, retract
+from house import billions
 from intraday import MILLION, breach_at, charged
 
 
@@ -13,4 +14,14 @@ def test_a_called_noon_breach_that_proves_larger_is_topped_up(past):
     (task,) = due(past, "open-breach")
     assert task["amount"] == 40 * MILLION
     assert past.do("call issue", breach=task["subject"]).rows[0]["part"] == 20 * MILLION
+    assert nothing_is_out_of_date(past)
+
+
+def test_a_change_made_just_before_the_next_month_is_allocated_can_be_decided_again(past):
+    first = contributions(january(past))
+    stray = on(past, "02-02T07:00").do("fund increase", amount=billions("1"), until="2026-02-20", reason="A slip")
+    open_month(on(past, "02-02T08:00"), "02")
+    retract(past, stray.positions[0])
+    redecide(past)
+    assert contributions(past) == first
     assert nothing_is_out_of_date(past)
