@@ -47,8 +47,7 @@ class SufficiencyTester:
         return self.at(Place(month=month, time=now, position=log.position))
 
     def at(self, place: Place) -> SufficiencyTested:
-        size = size_of(self.facts.log, place.month, "609(a)(5)")
-        fund = size.before_test(None, place.time, place.position)
+        fund = _fund_at(self.facts.log, place)
         return self.against(fund, self._deficits(place, fund), place)
 
     def against(self, fund: Money, deficits: Money, place: Place | None) -> SufficiencyTested:
@@ -80,12 +79,19 @@ class SufficiencyTester:
         if not now:
             return {}
         period = now.event.period_at(place.time)
-        if now.position == then.position or now.event.month != place.month or period.fund == fund:
+        if now.event.month != place.month or period.fund == fund:
+            return period.contributions
+        if now.position == then.position and _fund_at(log.at(place.position), place) == fund:
+            # Nothing has been repaired: the fund had been sized again, and not yet allocated.
             return period.contributions
         # The fund was raised later in the same instant, or an increase before the place has been decided again.
         allocator = Allocator.for_month(self.facts, place.month, now.event.measured_at)
         result, _ = allocator.at(place.time, figure("The fund that was tested", fund))
         return {member: result.of(member) for member in result.members}
+
+
+def _fund_at(log: Log, place: Place) -> Money:
+    return size_of(log, place.month, "609(a)(5)").before_test(None, place.time, place.position)
 
 
 def _was_held_at(place: Place, deposit: Entry[DepositsRecorded]) -> bool:

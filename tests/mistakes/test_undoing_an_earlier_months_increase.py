@@ -1,0 +1,36 @@
+"""An increase of January's fund is repaired in February. Each month is sized at $10bn."""
+
+from five_members import (
+    contributions,
+    exposure,
+    january,
+    on,
+    open_month,
+    redecide,
+    resize,
+    retract,
+    run_test,
+    shown,
+)
+from house import billions
+
+
+def falsely_raised(house):
+    """Gives the position of the increase."""
+    exposure(on(house, "01-15T07:00"), "01-14", "40")
+    return resize(house, "01-14").positions[0]
+
+
+def test_a_later_test_loses_the_deficits_that_a_false_increase_gave(past):
+    deposits = contributions(january(past))
+    past.load([{"date": "2026-01-02", "member": member, "deposit": amount} for member, amount in deposits.items()])
+    raised = falsely_raised(past)
+    exposure(on(past, "01-21T07:00"), "01-20", "6.5")
+    run_test(past, "01-20")
+    open_month(on(past, "02-02T08:00"), "02")
+
+    retract(on(past, "02-03T08:00"), raised)
+    # With no deficit, $6.5bn and $2bn pass 75% of $10bn by $1bn.
+    assert [row["amount"] for row in shown(past, "breaches", restated=True)] == [billions("1")]
+    redecide(past)
+    assert [row["amount"] for row in shown(past, "breaches", status="open")] == [billions("1")]
