@@ -54,7 +54,8 @@ def restated_facts(moment: Moment, event: type[Decision]) -> Facts:
     key = "restated", event
     worked_out = moment.facts.worked_out
     if key not in worked_out:
-        restater = Restater(Facts(undecorated(moment.log)), moment.as_of)
+        # A test that was decided again after the time asked about still counts in its month's closing size.
+        restater = Restater(Facts(undecorated(moment.log)), None)
         restater.restatements(_with_all_beneath(event))
         worked_out[key] = Facts(RestatedLog(moment.log, restater.moved))
     return cast("Facts", worked_out[key])

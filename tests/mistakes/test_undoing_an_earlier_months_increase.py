@@ -34,3 +34,15 @@ def test_a_later_test_loses_the_deficits_that_a_false_increase_gave(past):
     assert [row["amount"] for row in shown(past, "breaches", restated=True)] == [billions("1")]
     redecide(past)
     assert [row["amount"] for row in shown(past, "breaches", status="open")] == [billions("1")]
+
+
+def test_an_earlier_day_is_restated_on_a_test_that_was_decided_again_after_it(past):
+    falsely_raised(january(past))
+    open_month(on(past, "02-02T08:00"), "02")
+    exposure(on(past, "02-10T08:00"), "01-14", "4", correct="A nought too many")
+    redecide(past)
+
+    exposure(past, "01-14", "7.6", correct="That was another day's")
+    # $9.6bn raises January's fund to $11bn, and February's floor is 95% of that.
+    (fund,) = shown(past, "fund", as_of="2026-02-03", restated=True)
+    assert fund["size"] == billions("10.45")
