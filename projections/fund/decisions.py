@@ -277,8 +277,14 @@ def _restate_allocation(inputs: Inputs, entry: Entry[Allocation]) -> Allocation:
         in_force = allocation_of(inputs.facts.log, allocation.month, time)
         if in_force and in_force.position == entry.position:
             times.append(time)
-    held = {"held_from": allocator.held_from, "held_position": allocator.held_position}
-    return allocation.model_copy(update={"periods": tuple(map(allocator.period, times)), **held})
+    restated = {
+        "periods": tuple(map(allocator.period, times)),
+        "held_from": allocator.held_from,
+        "held_position": allocator.held_position,
+        # A 75% test that needs these shares on another fund works them out again from here.
+        "measured_at": inputs.facts.log.position,
+    }
+    return allocation.model_copy(update=restated)
 
 
 def _contribution_changes(recorded: Allocation, restated: Allocation) -> Iterable[FigureChange]:
