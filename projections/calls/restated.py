@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from clearledger.domain.calls.events import SufficiencyTested
 from clearledger.domain.intraday.events import DayReviewed
 from clearledger.domain.values.times import end_of
-from clearledger.projections.fund.sufficiency import SufficiencyTester
+from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.moment import Moment
@@ -30,15 +30,17 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
 
 
 def _sufficiency(moment: Moment, filters: Filters) -> Iterator[Row]:
-    restated = restated_facts(moment, SufficiencyTested).log
-    tests = {entry.event.date: entry for entry in restated.select(SufficiencyTested, until=moment.as_of)}
+    restated = restated_facts(moment, SufficiencyTested)
+    tests = {entry.event.date: entry for entry in moment.log.select(SufficiencyTested, until=moment.as_of)}
     for day, test in tests.items():
         own = {each.group for each in moment.facts.members.on(day) if each.member == filters.get("member")}
-        found = SufficiencyTester(moment.facts_behind(test), day).findings(test.event.fund, test.event.deficits)
-        for group, breach in found.items():
+        # A test whose outcome holds is not restated, though its fund and deficits may have been corrected.
+        facts = restated.under_rules_at(test.event.basis)
+        again = SufficiencyTester(facts, day).at(place_of(facts.log, test))
+        for group, amount in again.amounts.items():
             if "member" not in filters or group in own:
                 when = {"date": day, "time": test.envelope.effective}
-                yield {"kind": "sufficiency", "group": group, "amount": breach.amount.dollars, **when}
+                yield {"kind": "sufficiency", "group": group, "amount": amount.dollars, **when}
 
 
 def _intraday_risk(moment: Moment, filters: Filters) -> Iterator[Row]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from clearledger.domain.events import subject
+from clearledger.domain.calls.events import SufficiencyTested
+from clearledger.domain.events import Entry, subject
 from clearledger.domain.fund.allocation_events import Allocation, FundAllocated
 from clearledger.domain.fund.rules import SizingRule
 from clearledger.domain.fund.size import FundSize
@@ -17,7 +18,7 @@ from clearledger.projections.fund.deposits import DEPOSITS, positions
 from clearledger.projections.fund.resizing import Resizer, last_resize_test, may_resize
 from clearledger.projections.fund.size import size_in_force, temporary_increases
 from clearledger.projections.fund.size_views import INCREASES
-from clearledger.projections.fund.sufficiency import standing_test, still_holds
+from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of, standing_test, still_holds
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
 
@@ -102,6 +103,14 @@ def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
         yield Task("under-floor", str(month), what, increase, amount=short, working=working)
 
 
+def _has_other_results(moment: Moment, test: Entry[SufficiencyTested]) -> bool:
+    """The deficits that the test used may have been corrected too, so that it still gives what it did."""
+    if still_holds(moment.facts, test.event):
+        return False
+    again = SufficiencyTester(moment.facts, test.event.date).at(place_of(moment.log, test))
+    return again.amounts != test.event.amounts
+
+
 def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
     """Yields the stress tests that are due. Dates before the previous month are skipped: they cannot move the fund."""
     log = moment.log
@@ -114,7 +123,7 @@ def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
             yield Task(
                 "not-tested", str(day), "Sufficiency results are not tested", command_line("fund test", date=day)
             )
-        elif test.event.basis < position and not still_holds(moment.facts, test.event):
+        elif test.event.basis < position and _has_other_results(moment, test):
             again = command_line("fund test", date=day, reason="...")
             yield Task("not-tested", str(day), "Sufficiency results have changed since the test", again)
         last = last_resize_test(log, day, size.month)

@@ -1,6 +1,18 @@
 """Whatever a slip leaves wrong shows in `due`, and the command that `due` gives puts it right."""
 
-from five_members import contributions, due, january, nothing_is_out_of_date, on, open_month, redecide, retract
+from five_members import (
+    contributions,
+    due,
+    exposure,
+    january,
+    nothing_is_out_of_date,
+    on,
+    open_month,
+    redecide,
+    retract,
+    run_test,
+    shown,
+)
 from house import billions
 from intraday import MILLION, breach_at, charged
 
@@ -25,3 +37,16 @@ def test_a_change_made_just_before_the_next_month_is_allocated_can_be_decided_ag
     redecide(past)
     assert contributions(past) == first
     assert nothing_is_out_of_date(past)
+
+
+def test_two_corrections_that_together_give_no_breach_show_none(past):
+    deposits = contributions(january(past)) | {"A": billions("0.3")}
+    past.load([{"date": "2026-01-05", "member": member, "deposit": amount} for member, amount in deposits.items()])
+    exposure(on(past, "01-15T07:00"), "01-14", "0.5")
+    assert not run_test(past, "01-14").rows
+
+    past.load([{"date": "2026-01-05", "member": "A", "deposit": billions("3")}], correct="A nought was lost")
+    exposure(past, "01-14", "5", correct="A nought was lost")
+    # With no deficit, $5bn and $2bn are under 75% of $10bn.
+    assert shown(past, "breaches", restated=True) == []
+    assert not due(past, "not-tested", "out-of-date")
