@@ -14,6 +14,7 @@ from clearledger.domain.calendar.holidays import Holidays
 from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry, Envelope
 from clearledger.domain.refusal import Refusal
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.rules.rulebook import RuleAdopted, Rulebook, parse_rulebook
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month
@@ -64,6 +65,12 @@ def entry(event, position=1, known="2026-01-14 12:00", reason=None):
 
 def entries(*events, first=1):
     return [entry(event, position) for position, event in enumerate(events, first)]
+
+
+def retraction(taken_back, position, known="2026-01-14 12:00", only_rows=None):
+    """The entry that retracts another."""
+    about = {"position": taken_back.position, "of_kind": taken_back.event.kind, "dated": taken_back.envelope.effective}
+    return entry(EntryRetracted(**about, what="", tags=(), only_rows=only_rows), position, known)
 
 
 def shipped_document():

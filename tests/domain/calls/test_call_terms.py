@@ -49,11 +49,20 @@ def test_a_later_and_larger_breach_only_tops_up_the_calls_standing():
     assert [(step.member, step.value) for step in call.working.steps[2].steps] == [("A", 150), ("B", 50)]
 
 
-def test_a_call_worked_out_again_does_not_count_itself():
+def test_a_further_call_on_one_breach_is_for_what_its_standing_calls_leave():
     log = CaseLog()
     log.breach("B1", "20m")
-    log.call("B1", A="20m")
-    assert terms(log["B1"], A=0).amount == usd("20m")
+    log.call("B1", A="15m")
+    further = terms(log["B1"], A=0)
+    assert (further.amount, further.working.label) == (usd("5m"), "Call C-B1-2 on account A1")
+
+
+def test_a_void_call_is_not_counted_and_its_number_is_not_used_again():
+    log = CaseLog()
+    log.breach("B1", "20m")
+    log.retract(log.call("B1", A="20m"))
+    again = terms(log["B1"], A=0)
+    assert (again.amount, again.working.label) == (usd("20m"), "Call C-B1-2 on account A1")
 
 
 def test_a_groups_call_is_shared_by_shortfall():

@@ -45,9 +45,7 @@ def test_a_breach_is_open_until_it_is_decided_and_approval_is_no_decision(log):
     log.breach("B1", "20m")
     log.add(CallApproved, "B1")
     case = log["B1"]
-    assert (case.status, case.decision, case.called, case.approval.position) == ("open", None, usd(0), 2)
-    assert not case.stands_at(at("23:00"))
-    assert not case.was_overdue(at("23:00"))
+    assert (case.status, case.decision, case.calls, case.approval.position) == ("open", None, [], 2)
 
 
 @pytest.mark.parametrize(
@@ -81,41 +79,41 @@ def test_a_breach_under_the_minimum_needs_no_decision(log, amount, status):
 def test_a_call_stands_from_the_instant_of_issue_until_the_instant_of_release(called):
     called.release("B1", "2026-01-15 09:00")
     times = "12:29:59", "12:30", "2026-01-15 08:59:59", "2026-01-15 09:00"
-    assert [called["B1"].stands_at(at(time)) for time in times] == [False, True, True, False]
+    assert [called["B1"].call.stands_at(at(time)) for time in times] == [False, True, True, False]
     assert called["B1"].status == "called"
 
 
 def test_an_unpaid_call_is_overdue_only_after_its_due_time(called):
-    assert called["B1"].call_status(at("13:30")) == "issued"
-    assert called["B1"].call_status(at("13:30") + SECOND) == "overdue"
+    assert called["B1"].call.status(at("13:30")) == "issued"
+    assert called["B1"].call.status(at("13:30") + SECOND) == "overdue"
 
 
 @pytest.mark.parametrize(("paid_at", "was_overdue"), [("13:30", False), ("13:30:01", True)])
 def test_a_late_payment_settles_a_call_and_stays_on_record(called, paid_at, was_overdue):
     called.pay("B1", "20m", paid_at)
-    assert called["B1"].call_status(at("14:00")) == "paid"
-    assert called["B1"].was_overdue(at("14:00")) == was_overdue
+    assert called["B1"].call.status(at("14:00")) == "paid"
+    assert called["B1"].call.was_overdue(at("14:00")) == was_overdue
 
 
 @pytest.mark.parametrize(("rest", "status"), [("4,999,999.99", "overdue"), ("5m", "paid")])
 def test_part_payments_must_add_up_to_the_call(called, rest, status):
     called.pay("B1", "15m")
     called.pay("B1", rest)
-    assert called["B1"].call_status(at("14:00")) == status
+    assert called["B1"].call.status(at("14:00")) == status
 
 
 @pytest.mark.parametrize(("released", "was_overdue"), [("13:30", False), ("13:30:01", True)])
 def test_release_ends_an_unpaid_call_and_that_it_was_overdue_stays_on_record(called, released, was_overdue):
     called.release("B1", released)
-    assert called["B1"].call_status(at("14:00")) == "released"
-    assert called["B1"].was_overdue(at("14:00")) == was_overdue
+    assert called["B1"].call.status(at("14:00")) == "released"
+    assert called["B1"].call.was_overdue(at("14:00")) == was_overdue
 
 
 def test_a_lock_up_needs_no_payment(log):
     log.breach("B1", "20m")
     log.call("B1", event=CollateralLockedUp, A="20m")
-    assert (log["B1"].status, log["B1"].call_status(at("14:00"))) == ("locked-up", "locked-up")
-    assert not log["B1"].was_overdue(at("14:00"))
+    assert (log["B1"].status, log["B1"].call.status(at("14:00"))) == ("locked-up", "locked-up")
+    assert not log["B1"].call.was_overdue(at("14:00"))
 
 
 @pytest.mark.parametrize(
@@ -140,7 +138,7 @@ def test_an_accounts_call_still_covers_its_day_after_its_ordinary_release(called
     called.release("B1", "13:45")
     called.breach("B2", "20m", "14:00")
     assert called["B2"].status == "covered"
-    assert standing_against(called["B2"], "14:00") == ["B1"]
+    assert standing_against(called["B2"], "14:00") == ["C-B1"]
 
 
 def test_a_cancelled_call_covers_nothing(called):
@@ -183,7 +181,7 @@ def test_a_members_part_follows_it_to_another_group(group_called):
     moved = Party(group="G2", members=("B", "C"))
     group_called.breach("B2", 400, "14:00", kind="sufficiency", party=moved)
     group_called.breach("B3", 1, "14:00", kind="sufficiency", party=Party(group="G3", members=("D",)))
-    assert group_called["B1"].held_against(moved) == usd(400)
+    assert group_called["B1"].call.held_against(moved) == usd(400)
     assert (group_called["B2"].status, group_called["B3"].status) == ("covered", "open")
     assert standing_against(group_called["B3"], "14:00") == []
 
@@ -221,8 +219,7 @@ def test_a_call_is_the_decision_on_its_breach(called):
 def test_a_breach_with_no_call_holds_nothing(log):
     log.breach("B1", "20m")
     case = log["B1"]
-    assert (case.held_against(ACCOUNT), case.is_lock_up) == (usd(0), False)
-    assert not case.stood_at(case.breach.envelope)
+    assert (case.call, standing_against(case, "23:00")) == (None, [])
 
 
 def test_a_breach_has_no_minimum_unless_it_was_given_one():

@@ -21,7 +21,8 @@ def log():
 
 
 def figures(log, time="14:00", groups=ONE_GROUP, on="2026-01-01"):
-    return called_by_group(log.cases(), at(time), groups.get, shipped(ResizingRule, on))
+    standing = [call for case in log.cases() for call in case.calls if call.stands_at(at(time))]
+    return called_by_group(standing, groups.get, shipped(ResizingRule, on))
 
 
 def netted(log, **options):

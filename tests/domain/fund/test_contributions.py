@@ -12,7 +12,7 @@ from clearledger.domain.fund.allocation_events import ContributionAdjusted, Cont
 from clearledger.domain.fund.contributions import contributions
 from clearledger.domain.fund.measures import DailyRecorded
 from clearledger.domain.fund.rules import AllocationRule
-from clearledger.domain.fund.stress import StressRecorded
+from clearledger.domain.fund.size_events import FundSized, ResizeTested
 from clearledger.domain.values.money import Money
 from clearledger.domain.working import figure
 
@@ -140,9 +140,10 @@ def test_two_periods_can_have_the_same_figures_from_different_times():
     assert not period(fund="10bn").same_figures(period(fund="9bn"))
 
 
-def test_an_allocation_sees_stress_results_up_to_its_basis_and_measures_only_as_first_taken():
+def test_an_allocation_sees_the_funds_decisions_up_to_its_basis_and_measures_only_as_first_taken():
     decision = allocation(period())
-    assert decision.last_position_seen(StressRecorded) == 50
+    assert decision.last_position_seen(FundSized) == 50
+    assert decision.last_position_seen(ResizeTested) == 50
     assert decision.last_position_seen(DailyRecorded) == 40
 
 

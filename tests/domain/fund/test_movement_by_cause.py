@@ -5,8 +5,10 @@ from fractions import Fraction
 from fund_inputs import amounts, fractions, period, shares_over
 from rule_inputs import CENT, shipped, usd
 
+from clearledger.domain.fund.contributions import amount_to_share, by_formula
 from clearledger.domain.fund.movement import MonthShares, movement, waterfall
 from clearledger.domain.fund.rules import AllocationRule
+from clearledger.domain.values.money import Money
 
 
 def month(fund="11m", measures=None, shares=None, held=None, set_at=None, **parameters):
@@ -16,7 +18,12 @@ def month(fund="11m", measures=None, shares=None, held=None, set_at=None, **para
     rule = shipped(AllocationRule, **parameters)
     measured = shares_over(rows, members="AB", rule=rule)
     in_force = held or measured.by_member
-    return MonthShares(period(fund=fund, shares=shares or in_force, contributions=set_at), rule, in_force, measured)
+    shares = shares or in_force
+    set_at = set_at or {}
+    set_total = Money.total(amount for member, amount in set_at.items() if member not in shares)
+    to_share = amount_to_share(usd(fund), set_total, len(shares), rule)
+    owed = {member: by_formula(share, to_share, rule).rounded() for member, share in shares.items()}
+    return MonthShares(period(fund=fund, shares=shares, contributions=owed | set_at), rule, in_force, measured)
 
 
 def causes(before, after, measures=()):
@@ -87,3 +94,9 @@ def test_a_joiners_whole_contribution_is_down_to_membership():
 def test_the_contributions_of_members_in_the_formula_are_not_taken_for_set_ones():
     recorded = month("15m", set_at=amounts(A="4m", B="11m"))
     assert causes(month("11m"), recorded) == {"fund size": usd("1m")}
+
+
+def test_what_a_withdrawal_or_a_merger_moved_within_the_month_shows_as_membership():
+    took_over = month(set_at=amounts(A="3.25m", B="7.75m"))
+    assert causes(month(), took_over) == {"membership": usd("250,000")}
+    assert causes(took_over, month()) == {"membership": usd("-250,000")}

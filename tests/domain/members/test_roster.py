@@ -104,7 +104,7 @@ def test_an_unknown_id_is_refused_with_the_nearest_known_one():
         roster.require("M01")
     with refused("unknown-group", "Did you mean GROUP1?"):
         roster.of_group("GROUP", day("2026-01-01"))
-    accounts = Accounts(entries(account(0)))
+    accounts = Accounts([account(0)])
     assert accounts.require("X0").number == 0
     with refused("unknown-account", "Did you mean X0?"):
         accounts.require("x0")
@@ -112,20 +112,20 @@ def test_an_unknown_id_is_refused_with_the_nearest_known_one():
 
 @pytest.mark.parametrize(("date", "is_open"), EDGES)
 def test_an_account_is_open_from_its_opening_and_shut_on_the_day_of_its_closing(date, is_open):
-    accounts = Accounts(entries(account(0, opened="2026-01-10", closed="2026-01-20")))
+    accounts = Accounts([account(0, opened="2026-01-10", closed="2026-01-20")])
     assert accounts.require("X0").is_open_on(day(date)) == is_open
     assert open_on(accounts, date, member("A")) == (["X0"] if is_open else [])
 
 
 def test_a_members_withdrawal_closes_its_accounts_and_no_others():
-    accounts = Accounts(entries(account(1, "B"), account(0, "A"), account(2, "A")))
+    accounts = Accounts([account(1, "B"), account(0, "A"), account(2, "A")])
     roster = member("A", withdrawn="2026-01-20"), member("B")
     assert open_on(accounts, "2026-01-19", *roster) == ["X0", "X1", "X2"]
     assert open_on(accounts, "2026-01-20", *roster) == ["X1"]
 
 
 def test_the_latest_record_of_an_account_gives_its_owner_and_its_dates():
-    accounts = Accounts(entries(account(0, "A"), account(1, "A"), account(0, "B", closed="2026-01-20")))
+    accounts = Accounts([account(0, "A"), account(1, "A"), account(0, "B", closed="2026-01-20")])
     assert accounts.flags_of("A").tolist() == [False, True]
     assert accounts.flags_of("B").tolist() == [True, False]
     assert open_on(accounts, "2026-01-20", member("A"), member("B")) == ["X1"]
