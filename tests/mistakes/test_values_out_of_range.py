@@ -7,6 +7,7 @@ import pytest
 from house import trading_days
 from intraday import DAY, MILLION, approved, charged, review
 from proposals import adopt, proposal, study
+from retracting import read_everything, retract_by_all
 from serving import Site
 
 HUGE_MULTIPLE = '[sizing]\neffective = 2026-01-01\nliquidity_multiple = "1e99"'
@@ -127,3 +128,12 @@ def test_a_new_override_mends_a_charge_too_large_from_then_on(overflowing):
     overflowing.at = f"{DAY}T12:15"
     (breach,) = review(overflowing, ("10:00", MILLION), ("12:10", 25 * MILLION)).rows
     assert breach["amount"] == 15 * MILLION
+
+
+def test_retracting_a_charge_too_large_mends_it_for_the_past_too(overflowing):
+    approval = overflowing.position
+    overflowing.at = f"{DAY}T11:00"
+    retract_by_all(overflowing, approval)
+    for time in ("10:00", "11:00"):
+        assert overflowing.column("charges", "account", "charge", as_of=f"{DAY}T{time}")["X"] == 5 * MILLION
+    read_everything(overflowing)
