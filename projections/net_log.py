@@ -31,7 +31,8 @@ class NetLog:
     def retractions(self) -> Retractions:
         so_far = bisect_right(self.all_retractions, self.position, key=lambda entry: entry.position)
         if so_far not in self.folded:
-            self.folded[so_far] = Retractions(self.all_retractions[:so_far])
+            following = self.all_retractions[so_far] if so_far < len(self.all_retractions) else None
+            self.folded[so_far] = Retractions(self.all_retractions[:so_far], following)
         return self.folded[so_far]
 
     def at(self, position: int) -> "NetLog":

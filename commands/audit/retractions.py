@@ -1,7 +1,7 @@
 """Checks that each retraction on record is one that the command would have allowed."""
 
 from clearledger.commands.repair_roles import authority_of, roles_for
-from clearledger.commands.repairs.chains import chain_of_approval, companions, start_of_run, steps_without_a_person
+from clearledger.commands.repairs.chains import before_its_run, chain_of_approval, companions, steps_without_a_person
 from clearledger.commands.retraction import how_retracted
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Entry
@@ -20,7 +20,7 @@ def retraction_fault(log: Log, entry: Entry[EntryRetracted]) -> str | None:
     target = log.entry(retraction.position)
     if (retraction.of_kind, retraction.dated) != (target.envelope.kind, target.envelope.effective):
         return f"It gives another kind or time than position {target.position} has."
-    before = log.at(start_of_run(log.at(entry.position), entry) - 1)
+    before = before_its_run(log, entry)
     asked_for = log.entry(retraction.along_with or retraction.position)
     try:
         how = how_retracted(asked_for)
@@ -32,6 +32,9 @@ def retraction_fault(log: Log, entry: Entry[EntryRetracted]) -> str | None:
     chain = chain_of_approval(before, asked_for)
     if retraction.along_with and target.position not in [e.position for e in companions(before, asked_for, how, chain)]:
         return f"Position {target.position} does not go with position {asked_for.position}."
+    together = [each.event for each in log.retractions.run_of(entry.position)]
+    if asked_for.position not in [each.position for each in together if not each.along_with]:
+        return f"It goes with position {asked_for.position}, which was not retracted."
     actor = entry.envelope.actor
     if chain:
         requests = open_requests(before).get(asked_for.position, [])

@@ -16,9 +16,8 @@ from clearledger.projections.subjects import event_kinds
 def chain_of_approval(log: Log, entry: Entry[Event]) -> ApprovalChain | None:
     """The completed approval that retracting the entry would undo, or put back."""
     while isinstance(entry.event, EntryRetracted):
-        log = log.at(entry.position - 1)
         # A chain is retracted in one run of events, so it was whole just before that run.
-        log = log.at(start_of_run(log, entry) - 1)
+        log = before_its_run(log, entry)
         entry = log.entry(entry.event.position)
     how = event_kinds()[type(entry.event)].retraction
     if isinstance(how, Retractable) and how.approval_chain:
@@ -26,11 +25,8 @@ def chain_of_approval(log: Log, entry: Entry[Event]) -> ApprovalChain | None:
     return None
 
 
-def start_of_run(log: Log, retraction: Entry[Event]) -> int:
-    same_command = [
-        e.position for e in log.retractions.entries if e.envelope.command_id == retraction.envelope.command_id
-    ]
-    return min(same_command, default=retraction.position)
+def before_its_run(log: Log, retraction: Entry[Event]) -> Log:
+    return log.at(log.retractions.run_of(retraction.position)[0].position - 1)
 
 
 def steps_without_a_person(
@@ -50,7 +46,7 @@ def steps_without_a_person(
 def companions(log: Log, entry: Entry[Event], how: Retractable, chain: ApprovalChain | None) -> list[Entry[Event]]:
     """The other entries that are retracted with this one."""
     if isinstance(entry.event, EntryRetracted):
-        together = [each for each in log.retractions.entries if each.envelope.command_id == entry.envelope.command_id]
+        together = log.retractions.run_of(entry.position)
         found: list[Entry[Event]] = [each for each in together if each.event.along_with == entry.event.position]
     elif chain:
         found = [*chain.steps, *chain.results]

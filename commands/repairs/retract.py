@@ -102,5 +102,5 @@ def _asked_for(log: Log, entry: Entry[Event]) -> Entry[Event]:
         return entry
     if not isinstance(entry.event, EntryRetracted):
         return chain.steps[-1]
-    together = [each for each in log.retractions.entries if each.envelope.command_id == entry.envelope.command_id]
+    together = log.retractions.run_of(entry.position)
     return next((each for each in together if each.event.position == entry.event.along_with), entry)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Generic, TypeVar
 
 from clearledger.domain.events import Entry, Event
@@ -24,12 +25,18 @@ class Retracted(Generic[E]):
 
 
 class Retractions:
-    def __init__(self, entries: Sequence[Entry[EntryRetracted]] = ()) -> None:
+    def __init__(
+        self, entries: Sequence[Entry[EntryRetracted]] = (), following: Entry[EntryRetracted] | None = None
+    ) -> None:
+        """Entries that go together go at once, so a run that is `following` on takes nothing back yet."""
         self.entries = entries
         self._by_position = {entry.position: entry for entry in entries}
         self._standing: dict[int, list[Entry[EntryRetracted]]] = {}
+        in_effect = entries
+        if entries and following and _are_of_one_run(entries[-1], following):
+            in_effect = entries[: -len(self.run_of(entries[-1].position))]
         # Newest first, since a retraction that has itself been retracted takes nothing back.
-        for entry in reversed(entries):
+        for entry in reversed(in_effect):
             if entry.position not in self._standing:
                 self._standing.setdefault(entry.event.position, []).append(entry)
         self.kinds = {each.event.of_kind for standing in self._standing.values() for each in standing}
@@ -37,6 +44,21 @@ class Retractions:
     def of(self, position: int) -> list[Entry[EntryRetracted]]:
         """The retractions of that entry that stand."""
         return self._standing.get(position, [])
+
+    def run_of(self, position: int) -> list[Entry[EntryRetracted]]:
+        """The retraction at that position, and those that its command recorded next to it."""
+        return self._runs[position]
+
+    @cached_property
+    def _runs(self) -> dict[int, list[Entry[EntryRetracted]]]:
+        runs = {}
+        run: list[Entry[EntryRetracted]] = []
+        for entry in self.entries:
+            if run and not _are_of_one_run(run[-1], entry):
+                run = []
+            run.append(entry)
+            runs[entry.position] = run
+        return runs
 
     def hides(self, position: int) -> bool:
         return any(each.event.only_rows is None for each in self.of(position))
@@ -61,3 +83,7 @@ class Retractions:
                 raise ValueError("a retraction names a later position")
             retraction = earlier
         return retraction
+
+
+def _are_of_one_run(earlier: Entry[Event], later: Entry[Event]) -> bool:
+    return later.position == earlier.position + 1 and later.envelope.command_id == earlier.envelope.command_id

@@ -82,12 +82,13 @@ def _effects_on(view: View, log: Log, entry: Entry[Event], about: Entry[Event], 
     as_of = about.envelope.effective
     if not is_decision and not view.is_of_one_day:
         as_of = max(as_of, envelope.known)
+    together = log.retractions.run_of(entry.position) if isinstance(entry.event, EntryRetracted) else [entry]
     of_record: list[Row] = []
     for restated in (False, True):
         if restated and is_decision:
             break
-        after = Moment(Facts(log.at(entry.position)), as_of, envelope.known, restated)
-        before = replace(after, facts=Facts(log.at(entry.position - 1)))
+        after = Moment(Facts(log.at(together[-1].position)), as_of, envelope.known, restated)
+        before = replace(after, facts=Facts(log.at(together[0].position - 1)))
         try:
             old = by_identity(view, view.answer(before, filters).rows)
             new = by_identity(view, view.answer(after, filters).rows)

@@ -54,6 +54,13 @@ def test_putting_an_entry_back_leaves_out_the_rows_that_were_taken_apart_from_it
     assert retractions.remainder(DEPOSITS).event.balances == amounts(B=2, C=3)
 
 
+def test_the_retractions_of_one_command_take_effect_together_at_the_last():
+    run = [retraction(entry(DEPOSITS.event, position), position + 10) for position in (1, 2)]
+    assert not Retractions(run[:1], following=run[1]).hides(1)
+    assert Retractions(run, following=retraction(DEPOSITS, 14)).hides(1)
+    assert Retractions(run).run_of(12) == run
+
+
 def test_any_retraction_of_a_run_leads_back_to_the_one_that_names_the_entry():
     run = one_upon_another(3)
     assert [Retractions(run).first(each.event) for each in run] == [run[0].event] * 3
