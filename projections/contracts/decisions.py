@@ -19,7 +19,7 @@ from clearledger.projections.contracts.chain import restated_chain
 from clearledger.projections.contracts.family import Family
 from clearledger.projections.contracts.methods import DETERMINATION_METHODS, Determine
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log
+from clearledger.projections.log import Log, Search
 from clearledger.projections.moment import just_after
 from clearledger.projections.subject import (
     DecisionKind,
@@ -54,10 +54,14 @@ def _family_of(facts: Facts, determined: ContractsDetermined) -> Family:
     return Family.of(facts.log, [subject("action", determined.ruling.key.action)])
 
 
-def _rulings_made_together(log: Log, family: Family, basis: int) -> list[Ruling]:
+def _rulings_made_together(inputs: Inputs, family: Family, basis: int) -> list[Ruling]:
     """A command that changes one determination records those after it too, all on one basis."""
     related = {subject("action", action) for action in family.announcements}
-    together = [entry.event for entry in log.select(ContractsDetermined, subjects=related)]
+    search = Search([ContractsDetermined.kind], (related,), after=basis, with_retracted=True)
+    # One that was retracted only later still counted when they were made.
+    retractions = inputs.facts.log.retractions
+    entries = [entry for entry in inputs.whole_log.search(search) if not retractions.hides(entry.position)]
+    together = [entry.event for entry in entries if isinstance(entry.event, ContractsDetermined)]
     announced = [entry.event.announcement for entry in family.announcements.values()]
     announced += [entry.event.ruling.announcement for entry in family.standing.values()]
     return [each.ruling for each in together if each.basis == basis and each.ruling.announcement in announced]
@@ -66,7 +70,7 @@ def _rulings_made_together(log: Log, family: Family, basis: int) -> list[Ruling]
 def _recompute(determine: Determine, inputs: Inputs, entry: Entry[ContractsDetermined]) -> ContractsDetermined | None:
     def all_on_this_basis(facts: Facts) -> dict[RulingKey, ContractsDetermined]:
         family = _family_of(facts, entry.event)
-        rulings = _rulings_made_together(inputs.whole_log, family, entry.event.basis)
+        rulings = _rulings_made_together(inputs, family, entry.event.basis)
         return {each.ruling.key: each for each in determine(facts, family, rulings)}
 
     return inputs.once(determine, all_on_this_basis).get(entry.event.ruling.key)
