@@ -27,22 +27,23 @@ def roles_for(entry: Entry[Event], roles_by_command: Roles) -> set[str]:
     roles = set(next((roles_by_command[each] for each in names if each in roles_by_command), ()))
     how = event_kinds()[type(entry.event)].retraction
     if isinstance(how, Retractable) and how.roles:
-        return roles & set(how.roles)
+        # Another's command may record it as a side effect, as an approval changes the charges.
+        return roles & set(how.roles) or set(how.roles)
     return roles
 
 
-def first_entry(log: Log, entry: Entry[Event]) -> Entry[Event]:
-    """The ordinary entry that a retraction, a request for one or an upholding is about. Any other is its own."""
-    while isinstance(entry.event, EntryRetracted | RetractionRequested | DecisionUpheld):
+def authority_of(log: Log, entry: Entry[Event]) -> Entry[Event]:
+    """The entry whose authority is needed to retract this one: what a retraction or an upholding is about."""
+    while isinstance(entry.event, EntryRetracted | DecisionUpheld):
         if entry.event.position >= entry.position:
             raise ValueError("a repair names a later position")
         entry = log.entry(entry.event.position)
     return entry
 
 
-def authority_of(log: Log, entry: Entry[Event]) -> Entry[Event]:
-    """The entry whose roles are needed to retract this one. Anyone in a chain may withdraw a request to undo it."""
-    return entry if isinstance(entry.event, RetractionRequested) else first_entry(log, entry)
+def is_anothers_request(entry: Entry[Event], actor: str) -> bool:
+    """A request is one person's part in undoing an approval, so nobody else may withdraw it or put it back."""
+    return isinstance(entry.event, RetractionRequested) and entry.envelope.actor != actor
 
 
 def roles_in_force(context: Context) -> Roles:
@@ -54,7 +55,13 @@ def roles_in_force(context: Context) -> Roles:
 
 
 def require_authority(context: Context, entry: Entry[Event], doing: str = "retracting") -> None:
-    roles = sorted(roles_for(authority_of(context.log, entry), roles_in_force(context)))
+    authority = authority_of(context.log, entry)
+    if is_anothers_request(authority, context.request.actor):
+        cause = (
+            f"Only {authority.envelope.actor} may withdraw or put back the request at position {authority.position}."
+        )
+        raise Refusal(Code.MISSING_ROLE, cause, "A request changes nothing until everyone in the chain has made one.")
+    roles = sorted(roles_for(authority, roles_in_force(context)))
     if not roles:
         cause = f"No role may now record what position {entry.position} did."
         raise Refusal(Code.NOT_RETRACTABLE, cause, "Correct it with a later entry.")

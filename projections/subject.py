@@ -61,7 +61,7 @@ class Retractable:
     """How an entry is taken back. It needs a role that the command which recorded it accepts."""
 
     roles: tuple[Role, ...] = ()
-    """If any are given, one of these is needed as well."""
+    """If any are given, one of these is needed. They also serve if that command accepts none of them."""
     goes_with_it: Callable[[Log, Any], Iterable[Entry[Event]]] = _nothing
     """Given the entry, finds those that only follow from it, and so are retracted with it."""
     rests_on_it: Callable[[Facts, Any], Iterable[Entry[Event]]] = _nothing

@@ -1,6 +1,6 @@
 """Checks that each retraction on record is one that the command would have allowed."""
 
-from clearledger.commands.repair_roles import authority_of, roles_for
+from clearledger.commands.repair_roles import authority_of, is_anothers_request, roles_for
 from clearledger.commands.repairs.chains import before_its_run, chain_of_approval, companions, steps_without_a_person
 from clearledger.commands.retraction import how_retracted
 from clearledger.domain.access.release import ReleaseRecorded
@@ -40,6 +40,8 @@ def retraction_fault(log: Log, entry: Entry[EntryRetracted]) -> str | None:
         requests = open_requests(before).get(asked_for.position, [])
         if steps_without_a_person(before, chain, [actor, *(each.envelope.actor for each in requests)], roles):
             return "It undoes an approval without everyone whom the approval needed."
+    elif is_anothers_request(authority_of(log, asked_for), actor):
+        return f"{actor} did not make the request that it withdraws or puts back."
     elif not roles_for(authority_of(log, asked_for), roles) & {role for _, role in grants(before, actor)}:
         return f"{actor} held no role that position {asked_for.position} needed."
     return None

@@ -357,6 +357,6 @@ REALLOCATION = replace(
     ALLOCATION,
     events=(FundReallocated,),
     slot=by_stream_and_time,
-    retraction=Retractable(),
+    retraction=Retractable(roles=OFFICER),
     recompute=_recompute_reallocation,
 )

@@ -31,6 +31,7 @@ from clearledger.projections.cases import breaches_found_by
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.methods import CHARGE_METHODS, REVIEW_METHODS, charger_for
+from clearledger.projections.intraday.retraction import chain_behind_the_change
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.log import Log
 from clearledger.projections.subject import (
@@ -161,7 +162,7 @@ RECHARGING = replace(
     CHARGING,
     events=(ChargesChanged,),
     slot=by_stream_and_time,
-    retraction=Retractable(roles=OFFICER),
+    retraction=Retractable(roles=OFFICER, approval_chain=chain_behind_the_change),
     recompute=_recompute_change,
 )
 

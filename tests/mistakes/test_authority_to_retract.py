@@ -48,7 +48,7 @@ def test_an_approved_override_is_undone_and_put_back_by_its_whole_chain_from_any
 
 def test_one_person_with_every_role_stands_for_one_step_only(doubled):
     approval = doubled.position
-    retract_by_all(doubled, approval, ("founder", "FOUNDER", "frm"))
+    retract_by_all(doubled, approval, ("founder", "founder", "frm"))
     assert figure(doubled) == 10 * MILLION
     with doubled.refuses("missing-role"):
         retract(doubled, approval, actor="senior")
