@@ -9,12 +9,13 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.wording import count
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log, Search
+from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.repairs.due import out_of_date
 from clearledger.projections.restatement import Restatement, change_rows
 from clearledger.projections.subject import NotRetractable, Retractable
 from clearledger.projections.subjects import event_kinds, event_types
+from clearledger.projections.task import command_line
 from clearledger.projections.view import Row
 
 MOST_LISTED = 10
@@ -66,7 +67,7 @@ def _require_nothing_rests_on(facts: Facts, entry: Entry[Event]) -> None:
         Code.STILL_NEEDED,
         f"Other entries rest on position {entry.position}: {entry.event.describe()}.",
         "If they are mistaken too, retract them first, or name them all in one --position. "
-        "If they are not, correct this entry instead. A call that has been paid is ended with `call cancel`.",
+        f"If they are not, {how_retracted(entry).otherwise}.",
         details,
     )
 
@@ -74,15 +75,16 @@ def _require_nothing_rests_on(facts: Facts, entry: Entry[Event]) -> None:
 def _require_fit_to_put_back(facts: Facts, entry: Entry[Event], undoing: EntryRetracted) -> None:
     log = facts.log
     cause = f"Position {entry.position} cannot be put back: {entry.event.describe()}."
-    if how_retracted(entry).is_a_step:
-        later = log.index_entries(Search(stream=entry.event.stream, after=undoing.position))
-        if later:
-            fix = f"Position {later[0].position} has been recorded in its place. Retract that first, or leave it."
+    for rival in how_retracted(entry).in_its_place(log, entry):
+        if rival.position > undoing.position:
+            fix = f"Position {rival.position} has been recorded in its place. Retract that first, or leave it."
             raise Refusal(Code.CONTRADICTION, cause, fix)
     for position in _still_retracted(log):
         retracted = log.entry(position)
         if any(each.position == entry.position for each in how_retracted(retracted).rests_on_it(facts, retracted)):
-            fix = f"It rests on position {position}, which is retracted. Put that back too."
+            retraction = log.retractions.of(position)[0].position
+            command = command_line("retract", position=retraction, reason="...")
+            fix = f"It rests on position {position}, which is retracted. Put that back first: `clearledger {command}`."
             raise Refusal(Code.STILL_NEEDED, cause, fix)
 
 

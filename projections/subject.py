@@ -12,7 +12,7 @@ from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log
+from clearledger.projections.log import Log, Search
 from clearledger.projections.methods import Methods
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task
@@ -66,16 +66,23 @@ class Retractable:
     """Given the entry, finds those that only follow from it, and so are retracted with it."""
     rests_on_it: Callable[[Facts, Any], Iterable[Entry[Event]]] = _nothing
     """Given the facts without the entry, finds those that make no sense without it. They must be retracted first."""
+    otherwise: str = "correct this entry instead"
+    """What to do if those that rest on it are right."""
     approval_chain: Callable[[Log, Any], ApprovalChain | None] | None = None
     """Given the entry, finds the completed approval that it is part of."""
-    is_a_step: bool = False
-    """Whether the events of its stream depend on their order. It cannot be put back once the stream has moved on."""
+    in_its_place: Callable[[Log, Any], Iterable[Entry[Event]]] = _nothing
+    """Given the entry, finds its rivals. It cannot be put back if one was recorded while it was retracted."""
 
 
 @dataclass(frozen=True)
 class NotRetractable:
     instead: str
     """What to do in its place."""
+
+
+def rest_of_its_stream(log: Log, entry: Entry[Event]) -> Iterator[Entry[Event]]:
+    """The rivals of an entry whose stream is a series of steps, which depend on their order."""
+    return log.search(Search(stream=entry.event.stream, after=entry.position))
 
 
 def recorded_straight_after(log: Log, entry: Entry[Event], *kinds: type[Event]) -> Iterator[Entry[Event]]:

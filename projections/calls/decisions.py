@@ -26,9 +26,11 @@ from clearledger.projections.calls.cases import call_named, case_of_breach
 from clearledger.projections.calls.findings import BreachFinder
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS, CallOn
 from clearledger.projections.calls.retraction import (
+    CANCEL_THE_CALL,
     needs_the_breach,
     payments_on_the_call,
     release_of_the_call,
+    rivals_on_the_breach,
     steps_that_move_no_money,
 )
 from clearledger.projections.calls.views import explain_breach, explain_call
@@ -148,7 +150,10 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
     moves=CASE_VIEWS,
     for_members=InMembersHistory.DESCRIBED,
     retraction=Retractable(
-        roles=FRM, goes_with_it=steps_that_move_no_money, rests_on_it=needs_the_breach, is_a_step=True
+        roles=FRM,
+        goes_with_it=steps_that_move_no_money,
+        rests_on_it=needs_the_breach,
+        otherwise="leave it. A call on it is ended with `clearledger call cancel`",
     ),
     methods=BREACH_METHODS,
     rests_on=_RESTS_ON,
@@ -192,7 +197,12 @@ CALL = DecisionKind[CallIssued, CallOn](
     is_fact=False,
     moves=CASE_VIEWS,
     for_members=InMembersHistory.DESCRIBED,
-    retraction=Retractable(goes_with_it=release_of_the_call, rests_on_it=payments_on_the_call, is_a_step=True),
+    retraction=Retractable(
+        goes_with_it=release_of_the_call,
+        rests_on_it=payments_on_the_call,
+        otherwise=CANCEL_THE_CALL,
+        in_its_place=rivals_on_the_breach,
+    ),
     approval_steps={CallApproved: "approved"},
     methods=CALL_METHODS,
     rests_on=(*_RESTS_ON, BreachRecorded),

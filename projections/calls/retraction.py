@@ -16,6 +16,8 @@ from clearledger.domain.events import Entry
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 
+CANCEL_THE_CALL = "end the call with `clearledger call cancel`"
+
 
 def steps_that_move_no_money(log: Log, breach: Entry[BreachRecorded]) -> list[Entry[CaseEvent]]:
     return log.select(BreachSuperseded, CallApproved, stream=breach.event.stream)
@@ -42,3 +44,14 @@ def needs_the_approval(facts: Facts, entry: Entry[CaseEvent]) -> list[Entry[Call
     if not isinstance(entry.event, CallApproved):
         return []
     return [call for call in facts.log.select(CallIssued, stream=entry.event.stream) if call.position > entry.position]
+
+
+def rivals_on_the_breach(log: Log, entry: Entry[CaseEvent]) -> list[Entry[CaseEvent]]:
+    """A payment or a release competes with others of its call. A decision competes with any other decision."""
+    event = entry.event
+    if isinstance(event, CallPaid | CallReleased):
+        return [each for each in log.select(type(event), stream=event.stream) if each.event.call == event.call]
+    if isinstance(event, CallApproved):
+        return [*log.select(CallApproved, stream=event.stream)]
+    decisions = CallIssued, CollateralLockedUp, CallDeclined, ProtectionRecommended, BreachSuperseded
+    return log.select(*decisions, stream=event.stream)

@@ -10,7 +10,7 @@ from clearledger.domain.calls.events import (
 )
 from clearledger.projections.calls.decisions import BREACH, CALL, CASE_VIEWS, MONITORED_BREACH
 from clearledger.projections.calls.due import call_tasks
-from clearledger.projections.calls.retraction import needs_the_approval
+from clearledger.projections.calls.retraction import CANCEL_THE_CALL, needs_the_approval, rivals_on_the_breach
 from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
@@ -21,14 +21,16 @@ SUBJECT = Subject(
             is_fact=True,
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
-            retraction=Retractable(is_a_step=True),
+            retraction=Retractable(in_its_place=rivals_on_the_breach),
         ),
         EventKind(
             events=(BreachSuperseded, CallDeclined, ProtectionRecommended, CallApproved, CallReleased),
             is_fact=False,
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
-            retraction=Retractable(rests_on_it=needs_the_approval, is_a_step=True),
+            retraction=Retractable(
+                rests_on_it=needs_the_approval, in_its_place=rivals_on_the_breach, otherwise=CANCEL_THE_CALL
+            ),
         ),
     ),
     decisions=(BREACH, MONITORED_BREACH, CALL),

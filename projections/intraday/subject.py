@@ -17,7 +17,7 @@ from clearledger.projections.intraday.observation_views import MONITORING, OBSER
 from clearledger.projections.intraday.overrides import OVERRIDE_EVENTS, OVERRIDES
 from clearledger.projections.intraday.peaks import PEAKS
 from clearledger.projections.intraday.retraction import OVERRIDE_STEPS, later_steps, override_chain
-from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject, rest_of_its_stream
 
 
 def _own_part_of_override(event: OverrideEvent, member: str, accounts: Collection[str]) -> OverrideEvent:
@@ -50,7 +50,12 @@ SUBJECT = Subject(
             is_fact=False,
             moves=("overrides", "charges"),
             for_members=InMembersHistory.HIDDEN,
-            retraction=Retractable(rests_on_it=later_steps, approval_chain=override_chain, is_a_step=True),
+            retraction=Retractable(
+                rests_on_it=later_steps,
+                otherwise="end it with `clearledger override reject`, unless it is rejected already",
+                approval_chain=override_chain,
+                in_its_place=rest_of_its_stream,
+            ),
             redact=_own_part_of_override,
             approval_steps=OVERRIDE_STEPS,
         ),

@@ -1,11 +1,11 @@
-"""What must be retracted before a member or an account can be."""
+"""What must be retracted before a member or an account can be, and what keeps one from being put back."""
 
 from collections.abc import Collection, Iterator
 
 from clearledger.domain.calls.events import BreachRecorded
 from clearledger.domain.events import MANY_ACCOUNTS, Decision, Entry, Event, subject
 from clearledger.domain.fund.stress import StressRecorded
-from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
+from clearledger.domain.members.events import AccountsRecorded, AccountTransferred, MemberMerged, MemberRecorded
 from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted, RetractionRequested
 from clearledger.projections.access.users import grants
 from clearledger.projections.facts import Facts
@@ -43,3 +43,18 @@ def needs_the_accounts(facts: Facts, entry: Entry[AccountsRecorded]) -> Iterator
     for bulk in _tagged(facts.log, [MANY_ACCOUNTS]):
         if any(bulk.event.covers(account.account, account.number) for account in gone):
             yield bulk
+
+
+def accounts_recorded_afresh(log: Log, entry: Entry[AccountsRecorded]) -> Iterator[Entry[Event]]:
+    """An account that is imported after its retraction has a new number, and one id cannot have two."""
+    own = entry.event.by_id
+    for other in log.select(AccountsRecorded):
+        if any(each.account in own and each.number != own[each.account].number for each in other.event.accounts):
+            yield other
+
+
+def rival_moves(log: Log, entry: Entry[MemberMerged | AccountTransferred]) -> Iterator[Entry[Event]]:
+    """The other mergers of either member, or the other transfers of the account."""
+    if isinstance(entry.event, MemberMerged):
+        return log.search(Search([MemberMerged.kind], (entry.event.subjects(),)))
+    return log.search(Search(stream=entry.event.stream))

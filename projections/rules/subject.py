@@ -5,7 +5,7 @@ from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.rules.proposals import PROPOSALS, proposal_tasks
 from clearledger.projections.rules.retraction import adoption_chain, later_adoptions, verdicts
 from clearledger.projections.rules.views import RULES
-from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
+from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject, rest_of_its_stream
 
 SUBJECT = Subject(
     events=(
@@ -14,7 +14,12 @@ SUBJECT = Subject(
             is_fact=False,
             moves=("rules", "proposals"),
             for_members=InMembersHistory.DESCRIBED,
-            retraction=Retractable(rests_on_it=later_adoptions, approval_chain=adoption_chain, is_a_step=True),
+            retraction=Retractable(
+                rests_on_it=later_adoptions,
+                otherwise="change the rule with `clearledger rules propose`",
+                approval_chain=adoption_chain,
+                in_its_place=rest_of_its_stream,
+            ),
             is_cited=False,
         ),
         EventKind(
@@ -22,7 +27,12 @@ SUBJECT = Subject(
             is_fact=False,
             moves=("rules", "proposals"),
             for_members=InMembersHistory.DESCRIBED,
-            retraction=Retractable(rests_on_it=verdicts, approval_chain=adoption_chain, is_a_step=True),
+            retraction=Retractable(
+                rests_on_it=verdicts,
+                otherwise="leave it, since a rejected proposal changes nothing",
+                approval_chain=adoption_chain,
+                in_its_place=rest_of_its_stream,
+            ),
             approval_steps={RuleProposed: "proposed", ProposalApproved: "approved", ProposalRejected: "rejected"},
         ),
     ),
