@@ -1,5 +1,7 @@
 """What goes with a breach or a call when it is retracted, and what must be retracted first."""
 
+from collections.abc import Iterator
+
 from clearledger.domain.calls.events import (
     BreachRecorded,
     BreachSuperseded,
@@ -12,15 +14,20 @@ from clearledger.domain.calls.events import (
     CollateralLockedUp,
     ProtectionRecommended,
 )
-from clearledger.domain.events import Entry
+from clearledger.domain.events import Entry, Event
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 
 CANCEL_THE_CALL = "end the call with `clearledger call cancel`"
 
 
-def steps_that_move_no_money(log: Log, breach: Entry[BreachRecorded]) -> list[Entry[CaseEvent]]:
-    return log.select(BreachSuperseded, CallApproved, stream=breach.event.stream)
+def steps_that_move_no_money(log: Log, breach: Entry[BreachRecorded]) -> Iterator[Entry[Event]]:
+    yield from log.select(BreachSuperseded, CallApproved, stream=breach.event.stream)
+    # The finding that it replaced stands again. A test's breaches do so when the test is retracted.
+    if breach.event.loss or breach.event.forecast:
+        previous = log.entry(breach.position - 1)
+        if isinstance(previous.event, BreachSuperseded) and previous.envelope.command_id == breach.envelope.command_id:
+            yield previous
 
 
 def needs_the_breach(facts: Facts, breach: Entry[BreachRecorded]) -> list[Entry[CaseEvent]]:
