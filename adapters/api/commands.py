@@ -84,6 +84,9 @@ class Commands(Handle):
         order = list(file_kinds())
         if len(imports) > 1:
             imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, each.options)))
+            # Rows are taken back before those that they rest on.
+            if options.get("retract"):
+                imports.reverse()
         return self._run_atomically(imports, signature, dry_run, idempotency_key)
 
     def token(self, user: str, *, days: int | None = None, dry_run: bool = False) -> tuple[str, Outcome]:

@@ -56,7 +56,7 @@ class Retracting(Loading):
                     self._listed[position].add(index)
             matched = {index for index, row in enumerate(rows) if row in held}
             if len(matched) < len(rows):
-                self._unmatched.append(f"{(event.without_rows(matched) or event).describe()}.")
+                self._match_by_file(event.without_rows(matched) or event)
 
     def retractions(self) -> list[EntryRetracted]:
         """Rows that were retracted before are passed over."""
@@ -71,6 +71,22 @@ class Retracting(Loading):
             if not self._log.retractions.hides(position) and listed - taken:
                 found.append(self._retraction(self._log.entry(position), listed - taken, taken))
         return found
+
+    def _match_by_file(self, event: Event) -> None:
+        """A row that changed some columns was recorded with the others filled in, so only its file identifies it."""
+        found = []
+        if len(event.rows()) == 1:
+            search = Search([event.kind], stream=event.stream, with_retracted=True)
+            found = [entry for entry in self._log.search(search) if self._is_what_became_of(event, entry)]
+        for entry in found:
+            self._listed[entry.position].add(0)
+        if not found:
+            self._unmatched.append(f"{event.describe()}.")
+
+    def _is_what_became_of(self, event: Event, entry: Entry[Event]) -> bool:
+        is_of_this_file = (entry.envelope.source or "").endswith(self.sheet.digest)
+        is_alike = len(entry.event.rows()) == 1 and set(entry.event.subjects()) == set(event.subjects())
+        return is_of_this_file and is_alike
 
     def _rows_held(self, event: Event) -> dict[Hashable, list[tuple[int, int]]]:
         """The position and index of each row that was ever recorded in the event's stream."""
