@@ -95,6 +95,11 @@ class Accounts:
         """How many numbers have been given."""
         return self._count
 
+    def numbers_of(self, account: str) -> set[int]:
+        """Every number that it has had: it is given another if it is recorded again after a retraction."""
+        held = [self.by_id[account]] if account in self.by_id else []
+        return {each.number for each in (*held, *self._retracted) if each.account == account}
+
     def require(self, account: str) -> Account:
         if account not in self.by_id:
             raise Refusal(

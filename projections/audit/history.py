@@ -9,6 +9,7 @@ from clearledger.domain.contracts.events import symbol_subject
 from clearledger.domain.contracts.symbols import parse_symbol
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Envelope, Event, subject
 from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.times import day_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.facts import Facts
@@ -137,12 +138,24 @@ def _kinds(wanted: str | None) -> list[str] | None:
 
 
 def _of_account(facts: Facts, log: Log, search: Search, account: str) -> Iterator[Entry[Event]]:
-    held = facts.accounts.by_id.get(account)
-    if held:
+    numbers = facts.accounts.numbers_of(account)
+    if numbers:
         own = subject("account", account)
         for entry in log.search(replace(search, subjects=(*search.subjects, [own, MANY_ACCOUNTS]))):
-            if own in entry.event.subjects() or entry.event.covers(account, held.number):
+            event = _what_it_is_about(log, entry.event)
+            if own in entry.event.subjects() or any(event.covers(account, number) for number in numbers):
                 yield entry
+
+
+def _what_it_is_about(log: Log, event: Event) -> Event:
+    """For a retraction, the rows that it took back or put back."""
+    if not isinstance(event, EntryRetracted):
+        return event
+    first = log.retractions.first(event)
+    whole = log.entry(first.position).event
+    if first.only_rows is None:
+        return whole
+    return whole.without_rows(set(range(len(whole.rows()))) - set(first.only_rows)) or whole
 
 
 def row_of(log: Log, entry: Entry[Event], what: str | None = None) -> Row:

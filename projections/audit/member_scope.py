@@ -12,6 +12,7 @@ from typing import cast
 
 from clearledger.domain.events import Entry, Event, subject
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.working import Step
 from clearledger.projections.audit import history
 from clearledger.projections.audit.sources import explanation
@@ -20,7 +21,7 @@ from clearledger.projections.log import E
 from clearledger.projections.log_decorator import LogDecorator
 from clearledger.projections.moment import Moment
 from clearledger.projections.subject import InMembersHistory
-from clearledger.projections.subjects import event_kinds
+from clearledger.projections.subjects import event_kinds, event_types
 from clearledger.projections.view import Filters, Row, View, ViewResult
 
 WITHHELD = "withheld"
@@ -101,7 +102,11 @@ class MemberScope:
 
     def _described(self, entry: Entry[Event]) -> str | None:
         event = entry.event
-        shown_as = event_kinds()[type(event)].for_members
+        about = type(event)
+        # A retraction repeats its entry's description, so it is shown as that entry is.
+        if isinstance(event, EntryRetracted):
+            about = event_types()[self.moment.log.retractions.first(event).of_kind]
+        shown_as = event_kinds()[about].for_members
         if shown_as is InMembersHistory.HIDDEN:
             return None
         members = {tag for tag in event.subjects() if tag.startswith(subject("member", ""))}
