@@ -3,7 +3,6 @@
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.intraday.events import ChargesChanged
 from clearledger.domain.intraday.overrides import (
-    OVERRIDE_EVENTS,
     ChargeRecommended,
     OverrideApproved,
     OverrideEvent,
@@ -13,6 +12,7 @@ from clearledger.domain.intraday.overrides import (
     RiskCommitteeNotified,
 )
 from clearledger.projections.facts import Facts
+from clearledger.projections.intraday.overrides import OVERRIDE_EVENTS
 from clearledger.projections.log import Log
 from clearledger.projections.subject import ApprovalChain, recorded_straight_after
 

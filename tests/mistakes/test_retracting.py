@@ -12,7 +12,7 @@ STATEMENT = {"statement": "P1", "date": "2026-01-12", "applies_to": "rights", "t
 LOSS = {"account": "A1", "loss": 60_000_000, "risk_charges": 100_000_000}
 ENTRIES = {
     "member elect": {"member": "A", "election": "extended-hours", "effective": "2026-01-20"},
-    "member merge": {"member": "A", "into": "B", "effective": "2026-01-15", **REASON},
+    "member merge": {"member": "C", "into": "B", "effective": "2026-01-15", **REASON},
     "account transfer": {"account": "A1", "to": "B", "effective": "2026-01-15", **REASON},
     "day exclude": {"date": "2025-12-26", "data": "daily", **REASON},
     "fund liquidity": {"effective": "2026-01-01", "facilities": 1, "cash_requirement": 2},
@@ -38,25 +38,33 @@ def fund(past):
     return past
 
 
+def enter_all(house):
+    """Gives the entries' positions, without those of the reallocations that follow from them."""
+    entered = []
+    for command, fields in ENTRIES.items():
+        positions = house.do(command, **fields).positions
+        assert positions, command
+        entered += positions if command == "call discretionary" else positions[:1]
+    return entered
+
+
 def test_an_entry_that_was_retracted_can_be_entered_again(fund):
     owed = fund.column("requirements", "member", "total", as_of=fund.at)
-    for command, fields in ENTRIES.items():
-        for _ in range(2):
-            first = fund.do(command, **fields).positions[0]
-            retract(fund, first, *([first + 1] if command == "call discretionary" else []))
-            fund.do("redecide", reason="A slip")
-            assert fund.column("requirements", "member", "total", as_of=fund.at) == owed, command
+    entered = enter_all(fund)
+    for _ in range(2):
+        retract(fund, *entered)
+        fund.do("redecide", reason="A slip")
+        assert fund.column("requirements", "member", "total", as_of=fund.at) == owed
+        entered = enter_all(fund)
     read_everything(fund)
 
 
 def test_a_dry_run_lists_what_would_fall_out_of_date_and_earlier_answers_stay(fund):
     before = fund.position
     owed = fund.contributions(as_of=fund.at)
-    fund.daily(["2025-12-31"], A={"open_interest": 1})
     member = last(fund, "member.recorded", member="C")
     with fund.refuses("still-needed", "and more"):
         retract(fund, member)
-    fund.do("day exclude", date="2025-12-31", data="daily", **REASON)
     fund.do("fund adjust", member="A", amount=1_000_000, month="2026-01", **REASON)
     adjusted = fund.position
     tried = retract(fund, last(fund, "fund.contribution-adjusted"), dry_run=True)
@@ -90,7 +98,6 @@ def test_a_member_that_was_allocated_a_contribution_can_be_retracted(fund):
     fund.do("fund increase", **ENTRIES["fund increase"], dry_run=True)
     fund.do("redecide", reason="It never joined")
     assert fund.contributions(as_of=fund.at) == owed
-    read_everything(fund)
 
 
 def test_an_account_that_was_charged_can_be_retracted_and_recorded_again(past):

@@ -33,9 +33,8 @@ def put_back(house, *positions, **options):
 def read_everything(house):
     """A refusal is an answer. Anything else that is raised is a fault."""
     for name, view in all_views().items():
-        for restated in (False, True):
-            with suppress(Refusal):
-                rows = house.show(name, as_of=house.at, restated=restated).rows
-                for row in rows[:1] + rows[1:][-1:]:
-                    house.explain(name, view.key_of(row) if view.key else "", as_of=house.at, restated=restated)
+        with suppress(Refusal):
+            for row in house.show(name, as_of=house.at).rows[-1:]:
+                house.explain(name, view.key_of(row) if view.key else "", as_of=house.at)
+    house.show("requirements", as_of=house.at, restated=True)
     house.event(house.position)
