@@ -1,11 +1,14 @@
 """Taking back any entry."""
 
+from collections.abc import Mapping
+
 from clearledger.commands import fields
 from clearledger.commands.authority import require_role
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.commands.repair_roles import require_authority, roles_for, roles_in_force
 from clearledger.commands.repairs.chains import chain_of_approval, companions, steps_without_a_person
+from clearledger.commands.repairs.supposing import supposing
 from clearledger.commands.retraction import (
     how_retracted,
     newly_out_of_date,
@@ -19,7 +22,11 @@ from clearledger.domain.repairs.events import EntryRetracted, RetractionRequeste
 from clearledger.domain.values.wording import listing
 from clearledger.projections.log import Log, entry_at
 from clearledger.projections.repairs.due import open_requests
+from clearledger.projections.restatement import Restatement
 from clearledger.projections.subject import ApprovalChain
+from clearledger.projections.view import Row
+
+_ByPosition = dict[int, EntryRetracted]
 
 
 class Retract(Command):
@@ -46,32 +53,37 @@ class Retract(Command):
             entry = _asked_for(log, entry_at(log, position))
             entries[entry.position] = entry
         before = out_of_date_now(context)
-        retractions: dict[int, EntryRetracted] = {}
-        messages = [self._consider(context, log, entry, retractions) for entry in entries.values()]
+        retractions: _ByPosition = {}
+        waiting: _ByPosition = {}
+        messages = [self._consider(context, log, entry, retractions, waiting) for entry in entries.values()]
         context.record(*retractions.values(), reason=self.reason)
         require_consistent(context, retractions.values())
         for each in retractions.values():
             if each.along_with:
                 context.notes.append(f"Position {each.position} goes with it: {each.what}.")
         rows = newly_out_of_date(context, before) if retractions else []
+        if waiting:
+            rows = _once_all_agree(context, waiting, before)
         return Result(" ".join(messages), rows)
 
-    def _consider(self, context: Context, log: Log, entry: Entry[Event], retractions: dict[int, EntryRetracted]) -> str:
-        """Adds the entry's retractions, unless it waits for other people. Returns what to tell of it."""
+    def _consider(
+        self, context: Context, log: Log, entry: Entry[Event], retractions: _ByPosition, waiting: _ByPosition
+    ) -> str:
+        """Adds the entry's retractions, to `waiting` if they need other people too. Returns what to tell of it."""
         how = how_retracted(entry)
         if log.retractions.hides(entry.position):
             return f"Position {entry.position} is retracted already."
         chain = chain_of_approval(log, entry)
+        who_is_missing = None
         if chain:
-            waiting = self._request(context, entry, chain)
-            if waiting:
-                return waiting
+            who_is_missing = self._request(context, entry, chain)
         else:
             require_authority(context, entry)
-        retractions[entry.position] = retraction_of(entry)
+        found = waiting if who_is_missing else retractions
+        found[entry.position] = retraction_of(entry)
         for each in companions(log, entry, how, chain):
-            retractions.setdefault(each.position, retraction_of(each, along_with=entry.position))
-        return f"{retractions[entry.position].describe()}."
+            found.setdefault(each.position, retraction_of(each, along_with=entry.position))
+        return who_is_missing or f"{found[entry.position].describe()}."
 
     def _request(self, context: Context, entry: Entry[Event], chain: ApprovalChain) -> str | None:
         """Records the actor's part in undoing an approval. Returns None once everyone has taken theirs."""
@@ -93,6 +105,16 @@ class Retract(Command):
             f"Position {entry.position} took several people to approve, so nothing changes yet. "
             f"It is retracted once {others} {'has' if len(missing) == 1 else 'have'} run this too."
         )
+
+
+def _once_all_agree(context: Context, waiting: _ByPosition, before: Mapping[int, tuple[Restatement, str]]) -> list[Row]:
+    """Each person in a chain sees what would follow, and nobody is asked to agree to what would be refused."""
+    supposed = supposing(context, waiting.values())
+    require_consistent(supposed, waiting.values())
+    rows = newly_out_of_date(supposed, before)
+    if rows:
+        context.notes.append("These figures will be out of date once everyone has agreed.")
+    return rows
 
 
 def _asked_for(log: Log, entry: Entry[Event]) -> Entry[Event]:

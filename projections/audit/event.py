@@ -89,14 +89,14 @@ def _effects_on(view: View, log: Log, entry: Entry[Event], about: Entry[Event], 
             break
         after = Moment(Facts(log.at(together[-1].position)), as_of, envelope.known, restated)
         before = replace(after, facts=Facts(log.at(together[0].position - 1)))
+        heading = {"view": view.name, "figures": "restated" if restated else "of record"}
         try:
             old = by_identity(view, view.answer(before, filters).rows)
             new = by_identity(view, view.answer(after, filters).rows)
         except Refusal as refusal:
-            yield dict.fromkeys(COLUMNS) | {"view": view.name, "figures": "restated", "after": refusal.cause}
+            yield dict.fromkeys(COLUMNS) | heading | {"after": refusal.cause}
             continue
         changes = [row for key in old | new for row in row_changes(view, old.get(key), new.get(key))]
         if changes != of_record:
-            heading = {"view": view.name, "figures": "restated" if restated else "of record"}
             yield from (heading | row for row in changes)
         of_record = changes

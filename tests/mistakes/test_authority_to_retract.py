@@ -1,7 +1,7 @@
 """A retraction needs the authority that its entry needed, and never gets round an approval chain."""
 
 import pytest
-from intraday import DAY, MILLION, approved, charged
+from intraday import DAY, MILLION, approved, breach_at, charged
 from proposals import adopt
 from retracting import CHAIN, last, put_back, read_everything, retract, retract_by_all, retraction_of
 from stress import open_fund
@@ -10,7 +10,9 @@ from stress import open_fund
 @pytest.fixture
 def doubled(past):
     """X's charge of $5m is doubled by an approved override, the last event."""
-    approved(charged(past), account="X", factor=2)
+    charged(past).at = f"{DAY}T09:00"
+    approved(past, account="X", factor=2)
+    past.at = f"{DAY}T12:15"
     return past
 
 
@@ -44,6 +46,26 @@ def test_an_approved_override_is_undone_and_put_back_by_its_whole_chain_from_any
     assert figure(doubled) == 10 * MILLION
     assert "nothing changes yet" in retract(doubled, approval, actor="ceo").message
     read_everything(doubled)
+
+
+def test_everyone_in_the_chain_is_shown_what_would_fall_out_of_date(doubled):
+    approval = doubled.position
+    breach_at(doubled)
+    tried = retract(doubled, approval, actor="frm", dry_run=True)
+    assert [row["difference"] for row in tried.rows if row["figure"] == "breach"] == [5 * MILLION]
+    assert retract(doubled, approval, actor="frm").rows == tried.rows
+    assert "out-of-date" not in due(doubled)
+    assert retract_by_all(doubled, approval, ("mrwg", "ceo")).rows == tried.rows
+    assert approved(doubled, account="X", factor=3) == "O2"
+
+
+def test_a_decision_is_out_of_date_again_once_its_upholding_is_retracted(past):
+    charged(past).snapshots(("2026-01-02T11:30", "X", 20 * MILLION), correct="A slip")
+    (upheld,) = past.do("uphold", position=last(past, "intraday.charges-set"), reason="Small").positions
+    with past.refuses("missing-role"):
+        retract(past, upheld, actor="mrwg")
+    assert retract(past, upheld, actor="frm").rows
+    assert "out-of-date" in due(past)
 
 
 def test_one_person_with_every_role_stands_for_one_step_only(doubled):
@@ -99,15 +121,13 @@ def test_an_officer_decides_again_the_allocation_that_the_committees_retracted_r
 def test_an_adopted_rule_is_undone_by_a_proposer_and_the_committee_newest_first(house):
     first = adopt(house, "[sizing]\neffective = 2026-01-01\npeak_days = 2").positions[-1]
     second = adopt(house, "[sizing]\neffective = 2026-02-01\npeak_days = 3").positions[-1]
-    retract(house, first)
-    with house.refuses("still-needed", f"position {second}"):
-        retract(house, first, actor="committee")
+    with house.refuses("still-needed", f"position {second}", "rules propose"):
+        retract(house, first)
     retract(house, second, actor="committee")
     assert house.column("rules", "key", "value")["sizing.peak_days"] == "3"
     retract(house, second)
     assert house.column("rules", "key", "value")["sizing.peak_days"] == "2"
     adopt(house, "[sizing]\neffective = 2026-02-01\npeak_days = 4")
-    put_back(house, second)
     with house.refuses("contradiction", "in its place"):
-        put_back(house, second, actor="committee")
+        put_back(house, second)
     read_everything(house)
