@@ -1,10 +1,12 @@
 """The numbered versions of one calculation. A decision names the one that made it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from clearledger.domain.events import Decision
+from clearledger.domain.events import Decision, Entry
 from clearledger.domain.working import Step
+from clearledger.projections.log import Log
 
 C = TypeVar("C")
 D = TypeVar("D", bound=Decision)
@@ -17,6 +19,8 @@ class Superseded(Generic[C]):
     calculation: C
     corrected: str
     """A sentence for `restatements`, on what the next method corrected."""
+    may_differ: Callable[[Log, Entry[Any]], bool] | None = None
+    """A quick test, on the log as it was at a decision's basis. If it is false, the correction cannot move that one."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,12 @@ class Methods(Generic[C]):
         if number == self.number:
             return self.current
         return self.superseded[number - 1].calculation
+
+    def may_move(self, log: Log, entry: Entry[Decision]) -> bool:
+        """Whether a later method might give the decision another outcome. This spares working most of them out."""
+        later = self.superseded[entry.event.method - 1 :]
+        then = log.at(entry.event.basis)
+        return any(each.may_differ is None or each.may_differ(then, entry) for each in later)
 
     def of(self, decision: Decision, restated: bool = False) -> C:
         """The calculation that made a decision. A restatement uses the current one."""

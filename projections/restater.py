@@ -131,14 +131,15 @@ class Restater:
     def _restate(self, entry: Entry[Decision]) -> Restatement | None:
         kind = decision_kinds()[type(entry.event)]
         later = self._later.after(entry, kind)
-        is_superseded = entry.event.method < kind.methods.number
+        is_superseded = kind.methods.may_move(self._log, entry)
         has_new_inputs = bool(later) or any(self._has_changed(event, entry) for event in kind.rests_on)
         if not (has_new_inputs or is_superseded):
             return None
         restated_log = RestatedLog(self._log, self.moved)
         log = TracedLog(restated_log)
         inputs = _TracedInputs(Facts(log), restated_log, self._shared, [log])
-        restated, refusal = self._by_method(entry, kind.methods.number)
+        number = kind.methods.number if is_superseded else entry.event.method
+        restated, refusal = self._by_method(entry, number)
         by_method = _changes(entry, restated, refusal)
         corrections = self._corrections(entry, kind) if by_method else []
         if has_new_inputs:

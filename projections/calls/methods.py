@@ -8,8 +8,8 @@ from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import CallIssued
 from clearledger.projections.calls.findings import BreachFinder, call_on
 from clearledger.projections.facts import Facts
-from clearledger.projections.fund.methods import OWNERS_CORRECTED, measures_as_booked
-from clearledger.projections.intraday.methods import EXCLUDED_NOON, ReviewKeepingExcludedNoon
+from clearledger.projections.fund.methods import OWNERS_CORRECTED, an_owner_was_corrected, measures_as_booked
+from clearledger.projections.intraday.methods import EXCLUDED_NOON, ReviewKeepingExcludedNoon, day_has_verifications
 from clearledger.projections.methods import Methods, Superseded, Worked
 
 CallOn = Callable[[Facts, Case, datetime, datetime | None], Worked[CallIssued]]
@@ -17,8 +17,8 @@ CallOn = Callable[[Facts, Case, datetime, datetime | None], Worked[CallIssued]]
 BREACH_METHODS = Methods(
     "breach",
     BreachFinder(),
-    (Superseded(BreachFinder(review=ReviewKeepingExcludedNoon), EXCLUDED_NOON),),
+    (Superseded(BreachFinder(review=ReviewKeepingExcludedNoon), EXCLUDED_NOON, day_has_verifications),),
 )
 CALL_METHODS = Methods[CallOn](
-    "call", call_on, (Superseded(partial(call_on, read=measures_as_booked), OWNERS_CORRECTED),)
+    "call", call_on, (Superseded(partial(call_on, read=measures_as_booked), OWNERS_CORRECTED, an_owner_was_corrected),)
 )

@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from clearledger.domain.calls.events import SufficiencyTested
-from clearledger.domain.events import Entry
+from clearledger.domain.events import Decision, Entry
 from clearledger.domain.fund.allocation_events import Allocation
 from clearledger.domain.fund.deficits import total_deficit
 from clearledger.domain.fund.measures import DailyRecorded, DayMeasures
 from clearledger.domain.fund.membership import MembershipChanges
 from clearledger.domain.fund.size_events import FundSized
+from clearledger.domain.members.events import AccountsRecorded, MemberRecorded
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, end_of
 from clearledger.projections.facts import Facts
@@ -19,6 +20,7 @@ from clearledger.projections.fund.balances import deposit_histories
 from clearledger.projections.fund.resizing import Resizer
 from clearledger.projections.fund.size import require_size_in_force, size_in_force, size_month
 from clearledger.projections.fund.sufficiency import SufficiencyTester
+from clearledger.projections.log import Log
 from clearledger.projections.methods import Methods, Superseded, Worked
 
 SizeMonth = Callable[[Facts, Month, Money | None], Worked[FundSized]]
@@ -62,6 +64,25 @@ class AllocatorOnRowsAsBooked(AllocatorThatHoldsTheLatestShares):
     read_measures = staticmethod(measures_as_booked)
 
 
+def an_owner_was_corrected(log: Log, _: Entry[Decision]) -> bool:
+    return any(entry.envelope.reason for entry in log.select(AccountsRecorded))
+
+
+def _shares_were_held(_: Log, entry: Entry[Allocation]) -> bool:
+    return entry.event.held_from is not None
+
+
+def _a_member_has_left(log: Log, entry: Entry[Allocation]) -> bool:
+    members = entry.event.periods[0].contributions
+    return any(each.event.withdrawn and each.event.member in members for each in log.select(MemberRecorded))
+
+
+def _fund_may_be_another(log: Log, entry: Entry[SufficiencyTested]) -> bool:
+    """It is if the date had been tested before, or a month has been sized since."""
+    sized_since = log.select(FundSized, since=end_of(entry.event.date), until=entry.envelope.known)
+    return bool(sized_since or log.latest(SufficiencyTested, stream=entry.event.stream))
+
+
 OWNERS_CORRECTED = "When an account's owner is corrected, all of its rows count for the new owner and for nobody else."
 
 SIZING_METHODS = Methods[SizeMonth]("sizing", size_month)
@@ -73,6 +94,7 @@ SUFFICIENCY_METHODS = Methods[type[SufficiencyTester]](
         Superseded(
             TesterOnTheStressDatesFund,
             "The test uses the fund in force when it was first run, even if the stress date was in the month before.",
+            _fund_may_be_another,
         ),
     ),
 )
@@ -80,13 +102,20 @@ ALLOCATION_METHODS = Methods[type[Allocator]](
     "allocation",
     Allocator,
     (
-        Superseded(AllocatorOnRowsAsBooked, OWNERS_CORRECTED),
-        Superseded(AllocatorThatHoldsTheLatestShares, "Every month of one hold has the same shares."),
+        Superseded(AllocatorOnRowsAsBooked, OWNERS_CORRECTED, an_owner_was_corrected),
+        Superseded(
+            AllocatorThatHoldsTheLatestShares, "Every month of one hold has the same shares.", _shares_were_held
+        ),
         Superseded(
             AllocatorThatForgetsSetAmountsInAHold,
             "A contribution that was set in the month held is kept while the hold lasts.",
+            _shares_were_held,
         ),
-        Superseded(AllocatorThatChargesLeavers, "A member takes no part in an increase decided after it withdrew."),
+        Superseded(
+            AllocatorThatChargesLeavers,
+            "A member takes no part in an increase decided after it withdrew.",
+            _a_member_has_left,
+        ),
     ),
 )
 
