@@ -1,13 +1,14 @@
 """What a command may use while it holds the write lock."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from clearledger.commands.sheets.layout import ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
 from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.repairs.events import EntryRetracted
@@ -51,10 +52,10 @@ class NetWriter:
 
     def append(self, entries: Sequence[Entry[Event]]) -> None:
         self._stored.append(entries)
-        if any(isinstance(entry.event, EntryRetracted) for entry in entries):
+        if any(isinstance(entry.event, EntryRetracted | ClockReset) for entry in entries):
             self.log = NetLog.over(self._stored.log)
         else:
-            self.log = replace(self.log, stored=self._stored.log)
+            self.log = self.log.extended_to(self._stored.log)
 
 
 class Source(NamedTuple):
@@ -82,6 +83,7 @@ class Request:
     command_id: str
     clock: datetime
     at: datetime | None = None
+    dry_run: bool = False
 
 
 @dataclass
@@ -108,7 +110,7 @@ class Context:
 
     @property
     def now(self) -> datetime:
-        """The time at which this command's events become known. It never runs backwards."""
+        """The time at which this command's events become known. Only a reset of the clock takes it backwards."""
         if self.request.at:
             return self.request.at
         if self._previous:
@@ -121,6 +123,10 @@ class Context:
             return
         if not self.positions:
             self._check_backfill()
+        self.record_release()
+        self.positions += self._append([_with_current_method(event) for event in events], reason, source)
+
+    def record_release(self) -> None:
         if self.release:
             self._append([self.release], None, None)
             self.release = None
@@ -128,7 +134,11 @@ class Context:
                 f"This release's methods and roles are recorded at position {self.log.position}. "
                 "See `clearledger show restatements` for any figure that it calculates differently."
             )
-        self.positions += self._append([_with_current_method(event) for event in events], reason, source)
+
+    def record_at_the_clock(self, reset: ClockReset, reason: str) -> None:
+        """Records a reset, after which `now` is the clock's time."""
+        self._previous = None
+        self.record(reset, reason=reason)
 
     def _append(self, events: Sequence[Event], reason: str | None, source: str | None) -> list[int]:
         versions: dict[str, int] = {}

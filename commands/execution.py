@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 from clearledger.commands.authority import require_role
+from clearledger.commands.clock.confirm import ConfirmClock
+from clearledger.commands.clock.jumps import check_jump
 from clearledger.commands.command import Command
 from clearledger.commands.context import Context, Files, NetWriter, Progress, Request, StoredWriter
 from clearledger.commands.release import release_to_record
+from clearledger.projections.clock.warning import ahead_notes
 from clearledger.projections.view import Row
 
 
@@ -26,5 +29,10 @@ def execute(command: Command, request: Request, writer: StoredWriter, files: Fil
     require_role(context, f"`{command.name}`", command.roles, command.clause)
     if context.log.position:
         context.release = release_to_record(context.log)
+    before = context.log
     result = command.run(context)
+    if not isinstance(command, ConfirmClock):
+        # Only now is it known whether the command writes. A refusal undoes its transaction.
+        context.notes += check_jump(before, request, bool(context.positions))
+    context.notes += ahead_notes(context.log, request.clock)
     return Outcome(command.name, result.message, tuple(context.positions), tuple(result.rows), tuple(context.notes))

@@ -21,6 +21,7 @@ NAMES = (
     "committee",
     "rules",
     "repairs",
+    "clock",
 )
 
 

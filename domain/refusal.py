@@ -32,6 +32,7 @@ class Code(StrEnum):
     FAULT = "fault", "The server failed in a way that it should not. Its own log has the details."
     LAST_ADMINISTRATOR = "last-administrator", "The change would leave nobody able to grant roles."
     BAD_TIME = "bad-time", "A time is in the future, or `at` is before the previous entry."
+    CLOCK_JUMP = "clock-jump", "The clock is years past the last entry, and nobody has confirmed the date."
     BACKFILL_CLOSED = "backfill-closed", "`at` was given, but the ledger is not loading history."
     BAD_VALUE = "bad-value", "A field of a command or question is missing, unknown or unreadable."
     BAD_FILE = "bad-file", "A file cannot be read, or has bad cells."

@@ -75,7 +75,7 @@ class StoredLog(Protocol):
 
 
 class Log(StoredLog, Protocol):
-    """The log without what has been retracted. Only `entry` still gives any event as it was stored."""
+    """The log without what has been retracted. Only `entry` still gives a retracted event."""
 
     @property
     def retractions(self) -> Retractions: ...

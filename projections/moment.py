@@ -17,6 +17,8 @@ class Moment:
     as_of: datetime
     known_at: datetime
     restated: bool = False
+    clock: datetime | None = None
+    """The real time, if the question is about the ledger as it stands. The ledger may be ahead of it."""
 
     @property
     def log(self) -> Log:
@@ -37,8 +39,11 @@ class Moment:
 def moment_in(
     stored: StoredLog, now: datetime, as_of: datetime | None, known_at: datetime | int | None, restated: bool = False
 ) -> Moment:
-    log = NetLog.over(stored)
+    # The log is cut before it is read, so that a later reset of the clock changes no earlier answer.
+    log = stored
+    clock = None
     if known_at is None:
+        clock = now
         # A clock that has stepped back must not hide what was recorded.
         known = max(now, log.entry(log.position).envelope.known)
     elif isinstance(known_at, int):
@@ -51,8 +56,9 @@ def moment_in(
         known = log.entry(max(1, known_at)).envelope.known
         log = log.at(known_at)
     else:
-        known, log = known_at, log.at(log.position_known_by(known_at))
-    return Moment(Facts(log), as_of or known, known, restated)
+        known = known_at
+        log = log.at(log.position_known_by(known_at))
+    return Moment(Facts(NetLog.over(log)), as_of or known, known, restated, clock)
 
 
 def just_after(log: Log, entry: Entry[Event]) -> Moment:

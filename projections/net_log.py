@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, cast
 
+from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.projections.log import E, IndexEntry, Search, StoredLog, T
+from clearledger.projections.redated_log import with_resets
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,20 @@ class NetLog:
     all_retractions: Sequence[Entry[EntryRetracted]]
     folded: dict[int, Retractions]
     """By how many retractions there had been. Every position of one log shares it."""
+    resets: Sequence[ClockReset] = ()
+    """The resets of the clock that `stored` is read with."""
 
     @classmethod
-    def over(cls, stored: StoredLog) -> "NetLog":
-        return cls(stored, stored.select(EntryRetracted), {})
+    def over(cls, stored: StoredLog, resets_before: int | None = None) -> "NetLog":
+        """To read the log as an entry's command did, give its position: later resets of the clock are then ignored."""
+        before = stored.at(resets_before - 1) if resets_before else stored
+        resets = tuple(entry.event for entry in before.select(ClockReset))
+        redated = with_resets(stored, resets)
+        return cls(redated, redated.select(EntryRetracted), {}, resets)
+
+    def extended_to(self, stored: StoredLog) -> "NetLog":
+        """The same log after an append that neither retracts nor resets."""
+        return replace(self, stored=with_resets(stored, self.resets))
 
     @property
     def position(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, cast
 
+from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.repairs.events import DecisionUpheld
@@ -97,6 +98,7 @@ class Restater:
         self._log = facts.log
         self._until = until
         self._later = LaterEvents(facts)
+        self._resets = [entry.event for entry in facts.log.select(ClockReset)]
         self._recomputer = Recomputer(facts.log)
         self._shared: dict[Hashable, Any] = {}
         self._moved_types: set[type[Event]] = set()
@@ -131,6 +133,9 @@ class Restater:
         later = self._later.after(entry, kind)
         is_superseded = entry.event.method < kind.methods.number
         has_new_inputs = bool(later) or any(self._has_changed(event, entry) for event in kind.rests_on)
+        if any(reset.redates(entry.position) for reset in self._resets):
+            # It was decided at a false time, and the true one may give another outcome.
+            has_new_inputs = True
         if not (has_new_inputs or is_superseded):
             return None
         restated_log = RestatedLog(self._log, self.moved)

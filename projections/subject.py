@@ -8,6 +8,7 @@ from enum import Enum
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from clearledger.domain.access.roles import Role
+from clearledger.domain.clock.redating import Redating, with_true_times
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
@@ -87,6 +88,20 @@ def recorded_straight_after(log: Log, entry: Entry[Event], *kinds: type[Event]) 
         yield following
 
 
+def replace_false_times(facts: Facts, event: Event, redating: Redating) -> Event:
+    return with_true_times(event, redating)
+
+
+def not_before_its_month(facts: Facts, event: Any, redating: Redating) -> Event:
+    """For an event that holds from when it is entered, or from the start of its `month` if that is later."""
+    corrected: Event = with_true_times(event, redating, not_before=event.month.start)
+    return corrected
+
+
+def keep_its_times(facts: Facts, event: Event, redating: Redating) -> Event:
+    return event
+
+
 @dataclass(frozen=True, kw_only=True)
 class EventKind:
     """Some events of a subject that are treated alike."""
@@ -106,6 +121,10 @@ class EventKind:
     """Given the event, gives filters that keep `event` from reading rows that it cannot move."""
     is_cited: bool = True
     """Whether `explain` lists it among the events behind a row. Nearly every row reads the rules and the calendar."""
+    redate: Callable[[Facts, Any, Redating], Event] = replace_false_times
+    """Given an event entered while the ledger was ahead of the clock, gives it as it is read after a reset."""
+    left_by_reset: Callable[[Moment, Any, datetime], Task | None] | None = None
+    """Given such an entry, and the time from which a date is suspect, finds what only a person can put right."""
 
 
 @dataclass

@@ -14,6 +14,7 @@ from clearledger.projections.view import View
 
 # Each is a folder with a `subject.py`. Views and tasks are shown in this order.
 NAMES = (
+    "clock",
     "requirements",
     "fund",
     "intraday",

@@ -169,6 +169,6 @@ class Commands(Handle):
         files: LocalFiles | None = None,
     ) -> Outcome:
         # The clock is read after the lock is taken, so that times follow positions.
-        request = Request(str(signature.actor), command_id or uuid4().hex, datetime.now(UTC), signature.at)
+        request = Request(str(signature.actor), command_id or uuid4().hex, datetime.now(UTC), signature.at, dry_run)
         outcome = execute(command, request, writer, files or self._files, self._progress)
         return replace(outcome, dry_run=dry_run)

@@ -28,6 +28,7 @@ from clearledger.projections.audit.member_scope import MemberScope
 from clearledger.projections.audit.sources import explanation
 from clearledger.projections.audit.state import state_at
 from clearledger.projections.audit.views import view_named
+from clearledger.projections.clock.warning import clock_notes, redating_notes
 from clearledger.projections.document import Document
 from clearledger.projections.moment import moment_in
 from clearledger.projections.net_log import NetLog
@@ -47,7 +48,8 @@ class Queries(Handle):
                 if self._member
                 else chosen.answer(moment, wanted)
             )
-            return Answer(*stamp(moment), chosen.columns, found.rows, tuple(found.notes), asked.restated)
+            notes = (*found.notes, *clock_notes(moment))
+            return Answer(*stamp(moment), chosen.columns, found.rows, notes, asked.restated)
 
     def convert(self, positions: File, *, from_date: When, to_date: When, **options: object) -> Answer:
         """A file of positions on one day, as the contracts that they are on another. It records nothing."""
@@ -69,10 +71,10 @@ class Queries(Handle):
         asked = validated(ViewQuestion, "explain", {"as_of": as_of, "known_at": known_at, "restated": restated})
         with self._moment(asked, asked.restated) as moment:
             if self._member:
-                return Explanation(
-                    *stamp(moment), MemberScope(self._member, moment).explain(chosen, key), asked.restated
-                )
-            return Explanation(*stamp(moment), explanation(chosen, moment, key), asked.restated)
+                working = MemberScope(self._member, moment).explain(chosen, key)
+            else:
+                working = explanation(chosen, moment, key)
+            return Explanation(*stamp(moment), working, asked.restated, clock_notes(moment))
 
     def history(self, **filters: object) -> Answer:
         """Events in log order, with the filters of `clearledger history`."""
@@ -84,7 +86,7 @@ class Queries(Handle):
                 if self._member
                 else history.history(moment.facts, wanted)
             )
-            return Answer(*stamp(moment), history.COLUMNS, rows)
+            return Answer(*stamp(moment), history.COLUMNS, rows, clock_notes(moment))
 
     def diff(self, view: str, **options: object) -> Document:
         """What changed in a view from one point to another, with the options of `clearledger diff`."""
@@ -107,7 +109,8 @@ class Queries(Handle):
     def event(self, position: int) -> Document:
         """One event in full, with the figures before and after it."""
         with self._store.reading() as log:
-            return Document(f"Position {position}", {"position": position}, event_tables(NetLog.over(log), position))
+            tables = event_tables(NetLog.over(log, resets_before=position + 1), position)
+            return Document(f"Position {position}", {"position": position}, tables, redating_notes(log, position))
 
     def report(self, **options: object) -> Document:
         """Every view at one moment."""
@@ -115,6 +118,7 @@ class Queries(Handle):
         with self._store.reading() as log:
             moment = moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at, asked.restated)
             tables, notes = state_at(moment, asked.views)
+            notes += clock_notes(moment)
             root = b64encode(Tree(log.at(moment.log.position).leaves()).root()).decode()
         title = f"The ledger as of {clock_text(moment.as_of)}"
         if asked.restated:

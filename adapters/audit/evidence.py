@@ -3,6 +3,7 @@
 import json
 from hashlib import sha256
 from pathlib import Path
+from typing import cast
 from zipfile import ZipFile
 
 from clearledger.adapters.audit import lines
@@ -19,6 +20,7 @@ from clearledger.commands.execution import Outcome
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.audit.merkle import is_included, leaf_hash
 from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey
+from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code
 from clearledger.domain.rules.rulebook import RuleAdopted
@@ -64,7 +66,10 @@ def write_pack(
 ) -> Outcome:
     require_covered(entry.position, checkpoint)
     tree = held_tree(log, checkpoint)
-    traced = TracedLog(NetLog.over(log.at(checkpoint.size)))
+    traced = TracedLog(NetLog.over(log.at(checkpoint.size), resets_before=entry.position))
+    # The pack shows the decision as it was made, with the resets of the clock that its inputs were read by.
+    entry = cast("Entry[Decision]", traced.entry(entry.position))
+    traced.at(entry.position).select(ClockReset)
     findings = _findings_on(traced, entry.position)
     require_sound(findings, "The decision", Code.DAMAGED_LEDGER, "See `clearledger verify`.")
     workbook, accounts, notes = reperformance(traced, entry, scope)
@@ -118,7 +123,7 @@ def verify_pack(path: Path, key: PublicKey) -> tuple[Document, list[Checkpoint]]
     held = ""
     if position and position in proven:
         with extract_of(list(proven.values()), checkpoint.size) as log:
-            findings += _findings_on(NetLog.over(log), position)
+            findings += _findings_on(NetLog.over(log, resets_before=position), position)
         what = proven[position][0].event.describe()
         inputs = count(len(proven) - 1, "event")
         held = f"{what}. It follows from {inputs}, all in the log that {key.label} signed."

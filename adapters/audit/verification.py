@@ -1,9 +1,9 @@
 """Verifying a whole ledger."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 
 from clearledger.adapters.audit.findings import UNSOUND, Finding, LogCheck, decision_findings, verdict
+from clearledger.adapters.audit.readings import Readings
 from clearledger.adapters.audit.scan import Scan, stray
 from clearledger.adapters.store import inspection
 from clearledger.adapters.store.inspection import SideTableCursor
@@ -15,18 +15,14 @@ from clearledger.adapters.store.schema import (
     index_versions,
 )
 from clearledger.adapters.store.store import Store
+from clearledger.commands.audit.resets import reset_fault
 from clearledger.commands.audit.retractions import retraction_fault
 from clearledger.commands.context import Progress
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import Checkpoint, PublicKey, to_base64
-from clearledger.domain.events import Entry
 from clearledger.domain.refusal import Refusal
-from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.wording import count
 from clearledger.projections.document import Document
-from clearledger.projections.log import Search
-from clearledger.projections.net_log import NetLog
-from clearledger.projections.recompute import Recomputer
 
 NO_CHECKPOINT = (
     "No checkpoint was given. Without one that is kept elsewhere, a log cut short or written anew cannot be told "
@@ -48,12 +44,11 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
         # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
         log = SqlLog(connection, check.last, stale_kinds=layout.index_versions.stale_kinds(), check_leaves=False)
         if index.exists and subjects.exists:
-            net = _net_log(log)
-            findings += _repair_findings(net)
-            recomputer = Recomputer(net)
+            readings = Readings(log)
+            findings += _repair_findings(readings)
             for done, position in enumerate(check.decisions):
                 progress("Working out decisions", done, len(check.decisions))
-                findings += decision_findings(recomputer, position)
+                findings += decision_findings(readings.recomputer_for(position), position)
         if any(each.check == "index" for each in findings):
             notes.append("If only the index is at fault, `clearledger rebuild` makes it again. Then verify again.")
         if not tables.is_guarded():
@@ -70,21 +65,17 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
     return verdict("the ledger", findings, about, held, notes)
 
 
-def _net_log(log: SqlLog) -> NetLog:
-    """A retraction that cannot be read is a finding of the scan's, and takes nothing back here."""
-    retractions = []
-    for each in log.index_entries(Search([EntryRetracted.kind])):
-        with suppress(*UNSOUND, Refusal):
-            entry = log.entry(each.position)
-            if isinstance(entry.event, EntryRetracted):
-                retractions.append(Entry(entry.envelope, entry.event))
-    return NetLog(log, retractions, {})
-
-
-def _repair_findings(log: NetLog) -> Iterator[Finding]:
-    for entry in log.all_retractions:
+def _repair_findings(readings: Readings) -> Iterator[Finding]:
+    for reset in readings.resets:
         try:
-            fault = retraction_fault(log, entry)
+            fault = reset_fault(readings.log_for(reset.position), reset)
+        except (*UNSOUND, Refusal):
+            fault = "It cannot be checked against the entries that it redates."
+        if fault:
+            yield Finding(reset.position, "log", fault)
+    for entry in readings.retractions:
+        try:
+            fault = retraction_fault(readings.log_for(entry.position), entry)
         except (*UNSOUND, Refusal):
             fault = "It cannot be checked against the entry that it retracts."
         if fault:

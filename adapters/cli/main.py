@@ -33,6 +33,7 @@ SECTIONS = {
         "retract": ("commands", "Take back a fact, a decision, a call or a payment."),
         "redecide": ("commands", "Decide again whatever is out of date."),
         "uphold": ("commands", "Let an out-of-date decision stand."),
+        "clock": ("commands", "Confirm a jump of the clock, or bring the ledger back from one."),
     },
     "Change the rules": {
         "replay": ("replay", "Run history under a proposed rule."),

@@ -18,6 +18,7 @@ _STATUSES = {
         Code.OUT_OF_ORDER,
         Code.MONTH_CLOSED,
         Code.BACKFILL_CLOSED,
+        Code.CLOCK_JUMP,
         Code.LAST_ADMINISTRATOR,
         Code.NEEDS_APPROVAL,
         Code.NEEDS_DETERMINATION,

@@ -16,6 +16,7 @@ from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import day_of
 from clearledger.projections.access.tokens import Caller, caller_named, token_in_force
+from clearledger.projections.clock.warning import ahead_notes
 from clearledger.projections.net_log import NetLog
 
 
@@ -82,3 +83,8 @@ class Served(Ledger):
         with self._store.reading() as log:
             entry = log.at(position).latest(SnapshotObserved, until=as_of)
             return day_of(entry.event.time) if entry else None
+
+    def clock_notes(self) -> tuple[str, ...]:
+        """The console pins each page's questions to a position, so their answers do not carry these."""
+        with self._store.reading() as log:
+            return ahead_notes(log, datetime.now(UTC))

@@ -28,3 +28,4 @@ class Explanation:
     position: int
     working: Step
     restated: bool = False
+    notes: tuple[str, ...] = ()

@@ -59,14 +59,15 @@ def explanation_report(explanation: Explanation, depth: int) -> Report:
     working = explanation.working
 
     def for_people() -> list[str]:
-        lines = _heading("Working", explanation) + tree(working, depth)
+        lines = [*_heading("Working", explanation), *map(printable, explanation.notes), *tree(working, depth)]
         deepest = depth_of(working)
         if deepest > depth:
             lines += ["", f"For every input, add --depth {deepest}."]
         return lines
 
     columns = ("level", "label", "value", "clause", "version", "positions")
-    document = Document("Working", _stamp(explanation), {"rows": Table(columns, list(_flattened(working, 0)))})
+    tables = {"rows": Table(columns, list(_flattened(working, 0)))}
+    document = Document("Working", _stamp(explanation), tables, explanation.notes)
     return Report(document, for_people, {"working": working})
 
 

@@ -15,6 +15,7 @@ from clearledger.adapters.store.index_versions import current_versions
 from clearledger.adapters.store.schema import event_index, event_subjects, instant, microseconds
 from clearledger.adapters.store.stored_bytes import read_checked, read_leaves, read_unchecked
 from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Entry, Event
 from clearledger.projections.log import E, IndexEntry, Search, T
 
@@ -27,6 +28,7 @@ _index = event_index.c
 # Each statement is built once, since building one takes longer than running it.
 # Adding an empty string makes the planner use the range of positions, and not the whole index of kinds.
 _KINDS_AFTER = select(_index.kind + "").distinct().where(_index.position > bindparam("after"))
+_RESETS = select(_index.position, _index.known).where(_index.kind == ClockReset.kind)
 _BOUNDS = {
     "stream": _index.stream == bindparam("stream"),
     "since": _index.effective >= bindparam("since"),
@@ -97,8 +99,14 @@ class SqlLog:
         return read_leaves(self.connection, self.position)
 
     def position_known_by(self, time: datetime) -> int:
-        # Known times never run backwards, so what was known by a time is a prefix of the log.
+        # Known times run backwards only at a reset of the clock, so the search keeps between two of those.
         query = select(_index.position).where(_index.known <= microseconds(time))
+        for position, known in self.connection.execute(_RESETS):
+            # Adding zero keeps the planner on the index of known times.
+            if position > self.position:
+                query = query.where(_index.position + 0 < position)
+            elif known <= microseconds(time):
+                query = query.where(_index.position + 0 >= position)
         found = self.connection.scalar(query.order_by(_index.known.desc(), _index.position.desc()).limit(1))
         return min(found or 0, self.position)
 

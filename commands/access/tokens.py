@@ -27,7 +27,8 @@ class IssueToken(Command):
     def run(self, context: Context) -> Result:
         if not grants(context.log, self.user):
             context.notes.append(f"{self.user} holds no role, so the token opens nothing until one is granted.")
-        expires = context.now + timedelta(days=self.days)
+        # A token is checked against the real clock, even while the ledger is ahead of it.
+        expires = context.request.clock + timedelta(days=self.days)
         issued = TokenIssued(token=self.token, user=self.user, digest=self.digest, expires=expires)
         context.record(issued)
         return Result(f"{issued.describe()}.")

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 from clearledger.commands.access.opening import OpenLedger
 from clearledger.commands.audit.format_1 import FORMAT_1_ROLES
+from clearledger.commands.clock.reset import ResetClock
 from clearledger.commands.release import roles_declared
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked
 from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import listing
@@ -107,6 +109,11 @@ def _times(entry: Entry[Event], previous: Envelope | None) -> Iterator[str]:
     envelope = entry.envelope
     if envelope.effective != (effective := entry.event.takes_effect() or envelope.known):
         yield f"It is dated {clock_text(envelope.effective)}, but takes effect at {clock_text(effective)}."
+    if isinstance(entry.event, ClockReset):
+        if envelope.command != ResetClock.name or envelope.backfilled:
+            yield f"It resets the clock, but was not recorded by `{ResetClock.name}` at the time."
+        # A reset is known at the clock's time, whatever came before it.
+        previous = None
     if previous and envelope.known < previous.known:
         yield f"It was known at {clock_text(envelope.known)}, before the event that it follows."
     if envelope.backfilled and previous and not previous.backfilled:

@@ -2,7 +2,7 @@
 
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked, TokenIssued, TokenRevoked
 from clearledger.domain.access.release import ReleaseRecorded
-from clearledger.projections.access.tokens import TOKENS
+from clearledger.projections.access.tokens import TOKENS, redate_token
 from clearledger.projections.access.users import USERS
 from clearledger.projections.subject import EventKind, InMembersHistory, NotRetractable, Subject, no_tasks
 
@@ -25,6 +25,7 @@ SUBJECT = Subject(
             retraction=NotRetractable(
                 "Use `clearledger user revoke`, `user grant` or `user revoke-token`, which hold from now."
             ),
+            redate=redate_token,
         ),
     ),
     decisions=(),

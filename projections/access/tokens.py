@@ -6,8 +6,11 @@ from datetime import datetime
 
 from clearledger.domain.access.events import TokenIssued, TokenRevoked
 from clearledger.domain.access.roles import Role
-from clearledger.domain.events import subject
+from clearledger.domain.clock.redating import Redating
+from clearledger.domain.events import Event, subject
+from clearledger.domain.values.times import ONE_DAY
 from clearledger.projections.access.users import grants
+from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
@@ -38,13 +41,27 @@ def tokens_of(log: Log, user: str) -> list[TokenIssued]:
     return [entry.event for entry in log.select(TokenIssued, subjects=[subject("user", user)])]
 
 
+def redate_token(facts: Facts, event: Event, redating: Redating) -> Event:
+    """A token whose whole days were counted from the false time has them counted from the true one."""
+    if not isinstance(event, TokenIssued):
+        return event
+    life = event.expires - redating.false
+    if life.days < 1 or life % ONE_DAY:
+        return event
+    return event.model_copy(update={"expires": redating.true + life})
+
+
 def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
+    time = moment.as_of
+    if moment.clock and time == moment.known_at:
+        # The server goes by the real clock, even while the ledger is ahead of it.
+        time = moment.clock
     revoked = {entry.event.token for entry in moment.log.select(TokenRevoked, until=moment.as_of)}
     for entry in moment.log.select(TokenIssued, until=moment.as_of):
         token = entry.event
         if token.token in revoked:
             status = "revoked"
-        elif token.expires <= moment.as_of:
+        elif token.expires <= time:
             status = "expired"
         else:
             status = "valid"

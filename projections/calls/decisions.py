@@ -32,6 +32,7 @@ from clearledger.projections.calls.retraction import (
     steps_that_move_no_money,
 )
 from clearledger.projections.calls.views import explain_breach, explain_call
+from clearledger.projections.calls.wrong_clock import call_held_too_long, redate_breach, redate_call
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.decisions import (
     INTRADAY_FACTS,
@@ -150,6 +151,7 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
     retraction=Retractable(
         roles=FRM, goes_with_it=steps_that_move_no_money, rests_on_it=needs_the_breach, is_a_step=True
     ),
+    redate=redate_breach,
     methods=BREACH_METHODS,
     rests_on=_RESTS_ON,
     order=lambda entry: _order(entry, entry.event.time, REVIEW_ORDER + 1),
@@ -194,6 +196,8 @@ CALL = DecisionKind[CallIssued, CallOn](
     for_members=InMembersHistory.DESCRIBED,
     retraction=Retractable(goes_with_it=release_of_the_call, rests_on_it=payments_on_the_call, is_a_step=True),
     approval_steps={CallApproved: "approved"},
+    redate=redate_call,
+    left_by_reset=call_held_too_long,
     methods=CALL_METHODS,
     rests_on=(*_RESTS_ON, BreachRecorded),
     order=lambda entry: _order(entry, entry.envelope.known, REVIEW_ORDER + 2),

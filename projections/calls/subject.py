@@ -12,6 +12,7 @@ from clearledger.projections.calls.decisions import BREACH, CALL, CASE_VIEWS, MO
 from clearledger.projections.calls.due import call_tasks
 from clearledger.projections.calls.retraction import needs_the_approval
 from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
+from clearledger.projections.calls.wrong_clock import redate_payment, released_too_soon
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 SUBJECT = Subject(
@@ -22,6 +23,7 @@ SUBJECT = Subject(
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
             retraction=Retractable(is_a_step=True),
+            redate=redate_payment,
         ),
         EventKind(
             events=(BreachSuperseded, CallDeclined, ProtectionRecommended, CallApproved, CallReleased),
@@ -29,6 +31,7 @@ SUBJECT = Subject(
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
             retraction=Retractable(rests_on_it=needs_the_approval, is_a_step=True),
+            left_by_reset=released_too_soon,
         ),
     ),
     decisions=(BREACH, MONITORED_BREACH, CALL),

@@ -60,6 +60,7 @@ from clearledger.projections.fund.resizing import Resizer
 from clearledger.projections.fund.retraction import changes_to_the_allocation, needs_the_size, releases_by_the_sizing
 from clearledger.projections.fund.size import size_of
 from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of
+from clearledger.projections.fund.wrong_clock import tested_a_later_month
 from clearledger.projections.log import Log
 from clearledger.projections.subject import (
     DecisionKind,
@@ -72,6 +73,7 @@ from clearledger.projections.subject import (
     always_stands,
     by_stream,
     by_stream_and_time,
+    not_before_its_month,
 )
 
 FUND_VIEWS = ("fund", "contributions", "deposits", "increases")
@@ -172,6 +174,7 @@ RESIZING = DecisionKind(
     moves=FUND_VIEWS,
     for_members=InMembersHistory.MENTIONED,
     retraction=Retractable(roles=OFFICER),
+    left_by_reset=tested_a_later_month,
     methods=RESIZING_METHODS,
     rests_on=(StressRecorded, *_MEMBERS, *_INCREASES, RuleAdopted, FundSized, ResizeTested),
     rests_on_record=(CallIssued, CollateralLockedUp, CallDeclined, ProtectionRecommended, CallPaid, CallReleased),
@@ -317,6 +320,7 @@ ALLOCATION = DecisionKind[Allocation, type[Allocator]](
     moves=FUND_VIEWS,
     for_members=InMembersHistory.MENTIONED,
     retraction=Retractable(roles=OFFICER, goes_with_it=changes_to_the_allocation),
+    redate=not_before_its_month,
     methods=ALLOCATION_METHODS,
     rests_on=(
         DailyRecorded,

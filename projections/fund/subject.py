@@ -22,6 +22,7 @@ from clearledger.projections.fund.due import fund_tasks
 from clearledger.projections.fund.movement import MOVEMENT
 from clearledger.projections.fund.retraction import ending_by_the_review, needs_the_increase
 from clearledger.projections.fund.size_views import FUND, INCREASES, SIZES
+from clearledger.projections.fund.wrong_clock import increase_lasts_too_long, redate_officers_entry
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 OFFICERS_ENTRIES = EventKind(
@@ -38,6 +39,8 @@ OFFICERS_ENTRIES = EventKind(
     moves=FUND_VIEWS,
     for_members=InMembersHistory.DESCRIBED,
     retraction=Retractable(goes_with_it=ending_by_the_review, rests_on_it=needs_the_increase),
+    redate=redate_officers_entry,
+    left_by_reset=increase_lasts_too_long,
 )
 
 SUBJECT = Subject(

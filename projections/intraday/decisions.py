@@ -43,6 +43,7 @@ from clearledger.projections.subject import (
     always_stands,
     by_stream,
     by_stream_and_time,
+    not_before_its_month,
 )
 
 INTRADAY_VIEWS = ("verifications", "charges")
@@ -162,6 +163,7 @@ RECHARGING = replace(
     events=(ChargesChanged,),
     slot=by_stream_and_time,
     retraction=Retractable(roles=OFFICER),
+    redate=not_before_its_month,
     recompute=_recompute_change,
 )
 

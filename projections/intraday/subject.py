@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from clearledger.domain.access.roles import FRM
+from clearledger.domain.clock.redating import Redating, with_true_times
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.intraday.overrides import (
     ChargeRecommended,
@@ -59,6 +60,14 @@ def _approval_chain(log: Log, entry: Entry[OverrideEvent]) -> ApprovalChain | No
     return ApprovalChain(steps, log.select(RiskCommitteeNotified, stream=entry.event.stream))
 
 
+def _redate_step(facts: Facts, event: OverrideEvent, redating: Redating) -> OverrideEvent:
+    """An approval holds no earlier than the month that was recommended."""
+    recommended: list[Entry[ChargeRecommended | ParametersRecommended]]
+    recommended = facts.log.select(ChargeRecommended, ParametersRecommended, stream=event.stream)
+    start = max((entry.event.month.start for entry in recommended), default=None)
+    return with_true_times(event, redating, not_before=start)
+
+
 SUBJECT = Subject(
     events=(
         EventKind(
@@ -83,6 +92,7 @@ SUBJECT = Subject(
             retraction=Retractable(rests_on_it=_later_steps, approval_chain=_approval_chain, is_a_step=True),
             redact=_own_part_of_override,
             approval_steps=_OVERRIDE_STEPS,
+            redate=_redate_step,
         ),
     ),
     decisions=(CHARGING, RECHARGING, REVIEWING),

@@ -234,7 +234,8 @@ class Screen:
     def respond(self, template: str, title: str, status: int = 200, **values: Any) -> Response:
         """Renders the page; or, if the URL asks for a format, downloads the table that it names."""
         if "format" not in self.query or status != 200:
-            return rendered(template, status, screen=self, title=title, **values)
+            clock_notes = self.visit.ledger.clock_notes()
+            return rendered(template, status, screen=self, title=title, clock_notes=clock_notes, **values)
         form = paging_of({"format": self.query["format"]}).format
         name = self.query.get("table", "")
         if name not in self._tables:

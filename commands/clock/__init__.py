@@ -1,0 +1,1 @@
+"""Guarding against a wrong clock, and recovering from one."""
