@@ -34,6 +34,7 @@ from clearledger.projections.calls.retraction import (
     steps_that_move_no_money,
 )
 from clearledger.projections.calls.views import explain_breach, explain_call
+from clearledger.projections.calls.wrong_clock import call_held_too_long, redate_breach, redate_call
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.decisions import (
     INTRADAY_FACTS,
@@ -158,6 +159,7 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
         rests_on_it=needs_the_breach,
         otherwise="leave it. A call on it is ended with `clearledger call cancel`",
     ),
+    redate=redate_breach,
     methods=BREACH_METHODS,
     rests_on=_RESTS_ON,
     order=lambda entry: _order(entry, entry.event.time, REVIEW_ORDER + 1),
@@ -207,6 +209,8 @@ CALL = DecisionKind[CallIssued, CallOn](
         in_its_place=rivals_on_the_breach,
     ),
     approval_steps={CallApproved: "approved"},
+    redate=redate_call,
+    left_by_reset=call_held_too_long,
     methods=CALL_METHODS,
     rests_on=(*_RESTS_ON, BreachRecorded),
     order=lambda entry: _order(entry, entry.envelope.known, REVIEW_ORDER + 2),

@@ -12,6 +12,7 @@ from clearledger.projections.calls.decisions import BREACH, CALL, CASE_VIEWS, MO
 from clearledger.projections.calls.due import call_tasks
 from clearledger.projections.calls.retraction import CANCEL_THE_CALL, needs_the_approval, rivals_on_the_breach
 from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
+from clearledger.projections.calls.wrong_clock import redate_payment, released_too_soon
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 SUBJECT = Subject(
@@ -22,6 +23,7 @@ SUBJECT = Subject(
             moves=CASE_VIEWS,
             for_members=InMembersHistory.DESCRIBED,
             retraction=Retractable(in_its_place=rivals_on_the_breach),
+            redate=redate_payment,
         ),
         EventKind(
             events=(BreachSuperseded, CallDeclined, ProtectionRecommended, CallApproved, CallReleased),
@@ -31,6 +33,7 @@ SUBJECT = Subject(
             retraction=Retractable(
                 rests_on_it=needs_the_approval, in_its_place=rivals_on_the_breach, otherwise=CANCEL_THE_CALL
             ),
+            left_by_reset=released_too_soon,
         ),
     ),
     decisions=(BREACH, MONITORED_BREACH, CALL),

@@ -44,6 +44,7 @@ from clearledger.projections.subject import (
     always_stands,
     by_stream,
     by_stream_and_time,
+    not_before_its_month,
 )
 
 INTRADAY_VIEWS = ("verifications", "charges")
@@ -163,6 +164,7 @@ RECHARGING = replace(
     events=(ChargesChanged,),
     slot=by_stream_and_time,
     retraction=Retractable(roles=OFFICER, approval_chain=chain_behind_the_change),
+    redate=not_before_its_month,
     recompute=_recompute_change,
 )
 

@@ -3,13 +3,17 @@
 from collections.abc import Collection
 
 from clearledger.domain.access.roles import FRM
+from clearledger.domain.clock.redating import Redating, with_true_times
+from clearledger.domain.events import Entry
 from clearledger.domain.intraday.overrides import (
     ChargeRecommended,
     OverrideEvent,
+    ParametersRecommended,
     ThresholdsReviewed,
 )
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
+from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charge_views import CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE
 from clearledger.projections.intraday.decisions import CHARGING, INTRADAY_VIEWS, RECHARGING, REVIEWING
 from clearledger.projections.intraday.due import intraday_tasks
@@ -27,6 +31,14 @@ def _own_part_of_override(event: OverrideEvent, member: str, accounts: Collectio
         own = {account: charge for account, charge in event.charges.items() if account in accounts}
         event = event.model_copy(update={"charges": own})
     return event
+
+
+def _redate_step(facts: Facts, event: OverrideEvent, redating: Redating) -> OverrideEvent:
+    """An approval holds no earlier than the month that was recommended."""
+    recommended: list[Entry[ChargeRecommended | ParametersRecommended]]
+    recommended = facts.log.select(ChargeRecommended, ParametersRecommended, stream=event.stream)
+    start = max((entry.event.month.start for entry in recommended), default=None)
+    return with_true_times(event, redating, not_before=start)
 
 
 SUBJECT = Subject(
@@ -58,6 +70,7 @@ SUBJECT = Subject(
             ),
             redact=_own_part_of_override,
             approval_steps=OVERRIDE_STEPS,
+            redate=_redate_step,
         ),
     ),
     decisions=(CHARGING, RECHARGING, REVIEWING),
