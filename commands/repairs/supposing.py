@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from clearledger.commands.context import Context
 from clearledger.domain.events import Entry, Event
@@ -15,7 +15,7 @@ from clearledger.projections.net_log import NetLog
 class _SupposedLog(NetLog):
     """Its last retractions are not stored. They have the positions that they would be given."""
 
-    end: int
+    end: int = field(kw_only=True)
 
     @property
     def position(self) -> int:
@@ -42,6 +42,6 @@ def supposing(context: Context, retractions: Iterable[EntryRetracted]) -> Contex
         changes = {"position": position, "known": context.now, "effective": context.now, "command_id": "supposed"}
         entries.append(Entry(last.model_copy(update=changes), retraction))
     supposed = copy(context)
-    supposed.facts = Facts(_SupposedLog(log.stored, entries, {}, entries[-1].position))
+    supposed.facts = Facts(_SupposedLog(log.stored, entries, {}, log.resets, end=entries[-1].position))
     supposed.notes = []
     return supposed
