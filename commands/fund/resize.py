@@ -18,7 +18,7 @@ from clearledger.domain.values.times import Month, start_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.calls.cases import cases_at
 from clearledger.projections.fund.resizing import Resizer, last_resize_test, may_resize
-from clearledger.projections.fund.size import require_size_in_force, size_of
+from clearledger.projections.fund.size import require_size_in_force, require_sufficiency, size_of
 from clearledger.projections.fund.sufficiency import standing_test
 
 
@@ -48,6 +48,7 @@ class Resize(Command):
             if not self.reason:
                 return Result(f"{standing.event.describe()}. One stress date resizes a month's fund at most once.")
             return decide_resize_again(context, standing, self.reason)
+        require_sufficiency(context.log, self.date, "1001(c)")
         tested = Resizer(context.facts, self.date, context.now, context.log.position).decision(size)
         if standing and tested.same_outcome(standing.event):
             return Result(f"{tested.describe()}.")

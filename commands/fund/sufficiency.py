@@ -8,6 +8,7 @@ from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.calls.events import BreachRecorded
 from clearledger.domain.values.times import start_of
 from clearledger.projections.calls.cases import cases_at, group_party
+from clearledger.projections.fund.size import require_sufficiency
 from clearledger.projections.fund.sufficiency import SufficiencyTester, standing_test, still_holds
 
 
@@ -31,6 +32,8 @@ class SufficiencyTest(Command):
         context.require_past(self.date)
         tested = SufficiencyTester(context.facts, self.date).decision(context.now)
         standing = standing_test(context.log, self.date)
+        if not standing:
+            require_sufficiency(context.log, self.date, "609(a)(5)")
         if standing and not self.reason and still_holds(context.facts, standing.event):
             # A fund that has grown since is no cause to refuse a plain repeat.
             tested = standing.event

@@ -76,12 +76,15 @@ def _tell_what_is_left(context: Context, left: Iterable[tuple[Restatement, str]]
     for restatement, command in left:
         position = restatement.entry.position
         uphold = f"let it stand with `clearledger uphold --position {position} --reason ...`"
+        retract = f"take it back with `clearledger retract --position {position} --reason ...`"
         refusal = restatement.refusal
         if refusal and not context.positions and command == REDECIDE:
             cause = f"Position {position} is out of date, and cannot be made again. {refusal.cause}"
-            raise Refusal(refusal.code, cause, f"{refusal.fix} Or {uphold}.")
+            raise Refusal(refusal.code, cause, f"{refusal.fix} Or {retract}, or {uphold}.")
         if refusal:
-            context.notes.append(f"Position {position} cannot be made again. {refusal.cause} Mend that, or {uphold}.")
+            context.notes.append(
+                f"Position {position} cannot be made again. {refusal.cause} Mend that, {retract}, or {uphold}."
+            )
         elif command != REDECIDE:
             what = restatement.entry.event.describe()
             context.notes.append(f"An officer must deal with {what}. Run `clearledger {command}`, or {uphold}.")

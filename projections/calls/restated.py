@@ -47,6 +47,9 @@ def _intraday_risk(moment: Moment, filters: Filters) -> Iterator[Row]:
     reviews = {entry.event.date: entry for entry in moment.log.select(DayReviewed, until=end_of(moment.day))}
     schedules: dict[int, Schedule] = {}
     for day, reviewed in reviews.items():
+        if not Schedule.in_force(moment.facts_behind(reviewed), end_of(day)):
+            # The charges were retracted, so there is no threshold to breach.
+            continue
         review = Review.of(
             moment.facts_behind(reviewed), day, min(moment.as_of, reviewed.envelope.known), restated=True
         )

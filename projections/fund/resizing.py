@@ -22,6 +22,7 @@ from clearledger.domain.fund.size_events import ResizeTested
 from clearledger.domain.fund.sizing import Resizing, resizing
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of, start_of
+from clearledger.domain.working import step
 from clearledger.projections.cases import whole_cases
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.size import size_month, sufficiency_on
@@ -46,8 +47,12 @@ class Resizer:
         return self.facts.rules.on(ResizingRule, self.day)
 
     def against(self, fund: Money) -> Resizing:
+        stress = sufficiency_on(self.facts.log, self.day, "1001(c)")
+        if not stress.cents:
+            label = f"Increase on the tests of {self.day}: none, since their results were retracted"
+            return Resizing(Money.ZERO, Money.ZERO, step(label, Money.ZERO, rule=self.rule))
         called = called_by_group(self._calls(), self._group_of, self.rule)
-        return resizing(sufficiency_on(self.facts.log, self.day, "1001(c)"), called, fund, self.rule)
+        return resizing(stress, called, fund, self.rule)
 
     def decision(self, size: FundSize) -> ResizeTested:
         before = size.before_test(self.day, self.time, self.position)

@@ -30,13 +30,18 @@ def stress_on(log: Log, day: date, purpose: Purpose) -> StressDay:
 
 
 def sufficiency_on(log: Log, day: date, clause: str) -> StressDay:
+    """A day whose results have all been retracted shows no exposure, so that its tests can be decided again."""
     stress = log.memo(("sufficiency", day), lambda: stress_on(log, day, "sufficiency"))
-    if stress.cents:
-        return stress
-    cause = f"Rule {clause}: there are no sufficiency stress results for {day}."
-    raise Refusal(
-        Code.MISSING_DAYS, cause, "Import a stress file whose rows for that day have the purpose `sufficiency`."
-    )
+    if not stress.cents and not log.retracted(StressRecorded, stream=stress_stream(day, "sufficiency")):
+        require_sufficiency(log, day, clause)
+    return stress
+
+
+def require_sufficiency(log: Log, day: date, clause: str) -> None:
+    if not log.latest(StressRecorded, stream=stress_stream(day, "sufficiency")):
+        cause = f"Rule {clause}: there are no sufficiency stress results for {day}."
+        fix = "Import a stress file whose rows for that day have the purpose `sufficiency`."
+        raise Refusal(Code.MISSING_DAYS, cause, fix)
 
 
 def temporary_increases(log: Log, until: datetime | None = None) -> dict[str, TemporaryIncrease]:

@@ -64,6 +64,9 @@ def test_a_void_call_leaves_its_top_up_under_called(past):
     # Money moves only when an officer says so.
     assert standing(past) == billions("1.2")
     assert [row["subject"] for row in due(past, "out-of-date")]
+    assert any(
+        "do not cover" in note and "$1,000,000,000.00" in note for note in retract(past, issued, dry_run=True).notes
+    )
     retract(past, issued)
     (task,) = due(past, "under-called")
     assert task["amount"] == billions("1")

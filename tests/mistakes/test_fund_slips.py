@@ -64,6 +64,27 @@ def test_a_corrected_exposure_is_followed_through_the_resize_into_the_next_month
     assert size(past, as_of="2026-01-30T12:00") == billions("50")
 
 
+def test_results_keyed_for_a_day_that_had_none_are_retracted_with_all_that_they_raised(past):
+    stray = exposure(on(january(past), "01-15T07:00"), "01-14", "7.6").positions[-1]
+    run_test(past, "01-14")
+    resize(past, "01-14")
+    retract(on(past, "01-15T09:00"), stray)
+    assert (size(past), size(past, restated=True)) == (billions("11"), billions("10"))
+    assert shown(past, "breaches", restated=True) == []
+    redecide(past)
+    assert size(past) == sum(contributions(past).values()) == billions("10")
+    assert [row["status"] for row in shown(past, "breaches")] == ["superseded"]
+    assert past.explain("fund", as_of=past.at).working.value == billions("10")
+    assert nothing_is_out_of_date(past)
+
+
+def test_a_day_whose_results_were_retracted_is_not_tested_for_the_first_time(past):
+    retract(past, exposure(on(january(past), "01-15T07:00"), "01-14", "7.6").positions[-1])
+    for test in (run_test, resize):
+        with past.refuses("missing-days", "no sufficiency stress results"):
+            test(past, "01-14")
+
+
 def test_an_upheld_decision_stands_until_something_more_changes(past):
     forty_keyed_for_four(past)
     past.do("uphold", position=position_of(past, "fund.resize-tested"), reason="Prudent")
