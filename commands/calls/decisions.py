@@ -70,7 +70,10 @@ def _calculate_call(context: Context, case: Case, due: datetime | None = None) -
     if not breach_holds(context.facts, breach, BREACH_METHODS.current) or _is_no_longer_noon(context, breach):
         test = "intraday review" if breach.observed else "fund test --reason ..."
         cause = f"Rule {case.clause}: the facts behind {case.id} have changed since it was found."
-        raise Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger {test} --date {day_of(breach.time)}` again.")
+        fix = f"Run `clearledger {test} --date {day_of(breach.time)}` again."
+        if not breach.observed and breach.party.account:
+            fix = f"Take it back with `clearledger retract --position {case.breach.position}`, and record it again."
+        raise Refusal(Code.OUT_OF_ORDER, cause, fix)
     call = call_on(context.facts, case, context.now, due).decision
     if call.release_on and call.release_on < day_of(context.now):
         cause = f"Rule {case.clause}: a call on {case.id} would have been released on {call.release_on}."

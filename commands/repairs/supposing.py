@@ -26,9 +26,8 @@ class _SupposedLog(NetLog):
         return replace(self, stored=stored, end=min(position, self.end))
 
     def entry(self, position: int) -> Entry[Event]:
-        if position > self.stored.position:
-            return next(each for each in self.all_retractions if each.position == position)
-        return super().entry(position)
+        own = [each for each in self.all_retractions if each.position == position]
+        return own[0] if own else super().entry(position)
 
 
 def supposing(context: Context, retractions: Iterable[EntryRetracted]) -> Context:

@@ -77,7 +77,9 @@ class Call:
         return self.release.position > then.position or self.release.event.time > then.known
 
     def held_against(self, party: Party) -> Money:
-        """The parts of this call that fall on the party. A part follows its member to another group."""
+        """The parts of this call that fall on the party. A part follows its member, and a call its account."""
+        if party.account and party.account == self.breach.party.account:
+            return self.amount
         parts = self.issued.event.parts
         return Money.total(parts[member] for member in (*party.members, *party.former) if member in parts)
 

@@ -67,11 +67,11 @@ def balance_histories(
     carried: dict[str, Money] = {}
 
     def carry(member: str, amount: Money, entry: Entry[Event]) -> None:
-        history = histories.get(survivors[member])
-        if history:
-            total = history[-1].amount - carried.get(member, Money.ZERO) + amount
-            history.append(Balance(entry.envelope.effective, total, entry.position))
-            carried[member] = amount
+        history = histories.setdefault(survivors[member], [])
+        before = history[-1].amount if history else Money.ZERO
+        total = before - carried.get(member, Money.ZERO) + amount
+        history.append(Balance(entry.envelope.effective, total, entry.position))
+        carried[member] = amount
 
     # The sort is stable, so a merger comes before any balance of the same instant.
     entries: list[Entry[Event]] = [*mergers, *deposits]

@@ -18,7 +18,9 @@ from clearledger.domain.calls.issued import Call
 from clearledger.domain.events import subject
 from clearledger.domain.members.roster import Members
 from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.values.times import day_of
 from clearledger.projections.cases import all_calls, case_entries, read_cases, whole_cases
+from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 
 
@@ -103,3 +105,14 @@ def free_breach_ids(log: Log, wanted: list[str]) -> list[str]:
 def group_party(members: Members, group: str, day: date) -> Party:
     current = members.of_group(group, day)
     return Party(group=group, members=current, former=members.former_members(current, day, group))
+
+
+def party_as_now_known(facts: Facts, breach: BreachRecorded) -> Party:
+    """Who the breach would be against if it were found again. An officer's own finding names its party."""
+    party = breach.party
+    day = day_of(breach.time)
+    if party.account and party.account in facts.accounts.by_id:
+        return Party(account=party.account, members=(facts.accounts.on(day).by_id[party.account].member,))
+    if party.group and breach.breach_kind == "sufficiency":
+        return group_party(facts.members, party.group, day)
+    return party

@@ -1,6 +1,6 @@
 """The calculated decisions under Rule 609: a breach, and the call on one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -11,19 +11,21 @@ from clearledger.domain.calls.events import (
     BreachSuperseded,
     CallApproved,
     CallIssued,
+    CallReleased,
     CollateralLockedUp,
     Party,
     SufficiencyTested,
 )
-from clearledger.domain.calls.top_up import restated_call
+from clearledger.domain.calls.issued import Call
+from clearledger.domain.calls.top_up import amount_to_call, restated_call
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
-from clearledger.projections.calls.cases import call_named, case_of_breach
-from clearledger.projections.calls.findings import BreachFinder
+from clearledger.projections.calls.cases import call_named, case_of_breach, cases, party_as_now_known
+from clearledger.projections.calls.findings import BreachFinder, has_another_party
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS, CallOn
 from clearledger.projections.calls.retraction import (
     CANCEL_THE_CALL,
@@ -48,6 +50,7 @@ from clearledger.projections.moment import Moment, just_after
 from clearledger.projections.subject import (
     REDECIDE,
     DecisionKind,
+    FigureChange,
     InMembersHistory,
     Inputs,
     Retractable,
@@ -57,8 +60,11 @@ from clearledger.projections.subject import (
 )
 from clearledger.projections.task import command_line
 
+_Found = BreachRecorded | CallIssued
 CASE_VIEWS = ("breaches", "calls")
 _RESTS_ON = (StressRecorded, *INTRADAY_FACTS, ChargesSet, ChargesChanged, SufficiencyTested)
+# Putting one of these back can make a later call too large.
+_POOLED = (CallIssued, CollateralLockedUp, CallReleased)
 
 
 def _whose(party: Party) -> str:
@@ -79,7 +85,10 @@ def _next_step_on_breach(moment: Moment, entry: Entry[BreachRecorded], restated:
     if breach.observed:
         # A review only counts breaches, so it does not fall out of date when one of them has another amount.
         return REDECIDE
-    if case_of_breach(moment.log, breach.breach).decision:
+    case = case_of_breach(moment.log, breach.breach)
+    # Testing again finds it against the right members, and shows whether their calls cover it.
+    is_on_others = case.call and breach.breach_kind == "sufficiency" and restated and restated.party != breach.party
+    if case.decision and not is_on_others:
         return None
     if breach.breach_kind == "sufficiency":
         return REDECIDE
@@ -87,14 +96,17 @@ def _next_step_on_breach(moment: Moment, entry: Entry[BreachRecorded], restated:
 
 
 def _next_step_on_call(moment: Moment, entry: Entry[CallIssued], restated: CallIssued | None) -> str | None:
-    """A call that is too large is for an officer to withdraw. One that is too small is topped up on a new breach."""
+    """An officer withdraws a call that is too large, or on the wrong member. A new breach tops up a small one."""
     is_too_large = restated is None or restated.amount < entry.event.amount
-    if is_too_large and call_named(moment.log, entry.event.call).stands_at(moment.as_of):
+    is_on_others = restated is not None and restated.party != entry.event.party
+    if (is_too_large or is_on_others) and call_named(moment.log, entry.event.call).stands_at(moment.as_of):
         return command_line("call cancel", call=entry.event.call, reason="...")
     return None
 
 
 def _read_by_call(facts: Facts, entry: Entry[CallIssued], event: type[Event]) -> Span:
+    if event in _POOLED:
+        return Span(until=entry.envelope.known, tags=entry.event.party.pool_subjects)
     key = "breach", entry.event.breach
     if key not in facts.worked_out:
         facts.worked_out[key] = facts.log.select(BreachRecorded, BreachMonitored, stream=entry.event.stream)[0]
@@ -137,11 +149,28 @@ def _restated_amount(inputs: Inputs, entry: Entry[BreachRecorded], rules_at: int
 
 
 def _restate_breach(inputs: Inputs, entry: Entry[BreachRecorded]) -> BreachRecorded:
-    return entry.event.model_copy(update={"amount": _restated_amount(inputs, entry, entry.event.basis)})
+    breach = entry.event
+    party = party_as_now_known(inputs.facts, breach) if has_another_party(inputs.facts, breach) else breach.party
+    return breach.model_copy(update={"amount": _restated_amount(inputs, entry, breach.basis), "party": party})
 
 
 def _is_not_superseded(log: Log, entry: Entry[BreachRecorded]) -> bool:
     return log.latest(BreachSuperseded, stream=entry.event.stream) is None
+
+
+def _changes_of(figure: str) -> Callable[[_Found, _Found], Iterator[FigureChange]]:
+    def changes(before: _Found, after: _Found) -> Iterator[FigureChange]:
+        whose = _whose(before.party)
+        if before.amount != after.amount:
+            yield FigureChange(whose, figure, before.amount.dollars, after.amount.dollars)
+        if before.party != after.party:
+            yield FigureChange(whose, "members", _members_text(before.party), _members_text(after.party))
+
+    return changes
+
+
+def _members_text(party: Party) -> str:
+    return ", ".join([*party.members, *(f"formerly {member}" for member in party.former)])
 
 
 def _breach_working(_: BreachFinder, log: Log, entry: Entry[BreachRecorded], accounts: Sequence[str]) -> list[Step]:
@@ -165,6 +194,7 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
     order=lambda entry: _order(entry, entry.event.time, REVIEW_ORDER + 1),
     reads=read_within_the_day,
     next_step=_next_step_on_breach,
+    changes=_changes_of("breach"),
     slot=by_stream,
     stands=_is_not_superseded,
     figures=lambda breach: {(_whose(breach.party), "breach"): breach.amount.dollars},
@@ -187,8 +217,33 @@ def _recompute_call(call_on: CallOn, inputs: Inputs, entry: Entry[CallIssued]) -
 def _restate_call(inputs: Inputs, entry: Entry[CallIssued]) -> CallIssued:
     call = entry.event
     breach = case_of_breach(undecorated(inputs.facts.log), call.breach).breach
-    amount = restated_call(call.amount, breach.event.amount, _restated_amount(inputs, breach, call.basis))
-    return call.model_copy(update={"amount": amount})
+    whole = _restated_amount(inputs, breach, call.basis)
+    party = party_as_now_known(inputs.facts, breach.event)
+    held = [each.held_against(party) for each in _earlier_calls(inputs.facts.log, entry, breach.event, party)]
+    amount = min(restated_call(call.amount, breach.event.amount, whole), max(Money.ZERO, amount_to_call(whole, held)))
+    # A part follows its member into a merger, so only a part that has lost its party is wrong.
+    is_on_others = not set(call.parts) <= {*party.members, *_merged_into(inputs.facts, party, breach.event)}
+    return call.model_copy(update={"amount": amount, "party": party if is_on_others else call.party})
+
+
+def _merged_into(facts: Facts, party: Party, breach: BreachRecorded) -> tuple[str, ...]:
+    return facts.members.former_members(party.members, day_of(breach.time), party.group)
+
+
+def _earlier_calls(log: Log, entry: Entry[CallIssued], breach: BreachRecorded, party: Party) -> Iterator[Call]:
+    """The calls that counted towards this one when it was issued, as now known, and have not been withdrawn."""
+    # They count as they are of record, since money moves only when an officer says so.
+    for case in cases(undecorated(log), subjects=party.pool_subjects, monitored=False):
+        other = case.breach.event
+        is_pooled = breach.pool and (other.pool, other.party.account) == (breach.pool, party.account)
+        if not is_pooled and case.id != breach.breach:
+            continue
+        for call in case.calls:
+            counted = call.stood_at(entry.envelope) or call.counts_after_release
+            if call.position < entry.position and counted and not call.withdrawal:
+                # Reading it lets a trace name its retractions as causes.
+                log.entry(call.position)
+                yield call
 
 
 def _call_working(_: CallOn, log: Log, entry: Entry[CallIssued], accounts: Sequence[str]) -> list[Step]:
@@ -213,6 +268,8 @@ CALL = DecisionKind[CallIssued, CallOn](
     left_by_reset=call_held_too_long,
     methods=CALL_METHODS,
     rests_on=(*_RESTS_ON, BreachRecorded),
+    rests_on_record=_POOLED,
+    changes=_changes_of("call"),
     order=lambda entry: _order(entry, entry.envelope.known, REVIEW_ORDER + 2),
     reads=_read_by_call,
     next_step=_next_step_on_call,

@@ -12,6 +12,7 @@ from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.repairs.events import DecisionUpheld
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Figure, figure
+from clearledger.projections.calls.cases import party_as_now_known
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.daily import MeasuresOn, latest_shortfalls, measures_on
 from clearledger.projections.fund.size import require_size_in_force
@@ -74,10 +75,18 @@ def call_on(
     return Worked(call, terms.working)
 
 
+def has_another_party(facts: Facts, breach: BreachRecorded) -> bool:
+    party = party_as_now_known(facts, breach)
+    if breach.method == 1:
+        # Former members were not recorded then.
+        party = party.model_copy(update={"former": ()})
+    return party != breach.party
+
+
 def breach_holds(facts: Facts, breach: BreachRecorded, finder: BreachFinder) -> bool:
     """Whether the facts as now known still give the breach, on the decisions of record."""
     found = finder.finding(facts, breach)
-    if not found or found.amount != breach.amount:
+    if not found or found.amount != breach.amount or has_another_party(facts, breach):
         return False
     test = standing_test(facts.log, day_of(breach.time)) if breach.breach_kind == "sufficiency" else None
     if not test or facts.log.latest(DecisionUpheld, stream=f"entry/{test.position}"):

@@ -1,8 +1,8 @@
 """The methods of the calculations under Rule 609. A superseded one is kept here, away from today's rule."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
-from functools import partial
 
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import CallIssued
@@ -14,11 +14,20 @@ from clearledger.projections.methods import Methods, Superseded, Worked
 
 CallOn = Callable[[Facts, Case, datetime, datetime | None], Worked[CallIssued]]
 
+
+def call_on_rows_as_booked(facts: Facts, case: Case, now: datetime, due: datetime | None) -> Worked[CallIssued]:
+    """Method 1 of the call. An account's calls under another owner did not count towards it either."""
+    party = case.breach.event.party
+    if party.account:
+        case = replace(case, pool=[each for each in case.pool if each.breach.event.party == party])
+    return call_on(facts, case, now, due, measures_as_booked)
+
+
 BREACH_METHODS = Methods(
     "breach",
     BreachFinder(),
     (Superseded(BreachFinder(review=ReviewKeepingExcludedNoon), EXCLUDED_NOON, day_has_verifications),),
 )
 CALL_METHODS = Methods[CallOn](
-    "call", call_on, (Superseded(partial(call_on, read=measures_as_booked), OWNERS_CORRECTED, an_owner_was_corrected),)
+    "call", call_on, (Superseded(call_on_rows_as_booked, OWNERS_CORRECTED, an_owner_was_corrected),)
 )

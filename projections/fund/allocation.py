@@ -243,8 +243,14 @@ class Allocator:
         """These members keep the amount last set for them while the hold lasts."""
         if not self.held:
             return ()
-        period = self.held[1].event.periods[-1]
-        return period.contributions.keys() - period.shares.keys()
+        source = self.held[1].event
+        period = source.period_at(end_of(source.month.last_day))
+        kept = period.contributions.keys() - period.shares.keys()
+        # One that merged within that month has no contribution of its own by its end.
+        mergers = self.facts.members.mergers
+        merged = {member for member, merger in mergers.items() if Month.of(merger.event.effective) == source.month}
+        settings = [entry.event for entry in self.facts.log.select(ContributionSet) if entry.event.member in merged]
+        return kept | {each.member for each in settings if each.covers_month(source.month)}
 
     @cached_property
     def _adjustments(self) -> list[Entry[ContributionAdjusted]]:
@@ -257,5 +263,8 @@ class Allocator:
             *self.members,
             *(member.member for member in self.facts.members.on(day) if member.admitted >= self.month.first_day),
         }
+        # An amount that a hold keeps passes to the member's survivor.
+        survivors = self.facts.members.survivors(self.first_day)
+        paying |= {member for member in self.set_in_the_month_held() if survivors.get(member) in paying}
         latest = {entry.event.member: entry for entry in self._settings if entry.event.since <= time}
         return {name: entry for name, entry in latest.items() if entry.event.amount is not None and name in paying}

@@ -42,6 +42,7 @@ from clearledger.domain.fund.size_events import (
 )
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.members.events import AccountsRecorded, AccountTransferred, MemberMerged, MemberRecorded
+from clearledger.domain.repairs.events import DecisionUpheld
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, clock_text, day_of, end_of, start_of
@@ -62,6 +63,7 @@ from clearledger.projections.fund.size import size_of
 from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of
 from clearledger.projections.fund.wrong_clock import tested_a_later_month
 from clearledger.projections.log import Log
+from clearledger.projections.log_decorator import undecorated
 from clearledger.projections.subject import (
     DecisionKind,
     FigureChange,
@@ -272,7 +274,9 @@ def _recompute_reallocation(allocator: type[Allocator], inputs: Inputs, entry: E
 def _restate_allocation(inputs: Inputs, entry: Entry[Allocation]) -> Allocation:
     """Gives a period for each time at which either version changes, until a later allocation takes over."""
     allocation = entry.event
-    allocator = Allocator.for_month(inputs.facts.under_rules_at(allocation.measured_at), allocation.month)
+    facts = inputs.facts.under_rules_at(allocation.measured_at)
+    measured_at = allocation.measured_at if _follows_an_upheld_allocation(facts.log, entry) else None
+    allocator = Allocator.for_month(facts, allocation.month, measured_at)
     since = allocation.periods[0].since
     recorded = [period.since for period in allocation.periods[1:] if allocator.is_in_force(period.since)]
     times = [since]
@@ -288,6 +292,17 @@ def _restate_allocation(inputs: Inputs, entry: Entry[Allocation]) -> Allocation:
         "measured_at": inputs.facts.log.position,
     }
     return allocation.model_copy(update=restated)
+
+
+def _follows_an_upheld_allocation(log: Log, entry: Entry[Allocation]) -> bool:
+    """A change within the month keeps the shares that were upheld, for as long as they are not restated."""
+    recorded = undecorated(log)
+    earlier: list[Entry[Allocation]] = recorded.select(FundAllocated, FundReallocated, stream=entry.event.stream)
+    for each in earlier:
+        has_same_shares = each.position < entry.position and each.event.measured_at == entry.event.measured_at
+        if has_same_shares and recorded.latest(DecisionUpheld, stream=f"entry/{each.position}"):
+            return log.entry(each.position).event == each.event
+    return False
 
 
 def _contribution_changes(recorded: Allocation, restated: Allocation) -> Iterable[FigureChange]:

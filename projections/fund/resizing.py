@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 from clearledger.domain.calls.case import fold_cases, in_time_order
@@ -20,6 +20,7 @@ from clearledger.domain.fund.rules import ResizingRule
 from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import ResizeTested
 from clearledger.domain.fund.sizing import Resizing, resizing
+from clearledger.domain.fund.stress import StressDay
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of, start_of
 from clearledger.domain.working import step
@@ -51,7 +52,7 @@ class Resizer:
         if not stress.cents:
             label = f"Increase on the tests of {self.day}: none, since their results were retracted"
             return Resizing(Money.ZERO, Money.ZERO, step(label, Money.ZERO, rule=self.rule))
-        called = called_by_group(self._calls(), self._group_of, self.rule)
+        called = called_by_group(self._calls(), partial(self._group_of, stress), self.rule)
         return resizing(stress, called, fund, self.rule)
 
     def decision(self, size: FundSize) -> ResizeTested:
@@ -69,8 +70,13 @@ class Resizer:
             increase=result.increase,
         )
 
-    def _group_of(self, member: str) -> str:
+    def _group_of(self, stress: StressDay, member: str) -> str:
+        """A merged member's part is its survivor's, unless the results still give its vanished group an exposure."""
         members = self.facts.members
+        own = members.particulars(member, self.day).group
+        has_vanished = all(each.group != own for each in members.on(self.day))
+        if has_vanished and any(own in groups for groups in stress.cents.values()):
+            return own
         return members.particulars(members.survivor(member, self.day), self.day).group
 
     def _calls(self) -> list[Call]:

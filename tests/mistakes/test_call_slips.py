@@ -1,5 +1,6 @@
 """Slips in calls and payments, and their repair. G1's breach is its exposure plus C's $2bn, less $7.5bn."""
 
+import pytest
 from five_members import (
     call_g1,
     call_row,
@@ -158,3 +159,16 @@ def test_a_wire_that_arrives_after_the_release_is_a_late_payment(past):
     pay(past, call)
     row = call_row(past, call["id"])
     assert (row["status"], row["paid"], row["was_overdue"]) == ("released", billions("1"), True)
+
+
+@pytest.mark.parametrize("withdrawn_by", ["call cancel", "retract"])
+def test_a_further_call_is_too_large_once_the_withdrawn_one_is_put_back(past, withdrawn_by):
+    first = called_at_ten(past)
+    named = {"call": first["id"]} if withdrawn_by == "call cancel" else {"position": position_of(past, "call.issued")}
+    second = call_g1(on(past, "01-16T10:00"), "01-15", "6.7")
+    withdrawal = past.do(withdrawn_by, reason="Disputed", **named).positions[-1]
+    past.do("call issue", breach=second["breach"], reason="Under-called")
+    retract(on(past, "01-16T10:30"), withdrawal)
+    assert standing(past) == billions("2.2")
+    (task,) = due(past, "out-of-date")
+    assert (f"{second['id']}-2" in task["next"], task["amount"]) == (True, -billions("1"))

@@ -230,3 +230,15 @@ def test_a_hold_keeps_a_contribution_that_was_set_until_an_officer_sets_another(
     open_month(on(past, "03-02T08:00"), "03")
     assert contributions(past)["A"] == billions("2")
     assert sum(contributions(past).values()) == billions("10")
+
+
+def test_upheld_shares_stand_through_an_increase_until_a_measure_changes_again(past):
+    january(past)
+    allocated = position_of(past, "fund.allocated")
+    past.load([{"date": "2025-12-17", "member": "E", **measures(900)}], correct="Late")
+    past.do("uphold", position=allocated, reason="Too late to bill")
+    on(past, "01-20T08:00").do("fund increase", amount=billions("1"), until="2026-01-30", reason="Volatility")
+    assert nothing_is_out_of_date(past)
+    assert shares(past)["E"] == Decimal("0.1")
+    past.load([{"date": "2025-12-18", "member": "E", **measures(900)}], correct="Late")
+    assert len(due(past, "out-of-date")) == 2

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import pytest
 from five_members import (
     call_g1,
     contributions,
@@ -20,8 +21,10 @@ from five_members import (
     run_test,
     shares,
     shown,
+    size,
 )
 from house import billions, trading_days
+from stress import stress_rows
 
 MILLION = 1_000_000
 
@@ -155,3 +158,96 @@ def test_a_stray_noon_snapshot_is_retracted_and_the_real_breach_is_found(past):
     redecide(past)
     assert [row["amount"] for row in shown(past, "breaches") if row["status"] == "open"] == [80 * MILLION]
     assert nothing_is_out_of_date(past)
+
+
+def test_an_accounts_call_still_counts_when_it_changes_hands_that_day(past):
+    house = on(charged_in_january(past), "01-20T12:15")
+    house.snapshots(("2026-01-20T12:00", "D1", 30 * MILLION))
+    (noon,) = house.do("intraday review", date="2026-01-20").rows
+    house.do("call issue", breach=noon["id"])
+    merge(on(house, "01-20T13:00"), "D", "E", "01-20")
+    on(house, "01-20T14:35").snapshots(("2026-01-20T14:30", "D1", 50 * MILLION))
+    house.do("intraday review", date="2026-01-20")
+    house.do("user grant", user="senior", role="senior-officer")
+    house.do("call approve", breach="I-20260120-1430-D1", reason="Large", actor="senior")
+    house.do("call issue", breach="I-20260120-1430-D1")
+    assert [row["amount"] for row in shown(house, "calls")] == [20 * MILLION, 20 * MILLION]
+    assert nothing_is_out_of_date(house)
+
+
+def test_an_open_breach_is_found_again_against_the_corrected_owner(past):
+    on(charged_in_january(past), "01-20T12:15").snapshots(("2026-01-20T12:00", "D1", 30 * MILLION))
+    (wrong,) = past.do("intraday review", date="2026-01-20").rows
+    past.load([{"account": "D1", "member": "E", "type": "firm", "opened": "2015-01-02"}], correct="It is E's")
+    with past.refuses("out-of-order"):
+        past.do("call issue", breach=wrong["id"])
+    redecide(past)
+    assert [row["member"] for row in shown(past, "breaches") if row["status"] == "open"] == ["E"]
+
+
+def test_a_call_on_a_member_that_was_never_in_the_group_is_out_of_date(past):
+    call = call_g1(on(january(past), "01-15T10:00"), "01-14", "6.5")
+    past.load([{"member": "B", "name": "Member B", "admitted": "2015-01-02", "group": "G2"}], correct="It is in G2")
+    redecide(past)
+    (task,) = due(past, "out-of-date")
+    assert call["id"] in task["next"]
+    past.do("call cancel", call=call["id"], reason="B's part is A's")
+    (breach,) = due(past, "open-breach")
+    issued = past.do("call issue", breach=breach["subject"])
+    assert [(row["member"], row["part"]) for row in issued.rows] == [("A", billions("1"))]
+
+
+def call_d(house, day, amount):
+    house.load(stress_rows(f"2026-{day}", "sufficiency", D=amount, C="2"))
+    house.do("call issue", breach=run_test(house, day).rows[0]["id"])
+
+
+def test_a_call_is_netted_from_results_that_still_name_its_merged_member(past):
+    merge(on(january(past), "01-12T08:00"), "D", "E", "01-12")
+    call_d(on(past, "01-15T10:00"), "01-14", "7.6")
+    resize(past, "01-14")
+    assert size(past) == billions("10")
+
+
+def test_retracting_a_merger_reopens_the_breach_that_the_merged_members_call_covered(past):
+    call_d(on(january(past), "01-15T10:00"), "01-14", "6.5")
+    merge(on(past, "01-20T08:00"), "D", "A", "01-20")
+    merger = position_of(past, "member.merged")
+    assert call_g1(on(past, "01-21T08:00"), "01-20", "6.7")["amount"] == billions("0.2")
+    retract(on(past, "01-22T08:00"), merger)
+    redecide(past)
+    (breach,) = due(past, "open-breach")
+    assert sum(row["part"] for row in past.do("call issue", breach=breach["subject"]).rows) == billions("1")
+    assert nothing_is_out_of_date(past)
+
+
+def test_a_merger_keyed_late_makes_the_survivors_call_too_large(past):
+    call_d(on(january(past), "01-15T10:00"), "01-14", "6.5")
+    call = call_g1(on(past, "01-21T08:00"), "01-20", "6.7")
+    merge(on(past, "01-22T08:00"), "D", "A", "01-20")
+    redecide(past)
+    assert [(call["id"] in row["next"], row["amount"]) for row in due(past, "out-of-date")] == [(True, -billions("1"))]
+
+
+@pytest.mark.parametrize("effective", ["01-27", "02-12"])
+def test_a_held_contribution_lasts_until_the_merger_and_is_then_the_survivors(past, effective):
+    on(open_house(past), "01-02T08:00")
+    past.do("fund set-contribution", member="D", month="2026-01", until="2026-01", amount=billions("3"), reason="New")
+    open_month(past, "01")
+    before = contributions(past)
+    past.do("fund hold", month="2026-02", reason="Volatility")
+    merge(on(past, "01-20T08:00"), "D", "E", effective)
+    merged = {member: before[member] for member in "ABC"} | {"E": before["D"] + before["E"]}
+    open_month(on(past, "02-02T08:00"), "02")
+    assert contributions(past) == (before if effective == "02-12" else merged)
+    open_month(on(past, "03-02T08:00"), "03")
+    assert contributions(past) == merged
+    assert past.explain("contributions", "E", as_of=past.at).working.value == merged["E"]
+    assert nothing_is_out_of_date(past)
+
+
+def test_a_deposit_passes_to_a_survivor_that_had_none(past):
+    on(january(past), "01-05T08:00").do("fund deposit", member="D", amount=billions("1.5"))
+    past.members("F", admitted="2026-01-05")
+    merge(on(past, "01-12T08:00"), "D", "F", "01-12")
+    assert [row["deposit"] for row in shown(past, "deposits") if row["member"] == "F"] == [billions("1.5")]
