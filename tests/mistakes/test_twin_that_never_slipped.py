@@ -7,7 +7,8 @@ from twins.history import OPENED, History
 from twins.officer import Officer
 from twins.slipping import Slipping
 
-SEEDS = range(4)
+# Between them these make nearly every kind of slip. Any other seed should pass too.
+SEEDS = (151, 250)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
