@@ -48,8 +48,8 @@ def tour(ledger: Ledger, folder: Path) -> Iterator[str]:
     yield from _indented(table(rows, ("what", "baseline", "proposed", "percent")))
 
     for retraction in ledger.history(kind="repair.retracted").rows[:1]:
-        yield f"7. A slip, taken back at position {retraction['position']}: {retraction['reason']}"
-        yield from _indented([retraction["what"]])
+        yield f"7. A slip and its repair. {retraction['what']}"
+        yield ""
 
 
 def suggestions() -> list[str]:
