@@ -11,7 +11,7 @@ from clearledger.domain.fund.allocation_events import Allocation, FundAllocated,
 from clearledger.domain.fund.size_events import fund_stream
 from clearledger.projections.figures import differences
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
-from clearledger.projections.fund.decisions import contribution_changes
+from clearledger.projections.fund.allocation_decisions import contribution_changes
 from clearledger.projections.fund.sufficiency import standing_test
 from clearledger.projections.log import Log
 from clearledger.projections.subject import FigureChange

@@ -15,8 +15,9 @@ from clearledger.domain.fund.size_events import (
     TemporaryIncreaseReviewed,
 )
 from clearledger.domain.fund.stress import StressRecorded
+from clearledger.projections.fund.allocation_decisions import ALLOCATION, REALLOCATION
 from clearledger.projections.fund.contributions import CONTRIBUTIONS
-from clearledger.projections.fund.decisions import ALLOCATION, FUND_VIEWS, REALLOCATION, RESIZING, SIZING, SUFFICIENCY
+from clearledger.projections.fund.decisions import FUND_VIEWS, RESIZING, SIZING, SUFFICIENCY
 from clearledger.projections.fund.deposits import DEPOSITS
 from clearledger.projections.fund.due import fund_tasks
 from clearledger.projections.fund.movement import MOVEMENT
