@@ -1,7 +1,7 @@
 """The calls on one account's pool in a replay, taken in the order in which people made them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from clearledger.domain.calls.case import Case
@@ -52,7 +52,7 @@ def turns_of(key: CallKey, breach: Money, rule: CallsRule, recorded: Sequence[Ca
 def calls_in_pool(turns: Sequence[Turn]) -> Calls:
     calls: Calls = {}
     made: list[tuple[Turn, Money]] = []
-    for turn in sorted(turns, key=lambda each: each.when):
+    for turn in _in_order(turns):
         amount = amount_to_call(turn.breach, [called for each, called in made if each.stands_at(turn.when)])
         is_lock_up = bool(turn.call and turn.call.is_lock_up)
         if amount <= Money.ZERO or is_below_minimum(amount, turn.rule.minimum_call, is_lock_up):
@@ -64,6 +64,18 @@ def calls_in_pool(turns: Sequence[Turn]) -> Calls:
         elif turn.status == "called":
             calls[turn.key] = before + amount, status
     return calls
+
+
+def _in_order(turns: Sequence[Turn]) -> list[Turn]:
+    """A potential call waits for people's decisions on earlier breaches, however late they made those."""
+    decided = [turn for turn in turns if turn.status != "potential"]
+    placed = list(decided)
+    for turn in turns:
+        if turn.status == "potential":
+            earlier = [each.when for each in decided if each.key.time < turn.key.time]
+            placed.append(replace(turn, when=max([turn.when, *earlier])))
+    # The sort is stable, so a decision comes before the potential calls that waited for it.
+    return sorted(placed, key=lambda each: each.when)
 
 
 def _when(envelope: Envelope) -> When:

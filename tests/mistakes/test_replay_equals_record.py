@@ -73,3 +73,13 @@ def test_a_later_call_follows_a_noon_breach_that_has_no_standing_call(past, noon
     past.do("call approve", breach=later, reason="Large", actor="senior")
     past.do("call issue", breach=later)
     assert replayed_calls(past, "2026-02", "2026-02")[-1] == (40 * MILLION, "called")
+
+
+def test_a_potential_call_tops_up_a_call_that_was_issued_late_on_an_earlier_breach(past):
+    noon = breach_at(charged(past))
+    past.at = f"{DAY}T13:20"
+    breach_at(past, "12:50", 27 * MILLION)
+    past.do("call issue", breach=noon)
+    document = study(past, '[intraday]\ncall_snapshots = "regular-hours"', first="2026-02", last="2026-02")
+    calls = [(row["proposed"], row["proposed_status"]) for row in rows(document, "calls")]
+    assert calls == [(20 * MILLION, "called"), (2 * MILLION, "potential")]
