@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 from clearledger.domain.calls.case import Case
+from clearledger.domain.calls.events import BreachMonitored
 from clearledger.domain.calls.issued import Call
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.calls.top_up import amount_to_call, is_below_minimum
@@ -44,8 +45,9 @@ def turns_of(key: CallKey, breach: Money, rule: CallsRule, recorded: Sequence[Ca
             turns.append(Turn(_when(case.declined.envelope), key, breach, rule, "declined"))
     if turns:
         return turns
-    # People saw a recorded breach and left it, so it takes nothing from the calls that they did make.
-    when = (_NEVER, recorded[0].breach.position) if recorded else (key.time, 0)
+    # A breach that people left open takes nothing from the calls that they did make.
+    left_open = [case for case in recorded if not isinstance(case.breach.event, BreachMonitored)]
+    when = (_NEVER, left_open[0].breach.position) if left_open else (key.time, 0)
     return [Turn(when, key, breach, rule, "potential")]
 
 
