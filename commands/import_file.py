@@ -13,7 +13,7 @@ from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.imports.retracting import Retracting
 from clearledger.commands.repair_roles import require_authority
 from clearledger.commands.retraction import newly_out_of_date, out_of_date_now, require_consistent
-from clearledger.commands.sheets.layout import DecimalMark, ReadOptions
+from clearledger.commands.sheets.layout import DecimalMark, ReadOptions, Scale
 from clearledger.commands.sheets.sheet import Sheet
 from clearledger.commands.subjects import file_kinds
 from clearledger.domain.access.roles import RECORD_KEEPERS, Role
@@ -34,10 +34,18 @@ class FileOptions(Model):
     """Which sheet of a workbook."""
     repeated_hour: Annotated[RepeatedHour, *fields.one_of(RepeatedHour)] | None = None
     """Which is meant by a time with no offset, in the hour that repeats in November."""
+    scale: Annotated[Scale, *fields.one_of(Scale)] | None = None
+    """The unit of the file's amounts of money. By default, dollars."""
+    zone: fields.Id | None = None
+    """The zone of times that have no offset, such as UTC or America/New_York. By default, Central."""
+    round: bool = False
+    """Round amounts half up to the cent."""
+    distinct: fields.Ids = ()
+    """Ids that look like others, and really are different."""
 
     @property
     def options(self) -> ReadOptions:
-        return ReadOptions(self.dates, self.decimal, self.encoding, self.sheet, self.repeated_hour)
+        return ReadOptions(**{name: getattr(self, name) for name in FileOptions.model_fields})
 
 
 class Import(FileOptions, Command):

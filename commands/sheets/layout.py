@@ -9,6 +9,7 @@ from clearledger.domain.values.text import parse_choice, parse_yes_no
 from clearledger.domain.values.time_text import DateOrder, RepeatedHour
 
 DecimalMark = Literal["point", "comma"]
+Scale = Literal["dollars", "thousands", "millions"]
 
 
 @dataclass(frozen=True)
@@ -54,3 +55,11 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     repeated_hour: RepeatedHour | None = None
+    kind: str | None = None
+    column: tuple[tuple[str, str], ...] = ()
+    """Each of our fields that the file calls something else, with the file's header."""
+    scale: Scale | None = None
+    zone: str | None = None
+    round: bool = False
+    distinct: tuple[str, ...] = ()
+    """Ids that look like others, and that the user says are really different."""
