@@ -15,7 +15,7 @@ from typing import TextIO
 from clearledger.adapters.files import limits
 from clearledger.adapters.files.cells import Grid, Reading, collect
 from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header
-from clearledger.commands.sheets.layout import Layout
+from clearledger.commands.sheets.layout import Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
 
 # Below this, loading Polars would take longer than reading the file without it.
@@ -115,7 +115,7 @@ def _parse_in_bulk(block: str, separator: str, reading: Reading) -> tuple[Grid, 
     return grid, len(frame)
 
 
-def text_header(path: Path, encoding: str, kinds: Sequence[Layout]) -> tuple[Header, str]:
+def text_header(path: Path, encoding: str, kinds: Sequence[Layout], options: ReadOptions) -> tuple[Header, str]:
     """Returns the header and the separator, which is the first one that makes a header appear."""
     seen = []
     for separator in SEPARATORS:
@@ -124,9 +124,9 @@ def text_header(path: Path, encoding: str, kinds: Sequence[Layout]) -> tuple[Hea
                 rows = _first_rows(file, path.name, separator, ROWS_SEARCHED)
             except UnicodeError:
                 rows = []
-        header = find_header(rows, path.name, kinds)
+        header = find_header(rows, path.name, kinds, options)
         if header:
             return header, separator
         seen.append(rows)
     with_most_cells = max(seen, key=lambda rows: sum(map(len, rows)))
-    raise no_header(with_most_cells, path.name, kinds)
+    raise no_header(with_most_cells, path.name, kinds, options)

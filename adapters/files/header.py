@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
 from clearledger.commands.contracts.positions_file import POSITIONS
-from clearledger.commands.sheets.layout import Column, Layout
+from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.wording import listing, quoted
 
@@ -23,6 +23,8 @@ class Header:
     places: dict[Column, int]
     """The index in a row of each column that is read."""
     notes: list[str]
+    cells: tuple[str, ...] = ()
+    """The header row, as the file writes it."""
 
 
 def plain_name(cell: str) -> str:
@@ -31,7 +33,9 @@ def plain_name(cell: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", spaced.lower()).strip("_")
 
 
-def find_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout]) -> Header | None:
+def find_header(
+    rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions
+) -> Header | None:
     for row, cells in enumerate(rows, 1):
         names = [plain_name(cell) for cell in cells]
         fitting = [kind for kind in kinds if not _missing_columns(kind, names)]
@@ -59,7 +63,7 @@ class _Candidate(NamedTuple):
         )
 
 
-def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout]) -> Refusal:
+def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions) -> Refusal:
     """Builds the refusal for a file with no header, and names the row that comes nearest to being one."""
     candidates = []
     for row, cells in enumerate(rows, 1):
@@ -106,4 +110,4 @@ def _header(kind: Layout, row: int, cells: Sequence[str], names: list[str], file
         for place, (cell, name) in enumerate(zip(cells, names, strict=True))
         if cell.strip() and place not in places.values()
     ]
-    return Header(kind, row, len(cells), places, notes)
+    return Header(kind, row, len(cells), places, notes, tuple(cells))

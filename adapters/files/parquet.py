@@ -10,7 +10,7 @@ from clearledger.adapters.files import limits
 from clearledger.adapters.files.bulk import grid_of
 from clearledger.adapters.files.cells import BLOCK_ROWS, NUMBERS, Grid, Reading, collect
 from clearledger.adapters.files.header import Header, find_header, no_header
-from clearledger.commands.sheets.layout import Column, Layout
+from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
 
 
@@ -23,13 +23,13 @@ def _scanning(path: Path) -> Iterator[pl.LazyFrame]:
         raise Refusal(Code.BAD_FILE, cause, "Write it again, or save it as CSV.") from None
 
 
-def parquet_header(path: Path, kinds: Sequence[Layout]) -> Header:
+def parquet_header(path: Path, kinds: Sequence[Layout], options: ReadOptions) -> Header:
     with _scanning(path) as table:
         names = table.collect_schema().names()
         rows = table.select(pl.len()).collect().item()
-    header = find_header([names], path.name, kinds)
+    header = find_header([names], path.name, kinds, options)
     if not header:
-        raise no_header([names], path.name, kinds)
+        raise no_header([names], path.name, kinds, options)
     most = limits.most_rows(header.kind)
     if rows > most:
         raise limits.too_large(path.name, f"has over {most:,} rows")

@@ -103,11 +103,11 @@ class LocalFiles:
         elif start == PARQUET:
             from clearledger.adapters.files.parquet import parquet_grids, parquet_header
 
-            reading = Reading(_name(path), parquet_header(path, self.kinds), mark)
+            reading = Reading(_name(path), parquet_header(path, self.kinds, options), mark)
             yield reading, parquet_grids(path, reading)
         else:
             encoding = encoding_of(start, options.encoding)
-            header, separator = text_header(path, encoding, self.kinds)
+            header, separator = text_header(path, encoding, self.kinds, options)
             # Only a comma as the separator suggests a decimal point. Otherwise the numbers must show the mark.
             reading = Reading(_name(path), header, mark if separator == "," else options.decimal)
             with closing(text_grids(path, encoding, separator, reading)) as grids:

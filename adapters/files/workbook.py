@@ -43,7 +43,7 @@ def workbook_rows(
                 raise limits.too_large(path.name, f"unpacks to over {most:,} bytes")
             book = load_workbook(file, read_only=True, data_only=True)
             sheets = {sheet.title: sheet for sheet in book.worksheets}
-            header, sheet = _choose_sheet(sheets, options.sheet, path.name, kinds)
+            header, sheet = _choose_sheet(sheets, options, path.name, kinds)
 
             def rows() -> Iterator[list[str]]:
                 with ZipFile(file).open(sheet._worksheet_path) as source:
@@ -56,7 +56,10 @@ def workbook_rows(
         raise Refusal(Code.BAD_FILE, cause, "Save it again as .xlsx, or as CSV.") from None
 
 
-def _choose_sheet(sheets: dict[str, Any], wanted: str | None, file: str, kinds: Sequence[Layout]) -> tuple[Header, Any]:
+def _choose_sheet(
+    sheets: dict[str, Any], options: ReadOptions, file: str, kinds: Sequence[Layout]
+) -> tuple[Header, Any]:
+    wanted = options.sheet
     if wanted and wanted not in sheets:
         raise Refusal(Code.BAD_FILE, f"{file} has no sheet {wanted}.", f"Name {listing(sheets, 'or')}.")
     if wanted:
@@ -65,11 +68,11 @@ def _choose_sheet(sheets: dict[str, Any], wanted: str | None, file: str, kinds: 
     filled = {name: rows for name, rows in first_rows.items() if rows}
     headers = {}
     for name, rows in filled.items():
-        header = find_header(rows, file, kinds)
+        header = find_header(rows, file, kinds, options)
         if header:
             headers[name] = header
     if not headers:
-        raise no_header(next(iter(filled.values()), []), file, kinds)
+        raise no_header(next(iter(filled.values()), []), file, kinds, options)
     if len(headers) > 1:
         cause = f"{file} has more than one sheet that could be imported: {listing(headers)}."
         raise Refusal(Code.BAD_FILE, cause, "Import each in turn with --sheet.")
