@@ -144,8 +144,17 @@ def _digest(command: Command, files: LocalFiles) -> str:
     # A file that is gone matters only if its line has yet to run, and is refused then.
     with suppress(Refusal, OSError):
         if isinstance(command, Import) and files.path(command.file).is_file():
-            return digest_of(files.path(command.file))
+            return digest_of(files.path(command.file)) + _mapping_digest(command, files)
     return ""
+
+
+def _mapping_digest(command: Import, files: LocalFiles) -> str:
+    """A changed mapping file changes what the file means, so the line counts as one whose file has changed."""
+    if not command.mapping:
+        return ""
+    if not files.path(command.mapping).is_file():
+        raise FileNotFoundError(command.mapping)
+    return digest_of(files.path(command.mapping))
 
 
 def parse_object(text: str) -> dict[str, Any]:

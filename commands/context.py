@@ -97,6 +97,8 @@ class Context:
     positions: list[int] = field(default_factory=list)
     release: ReleaseRecorded | None = None
     """Goes into the log ahead of the command's first event, if it has any."""
+    options: str | None = None
+    """The options with which a file is being read. They are recorded with each event that comes from it."""
 
     def __post_init__(self) -> None:
         self.facts = Facts(self.writer.log)
@@ -163,6 +165,7 @@ class Context:
                 command_id=self.request.command_id,
                 reason=reason,
                 source=source,
+                options=self.options if source else None,
             )
             entries.append(Entry(envelope, event))
         self.writer.append(entries)

@@ -30,6 +30,8 @@ class Placeholder:
     choices: tuple[str, ...] = ()
     """The only words that the field takes, if it is a choice."""
     is_integer: bool = False
+    repeated: bool = False
+    """Whether it is given once for each value, on the command line and in a form."""
 
 
 INTEGER = Placeholder("N", is_integer=True)

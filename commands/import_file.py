@@ -3,49 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
-from typing import Annotated
 
 from clearledger.commands import fields
 from clearledger.commands.authority import require_role
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context, Source
+from clearledger.commands.file_options import FileOptions
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.imports.retracting import Retracting
 from clearledger.commands.repair_roles import require_authority
 from clearledger.commands.retraction import newly_out_of_date, out_of_date_now, require_consistent
-from clearledger.commands.sheets.layout import DecimalMark, ReadOptions, Scale
+from clearledger.commands.sheets.layout import ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
 from clearledger.commands.subjects import file_kinds
 from clearledger.domain.access.roles import RECORD_KEEPERS, Role
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.values.model import Model
-from clearledger.domain.values.time_text import DateOrder, RepeatedHour
 from clearledger.domain.values.wording import count
-
-
-class FileOptions(Model):
-    dates: Annotated[DateOrder, *fields.one_of(DateOrder)] | None = None
-    """How to read 01/02/2026, where the file does not show it."""
-    decimal: Annotated[DecimalMark, *fields.one_of(DecimalMark)] | None = None
-    """How to read 1.234 or 1,234, where the file does not show it."""
-    encoding: fields.Id | None = None
-    """The file's code page, such as cp1252, if it is not Unicode."""
-    sheet: fields.Id | None = None
-    """Which sheet of a workbook."""
-    repeated_hour: Annotated[RepeatedHour, *fields.one_of(RepeatedHour)] | None = None
-    """Which is meant by a time with no offset, in the hour that repeats in November."""
-    scale: Annotated[Scale, *fields.one_of(Scale)] | None = None
-    """The unit of the file's amounts of money. By default, dollars."""
-    zone: fields.Id | None = None
-    """The zone of times that have no offset, such as UTC or America/New_York. By default, Central."""
-    round: bool = False
-    """Round amounts half up to the cent."""
-    distinct: fields.Ids = ()
-    """Ids that look like others, and really are different."""
-
-    @property
-    def options(self) -> ReadOptions:
-        return ReadOptions(**{name: getattr(self, name) for name in FileOptions.model_fields})
 
 
 class Import(FileOptions, Command):
@@ -66,6 +39,10 @@ class Import(FileOptions, Command):
     """Take back the rows that the file lists, for this reason. Each must be as it was imported."""
 
     def run(self, context: Context) -> Result:
+        return self.with_mapping(context.files)._import(context)
+
+    def _import(self, context: Context) -> Result:
+        context.options = self.as_typed()
         if self.correct and self.retract:
             raise Refusal(
                 Code.BAD_VALUE, "A file either corrects rows or retracts them.", "Give --correct or --retract."
@@ -100,6 +77,14 @@ class Import(FileOptions, Command):
         require_consistent(context, retractions)
         message = f"{sheet.name}: {count(retracting.rows, 'row')} of {kind.name} retracted."
         return Result(message, newly_out_of_date(context, before))
+
+
+class ImportAmongOthers(Import):
+    """One of several files that share their options, so that it need not have every column which they name."""
+
+    @property
+    def options(self) -> ReadOptions:
+        return replace(super().options, among_others=True)
 
 
 def _load(kind: FileKind, loading: Loading, sheets: Iterable[Sheet]) -> None:

@@ -112,6 +112,8 @@ class Envelope(Model):
     reason: str | None = None
     source: str | None = None
     """The name and SHA-256 of the file that the event came from."""
+    options: str | None = None
+    """The options with which that file was read, as they would be typed. They include those of a mapping file."""
 
 
 E_co = TypeVar("E_co", bound=Event, covariant=True)

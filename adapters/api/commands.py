@@ -23,7 +23,7 @@ from clearledger.commands.catalogue import command_from
 from clearledger.commands.command import Command
 from clearledger.commands.context import Request, StoredWriter
 from clearledger.commands.execution import Outcome, execute
-from clearledger.commands.import_file import Import
+from clearledger.commands.import_file import Import, ImportAmongOthers
 from clearledger.commands.release import this_release
 from clearledger.commands.subjects import file_kinds
 from clearledger.commands.validation import validated
@@ -76,14 +76,16 @@ class Commands(Handle):
         at: When = None,
         dry_run: bool = False,
         idempotency_key: str | None = None,
-        **options: str | None,
+        **options: object,
     ) -> list[Outcome]:
         """Imports all of the files or none, members before their accounts and accounts before their data."""
-        imports = [validated(Import, "import", {**options, "file": os.fspath(file)}) for file in files]
+        command = ImportAmongOthers if len(files) > 1 else Import
+        imports = [validated(command, "import", {**options, "file": os.fspath(file)}) for file in files]
         signature = self._signature("import", actor, at)
         order = list(file_kinds())
         if len(imports) > 1:
-            imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, each.options)))
+            shared = imports[0].with_mapping(self._files).options
+            imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, shared)))
             # Rows are taken back before those that they rest on.
             if options.get("retract"):
                 imports.reverse()

@@ -9,6 +9,7 @@ from clearledger.adapters.files.reader import LocalFiles
 from clearledger.adapters.signature import Signature
 from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
+from clearledger.commands.import_file import Import
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.log import Search, StoredLog
@@ -32,6 +33,9 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
         )
         for each in commands
     ]
+    for each in commands:
+        if isinstance(each, Import) and each.mapping:
+            asked.append(("mapping", {}, digest_of(files.path(each.mapping))))
     return f"key:{_hash([signature.actor, key])}:{_hash([asked, signature.model_dump(mode='json')])}"
 
 

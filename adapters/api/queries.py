@@ -54,6 +54,7 @@ class Queries(Handle):
     def convert(self, positions: File, *, from_date: When, to_date: When, **options: object) -> Answer:
         """A file of positions on one day, as the contracts that they are on another. It records nothing."""
         asked = validated(ConversionQuestion, "convert", {**options, "from_date": from_date, "to_date": to_date})
+        asked = asked.with_mapping(self._files)
         (sheet,) = LocalFiles(kinds=[POSITIONS]).read(os.fspath(positions), asked.options, self._progress)
         with self._store.reading() as log:
             moment = moment_in(log, datetime.now(UTC), end_of(asked.to_date), asked.known_at, asked.restated)

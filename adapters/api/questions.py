@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from clearledger.commands import fields
-from clearledger.commands.import_file import FileOptions
+from clearledger.commands.file_options import FileOptions
 from clearledger.domain.rules.rulebook import SECTIONS
 from clearledger.domain.values.model import Model
 

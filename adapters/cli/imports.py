@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from clearledger.adapters.api.questions import Opening
-from clearledger.adapters.cli.options import command, dry_run_option, options_for, writing_options
+from clearledger.adapters.cli.options import command, dry_run_option, options_for, without_unset_flags, writing_options
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.files import templates
 from clearledger.adapters.files.opening import without_pipes
@@ -85,7 +85,7 @@ def _template(run: Run, kind: str, file: str | None) -> None:
 
 def _import(run: Run, files: tuple[str, ...], **values: Any) -> None:
     with without_pipes(files) as names:
-        outcomes = run.ledger.import_files(*names, **values)
+        outcomes = run.ledger.import_files(*names, **without_unset_flags(values))
     run.notify(note for outcome in outcomes for note in outcome.notes)
     run.report(outcomes_report("import", outcomes, values["dry_run"]))
 

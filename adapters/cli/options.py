@@ -14,7 +14,7 @@ from clearledger.adapters.cli.main import shared_options
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.output.values import printable
 from clearledger.adapters.signature import Signature
-from clearledger.commands.fields import placeholder
+from clearledger.commands.fields import find_placeholder, placeholder
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.values.model import Model, problems_in
 
@@ -31,7 +31,9 @@ def _option(model: type[Model], name: str) -> click.Option:
     if field.annotation is bool and not field.metadata:
         return click.Option([flag, name], is_flag=True, help=about)
 
-    def check(context: click.Context, option: click.Parameter, value: str | None) -> str | None:
+    def check(context: click.Context, option: click.Parameter, value: object) -> object:
+        if value == ():
+            return None
         # A bad option is a usage error, whereas the same value in a journal is a refusal.
         try:
             if value is not None:
@@ -42,7 +44,16 @@ def _option(model: type[Model], name: str) -> click.Option:
         return value
 
     required = field.is_required()
-    return click.Option([flag, name], required=required, metavar=placeholder(field), help=about, callback=check)
+    described = find_placeholder(field)
+    repeated = bool(described and described.repeated)
+    return click.Option(
+        [flag, name], required=required, multiple=repeated, metavar=placeholder(field), help=about, callback=check
+    )
+
+
+def without_unset_flags(values: dict[str, Any]) -> dict[str, Any]:
+    """A flag that was not typed says nothing, and so must not override a mapping file."""
+    return {name: value for name, value in values.items() if value is not False}
 
 
 def dry_run_option() -> click.Option:

@@ -12,11 +12,11 @@ from clearledger.adapters.api.questions import (
     ViewFilters,
     ViewQuestion,
 )
-from clearledger.adapters.cli.options import command, options_for
+from clearledger.adapters.cli.options import command, options_for, without_unset_flags
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.files.opening import without_pipes
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
-from clearledger.commands.import_file import FileOptions
+from clearledger.commands.file_options import FileOptions
 from clearledger.projections.audit.history import BRIEF
 from clearledger.projections.audit.views import all_views
 
@@ -100,7 +100,7 @@ def _convert(run: Run, positions: str, **values: Any) -> None:
     The file needs `symbol` and `quantity`, and `expiration` for futures. Other columns are carried through.
     """
     with without_pipes([positions]) as (name,):
-        run.report(answer_report("Positions", run.ledger.convert(name, **values)))
+        run.report(answer_report("Positions", run.ledger.convert(name, **without_unset_flags(values))))
 
 
 def _diff(run: Run, view: str, **values: Any) -> None:

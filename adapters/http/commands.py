@@ -18,6 +18,7 @@ from clearledger.commands.access.tokens import IssueToken
 from clearledger.commands.catalogue import commands_by_any_name
 from clearledger.commands.command import Command
 from clearledger.commands.execution import Outcome
+from clearledger.commands.fields import find_placeholder
 from clearledger.commands.import_file import Import
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
@@ -25,6 +26,7 @@ from clearledger.domain.values.model import Model
 from clearledger.domain.values.wording import listing
 
 MOST_FILES = 100
+MOST_FIELDS = 300
 router = APIRouter()
 
 
@@ -45,7 +47,7 @@ def _require_role(visit: Visit, command: type[Command]) -> None:
 def _fields(request: Request, values: dict[str, Any], model: type[Model]) -> dict[str, Any]:
     if "actor" in values:
         raise Refusal(Code.BAD_VALUE, "The actor is whoever holds the token.", "Leave out `actor`.")
-    if "file" in values:
+    if "file" in values or ("mapping" in values and not isinstance(values["mapping"], UploadFile)):
         raise Refusal(
             Code.BAD_VALUE, "A request cannot name a file on the server.", "Upload it as multipart/form-data."
         )
@@ -53,11 +55,35 @@ def _fields(request: Request, values: dict[str, Any], model: type[Model]) -> dic
     return only(values, model, Signature) | {"dry_run": any(each.dry_run for each in trials)}
 
 
-async def _form(request: Request) -> tuple[dict[str, Any], list[UploadFile]]:
+async def _form(request: Request, command: type[Command]) -> tuple[dict[str, Any], list[UploadFile]]:
+    """Returns the fields and the files. An uploaded mapping file is among the fields."""
     if not request.headers.get("content-type", "").startswith("multipart/form-data"):
         return await json_body(request), []
-    parts = (await request.form(max_files=MOST_FILES, max_fields=MOST_FILES)).multi_items()
-    return {n: v for n, v in parts if isinstance(v, str) and v}, [v for _, v in parts if isinstance(v, UploadFile)]
+    # The mapping file is one more than the files that it describes.
+    form = await request.form(max_files=MOST_FILES + 1, max_fields=MOST_FIELDS)
+    values: dict[str, Any] = {}
+    files = []
+    for name, value in form.multi_items():
+        if name == "mapping" and value:
+            if name in values:
+                raise Refusal(Code.BAD_VALUE, "A request has one mapping file at most.", "Upload only one.")
+            values[name] = value
+        elif isinstance(value, UploadFile):
+            files.append(value)
+        elif value and _is_repeated(command, name):
+            values.setdefault(name, []).append(value)
+        elif value:
+            values[name] = value
+    if len(files) > MOST_FILES:
+        raise Refusal(Code.BAD_VALUE, f"A request has {MOST_FILES} files at most.", "Send them in several requests.")
+    return values, files
+
+
+def _is_repeated(command: type[Command], name: str) -> bool:
+    if name not in command.model_fields:
+        return False
+    described = find_placeholder(command.model_fields[name])
+    return bool(described and described.repeated)
 
 
 def _add(name: str, command: type[Command]) -> None:
@@ -74,7 +100,7 @@ def _add(name: str, command: type[Command]) -> None:
     async def run(request: Request) -> Response:
         _require_role(visit := visit_of(request), command)
         try:
-            given, files = await _form(request) if uploads else (await json_body(request), [])
+            given, files = await _form(request, command) if uploads else (await json_body(request), [])
             values = _fields(request, given, command)
             values["idempotency_key"] = request.headers.get("idempotency-key")
             if not uploads:
@@ -93,8 +119,11 @@ def _with_files(visit: Visit, command: type[Command], files: list[UploadFile], v
     if not files or (len(files) > 1 and command is not Import):
         cause = f"`{command.name}` takes {'files' if command is Import else 'one file'}."
         raise Refusal(Code.BAD_VALUE, cause, "Upload as multipart/form-data, under the name `file`.")
-    with held(files) as (folder, names):
+    mappings = [values["mapping"]] if "mapping" in values else []
+    with held([*files, *mappings]) as (folder, names):
         ledger = visit.ledger.with_uploads(folder, names)
+        if mappings:
+            values["mapping"] = names.pop()
         return (
             ledger.import_files(*names, **values)
             if command is Import

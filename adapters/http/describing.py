@@ -45,6 +45,10 @@ def _schema(name: str, model: type[Model]) -> dict[str, Any]:
     description = help_of(model, name)
     if placeholder is None:
         return {"type": "boolean", "description": description}
+    if name == "mapping":
+        return {**FILE, "description": "A TOML file of options for reading. Those given beside it override it."}
+    if placeholder.repeated:
+        return {"type": "array", "items": _TEXT, "title": placeholder.text, "description": description}
     if placeholder.is_integer:
         return {"type": "integer", "description": description}
     if placeholder.choices:

@@ -58,6 +58,10 @@ class ReadOptions:
     kind: str | None = None
     column: tuple[tuple[str, str], ...] = ()
     """Each of our fields that the file calls something else, with the file's header."""
+    ignore: tuple[str, ...] = ()
+    """The headers of columns that the user says do not matter."""
+    among_others: bool = False
+    """Whether other files are read with the same options, and may be the ones that have their headers."""
     scale: Scale | None = None
     zone: str | None = None
     round: bool = False

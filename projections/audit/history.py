@@ -32,8 +32,9 @@ COLUMNS = (
     "command_id",
     "source",
     "retracted_by",
+    "options",
 )
-BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals", "retracted_by")
+BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals", "retracted_by", "options")
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class _MembersLog(LogDecorator):
         envelope = entry.envelope
         if envelope.reason or envelope.source:
             reason = WITHHELD if envelope.reason else None
-            envelope = envelope.model_copy(update={"reason": reason, "source": None})
+            envelope = envelope.model_copy(update={"reason": reason, "source": None, "options": None})
         redact = event_kinds()[type(entry.event)].redact
         event = redact(entry.event, self.member, self.accounts) if redact else entry.event
         return Entry(envelope, cast("E", event))
