@@ -62,6 +62,14 @@ def restated_facts(moment: Moment, event: type[Decision]) -> Facts:
     return cast("Facts", worked_out[key])
 
 
+def is_upheld(facts: Facts, entry: Entry[Decision]) -> bool:
+    """Whether an officer has let the decision stand, and nothing more has changed since."""
+    if not facts.log.latest(DecisionUpheld, stream=f"entry/{entry.position}"):
+        return False
+    restatements = Restater(facts, None).restatements(_with_all_beneath(type(entry.event)))
+    return any(each.upheld for each in restatements if each.entry.position == entry.position)
+
+
 def _with_all_beneath(event: type[Decision]) -> list[type[Decision]]:
     events = [event]
     for each in events:

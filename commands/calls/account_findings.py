@@ -1,6 +1,5 @@
 """Breaches against one account: losses within the day or overnight, and an officer's own finding."""
 
-from datetime import date
 from typing import Annotated, ClassVar
 
 from clearledger.commands import fields
@@ -10,14 +9,13 @@ from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.access.roles import FRM, OFFICER
 from clearledger.domain.calls.amounts import loss_breach
-from clearledger.domain.calls.conditions import morning_of
 from clearledger.domain.calls.events import BreachKind, BreachRecorded, Loss, Paragraph, Party
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of
 from clearledger.projections.calls.cases import case_of_breach, cases, free_breach_ids
-from clearledger.projections.calls.hours import regular_close
+from clearledger.projections.calls.hours import night_pool
 
 
 class _OnAccount(Command):
@@ -54,11 +52,9 @@ class _LossTest(_OnAccount):
     reason: fields.Text | None = None
     """Anything that the history should say."""
 
-    def test(self, context: Context, loss: Loss, pool_day: date) -> Result:
-        """An account's breaches of one kind share a pool if they have the same `pool_day`."""
+    def test(self, context: Context, loss: Loss, pool: str) -> Result:
         today = day_of(context.now)
         rule = context.facts.rules.on(CallsRule, today)
-        pool = f"{self.breach_kind} on {pool_day}"
         amount = loss_breach(loss, rule).amount
         finding = {"loss": loss, "pool": pool, "minimum": rule.minimum_call}
         breach = self.breach(context, amount).model_copy(update=finding)
@@ -82,7 +78,7 @@ class Revaluation(_LossTest):
 
     def run(self, context: Context) -> Result:
         loss = Loss(amount=self.loss, risk_charges=self.risk_charges, member_result=None)
-        return self.test(context, loss, day_of(context.now))
+        return self.test(context, loss, f"revaluation on {day_of(context.now)}")
 
 
 class ExtendedHours(_LossTest):
@@ -106,8 +102,7 @@ class ExtendedHours(_LossTest):
             cause = f"Rule {self.clause}: {member} has not elected extended hours, so this call does not apply to it."
             raise Refusal(Code.OUT_OF_ORDER, cause, "Record its election, or use `clearledger call discretionary`.")
         loss = Loss(amount=self.loss, risk_charges=self.risk_charges, member_result=self.member_result)
-        morning = morning_of(context.now, regular_close(context.facts, context.now))
-        return self.test(context, loss, morning)
+        return self.test(context, loss, night_pool(context.facts, context.now))
 
 
 class Discretionary(_OnAccount):

@@ -31,14 +31,6 @@ def total_called(case: Case) -> Money:
     return Money.total(call.amount for call in case.calls if not call.void)
 
 
-def status_in_replay(case: Case | None) -> str:
-    if case is None or case.decision is None:
-        return "potential"
-    if case.call:
-        return "called"
-    return "declined"
-
-
 @dataclass
 class CallEffects(Effects):
     job: ReplayJob

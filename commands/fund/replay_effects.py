@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from clearledger.commands.calls.replay import key_of, status_in_replay, total_called
+from clearledger.commands.calls.replay import key_of, total_called
 from clearledger.commands.fund.replay import FUND_DECISIONS, FundRun, run_fund
 from clearledger.commands.replay.declaration import Replay, ReplayJob
 from clearledger.domain.calls.case import Case
@@ -94,7 +94,7 @@ def _sufficiency_calls(run: FundRun, months: list[Month]) -> Calls:
             amount = amount_to_call(amount, standing)
             standing.append(max(Money.ZERO, amount))
         if amount > Money.ZERO:
-            found[key] = amount, status_in_replay(case)
+            found[key] = amount, "declined" if case.declined else "potential"
     return found
 
 

@@ -39,7 +39,8 @@ class CallTerms:
 def call_terms(case: Case, now: datetime, shortfalls: Shortfalls, settlement: Calendar, rule: CallsRule) -> CallTerms:
     breach = case.breach.event
     standing = case.standing_in_pool(now)
-    amount = amount_to_call(breach.amount, (each.held_against(breach.party) for each in standing))
+    held = [each.held_against(breach.party) for each in standing]
+    amount = max(Money.ZERO, amount_to_call(breach.amount, held))
     parts = members_parts(amount, shortfalls.by_member)
     working = step(
         f"Call {call_id(case.id, len(case.calls) + 1)} on {breach.party}",

@@ -26,6 +26,7 @@ from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
 from clearledger.projections.calls.cases import call_named, case_of_breach, cases, party_as_now_known
 from clearledger.projections.calls.findings import BreachFinder, has_another_party
+from clearledger.projections.calls.hours import pool_of
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS, CallOn
 from clearledger.projections.calls.retraction import (
     CANCEL_THE_CALL,
@@ -119,7 +120,9 @@ def _recompute_breach(finder: BreachFinder, inputs: Inputs, entry: Entry[BreachR
         again = _breaches_at_snapshot(finder, inputs, entry).get(breach.party.account)
         return again.model_copy(update={"breach": breach.breach}) if again else None
     found = finder.finding(inputs.facts, breach)
-    return breach.model_copy(update={"amount": found.amount}) if found else None
+    if not found:
+        return None
+    return breach.model_copy(update={"amount": found.amount, "pool": finder.pool(inputs.facts, breach)})
 
 
 def _breaches_at_snapshot(
@@ -169,6 +172,12 @@ def _changes_of(figure: str) -> Callable[[_Found, _Found], Iterator[FigureChange
     return changes
 
 
+def _breach_changes(before: BreachRecorded, after: BreachRecorded) -> Iterator[FigureChange]:
+    yield from _changes_of("breach")(before, after)
+    if before.pool != after.pool:
+        yield FigureChange(_whose(before.party), "pool", before.pool, after.pool)
+
+
 def _members_text(party: Party) -> str:
     return ", ".join([*party.members, *(f"formerly {member}" for member in party.former)])
 
@@ -194,7 +203,7 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
     order=lambda entry: _order(entry, entry.event.time, REVIEW_ORDER + 1),
     reads=read_within_the_day,
     next_step=_next_step_on_breach,
-    changes=_changes_of("breach"),
+    changes=_breach_changes,
     slot=by_stream,
     stands=_is_not_superseded,
     figures=lambda breach: {(_whose(breach.party), "breach"): breach.amount.dollars},
@@ -219,7 +228,7 @@ def _restate_call(inputs: Inputs, entry: Entry[CallIssued]) -> CallIssued:
     breach = case_of_breach(undecorated(inputs.facts.log), call.breach).breach
     whole = _restated_amount(inputs, breach, call.basis)
     party = party_as_now_known(inputs.facts, breach.event)
-    held = [each.held_against(party) for each in _earlier_calls(inputs.facts.log, entry, breach.event, party)]
+    held = [each.held_against(party) for each in _earlier_calls(inputs.facts, entry, breach.event, party)]
     amount = min(restated_call(call.amount, breach.event.amount, whole), max(Money.ZERO, amount_to_call(whole, held)))
     # A part follows its member into a merger, so only a part that has lost its party is wrong.
     is_on_others = not set(call.parts) <= {*party.members, *_merged_into(inputs.facts, party, breach.event)}
@@ -230,12 +239,14 @@ def _merged_into(facts: Facts, party: Party, breach: BreachRecorded) -> tuple[st
     return facts.members.former_members(party.members, day_of(breach.time), party.group)
 
 
-def _earlier_calls(log: Log, entry: Entry[CallIssued], breach: BreachRecorded, party: Party) -> Iterator[Call]:
+def _earlier_calls(facts: Facts, entry: Entry[CallIssued], breach: BreachRecorded, party: Party) -> Iterator[Call]:
     """The calls that counted towards this one when it was issued, as now known, and have not been withdrawn."""
+    log = facts.log
+    pool = pool_of(facts, breach)
     # They count as they are of record, since money moves only when an officer says so.
     for case in cases(undecorated(log), subjects=party.pool_subjects, monitored=False):
         other = case.breach.event
-        is_pooled = breach.pool and (other.pool, other.party.account) == (breach.pool, party.account)
+        is_pooled = pool and (pool_of(facts, other), other.party.account) == (pool, party.account)
         if not is_pooled and case.id != breach.breach:
             continue
         for call in case.calls:

@@ -2,6 +2,8 @@
 
 from datetime import datetime, time
 
+from clearledger.domain.calls.conditions import morning_of
+from clearledger.domain.calls.events import BreachRecorded
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.values.times import day_of
 from clearledger.projections.facts import Facts
@@ -13,3 +15,15 @@ def regular_close(facts: Facts, when: datetime) -> time:
     rule = facts.rules.on(IntradayRule, max(day_of(when), first.effective))
     _, close = rule.regular_hours
     return close
+
+
+def night_pool(facts: Facts, found: datetime) -> str:
+    """An account's extended-hours breaches of one night share a pool, which is named after its morning."""
+    return f"extended-hours on {morning_of(found, regular_close(facts, found))}"
+
+
+def pool_of(facts: Facts, breach: BreachRecorded) -> str | None:
+    """The pool that the breach belongs to by today's method, whichever it was recorded in."""
+    if breach.breach_kind == "extended-hours":
+        return night_pool(facts, breach.time)
+    return breach.pool

@@ -71,6 +71,24 @@ def test_a_new_closure_moves_nothing_until_it_is_recorded_and_then_restates(hous
     assert {row["corrections"] for row in house.show("restatements").rows} == {(changed,)}
 
 
+def test_a_closure_recorded_by_mistake_is_retracted_and_its_decisions_are_made_again(house, publish):
+    allocated_january(house)
+    house.load([{"date": CLOSURE, "member": "A", **MEASURES["A"], "volume": 90_000}], correct="A busy day")
+    house.do("fund allocate", month="2026-01", reason="With the busy day")
+    with_the_day = house.contributions()
+    publish(CLOSURE)
+    (changed,) = house.do("calendar update", reason="Announced").positions
+    house.do("redecide", reason="Without the busy day")
+    assert house.contributions()["A"] == 4_649_802_500 != with_the_day["A"]
+
+    publish()
+    assert house.do("retract", position=changed, reason="The exchanges did open").rows
+    assert calendar_tasks(house) == []
+    house.do("redecide", reason="With the busy day")
+    assert house.contributions() == with_the_day
+    assert house.verify().passed
+
+
 def test_a_closure_that_the_package_takes_back_is_recorded_too(house, publish):
     publish(CLOSURE)
     house.do("calendar update", reason="Announced")

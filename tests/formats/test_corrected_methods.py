@@ -5,8 +5,14 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from five_members import contributions, nothing_is_out_of_date, redecide, shares, shown
+from five_members import contributions, due, nothing_is_out_of_date, redecide, retract, shares, shown
 from house import House, billions
+
+
+def kept_ledger(name):
+    kept = Path(__file__).parent / "corrected" / f"{name}.db.xz"
+    Path("ledger.db").write_bytes(lzma.decompress(kept.read_bytes()))
+    return House(new=False)
 
 
 def share_of(member, day):
@@ -34,9 +40,7 @@ CASES = [
 
 @pytest.mark.parametrize(("name", "method", "figure", "of_record", "right"), CASES, ids=[case[0] for case in CASES])
 def test_the_record_stands_until_it_is_decided_again(name, method, figure, of_record, right):
-    kept = Path(__file__).parent / "corrected" / f"{name}.db.xz"
-    Path("ledger.db").write_bytes(lzma.decompress(kept.read_bytes()))
-    with House(new=False) as house:
+    with kept_ledger(name) as house:
         house.at = "2026-03-10T08:00"
         assert house.verify().passed
         assert figure(house) == of_record
@@ -47,4 +51,31 @@ def test_the_record_stands_until_it_is_decided_again(name, method, figure, of_re
         assert figure(house) == right
         assert figure(house, known_at=before) == of_record
         assert nothing_is_out_of_date(house)
+        assert house.verify().passed
+
+
+def test_overnight_calls_that_were_pooled_by_the_calendar_day_are_restated_by_the_night():
+    million = 10**6
+    with kept_ledger("nights") as house:
+        house.at = "2026-01-15T22:30"
+        assert house.verify().passed
+        assert [row["amount"] / million for row in shown(house, "calls")] == [30, 40, 30, 30, 15]
+        rows = shown(house, "restatements")
+        assert all(row["method"].startswith("Method 3 of") for row in rows)
+        assert {(row["of"], row["figure"]) for row in rows} == {
+            ("A1", "call"),
+            ("B1", "call"),
+            ("B1", "pool"),
+            ("C1", "pool"),
+        }
+        calls = {row["of"]: (row["of_record"], row["restated"]) for row in rows if row["figure"] == "call"}
+        assert calls == {"A1": (40 * million, 10 * million), "B1": (15 * million, 45 * million)}
+
+        wrongly_covered, too_large = due(house, "out-of-date")
+        assert "call cancel" in too_large["next"]
+        retract(house, too_large["subject"], wrongly_covered["subject"])
+        assert house.do("call issue", breach="E-20260115-A1").rows[0]["part"] == 10 * million
+        loss = {"loss": 28 * million, "risk_charges": 100 * million, "member_result": -1}
+        assert house.do("call extended-hours", account="C1", **loss).rows[0]["status"] == "open"
+        assert not due(house, "out-of-date")
         assert house.verify().passed

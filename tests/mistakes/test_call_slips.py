@@ -54,6 +54,23 @@ def test_a_breach_that_rested_on_a_wrong_deposit_cannot_be_called(past):
     assert nothing_is_out_of_date(past)
 
 
+def test_an_upheld_test_lets_its_breach_be_called_only_until_something_more_changes(past):
+    def deposit_of_a(amount, **options):
+        past.load([{"date": "2026-01-05", "member": "A", "deposit": billions(amount)}], **options)
+
+    on(january(past), "01-15T07:00")
+    deposit_of_a("0.3")
+    exposure(past, "01-14", "5")
+    (breach,) = run_test(past, "01-14").rows
+    deposit_of_a("0.4", correct="Keyed wrongly")
+    past.do("uphold", position=position_of(past, "fund.tested"), reason="Too small to matter")
+    assert past.do("call issue", breach=breach["id"], dry_run=True).positions
+
+    deposit_of_a("3", correct="A nought was lost")
+    with past.refuses("out-of-order", "fund test"):
+        past.do("call issue", breach=breach["id"])
+
+
 def test_a_void_call_leaves_its_top_up_under_called(past):
     first = called_at_ten(past)
     issued = position_of(past, "call.issued")

@@ -59,9 +59,32 @@ def set_in_a_hold(house):
     open_month(on(house, "02-02T08:00"), "02")
 
 
+def nights(house):
+    def breach(time, account, millions):
+        fields = {"account": account, "loss": millions * 10**6, "risk_charges": 10**8, "member_result": -1}
+        return on(house, time).do("call extended-hours", **fields).rows[-1]["id"]
+
+    def call(name):
+        house.do("user grant", user="senior", role="senior-officer")
+        house.run("call approve", breach=name, reason="Overnight", actor="senior", at=house.at)
+        house.do("call issue", breach=name)
+
+    on(open_house(house, through="2025-10"), "01-02T08:00")
+    for member in "ABC":
+        house.do("member elect", member=member, election="extended-hours", effective="2026-01-02")
+    # A1's two breaches are of one night. B1's are of two nights, and so are C1's.
+    call(breach("01-14T22:00", "A1", 30))
+    for account, millions in (("A1", 40), ("B1", 30), ("C1", 30)):
+        call(breach("01-15T03:00", account, millions))
+    call(breach("01-15T22:00", "B1", 45))
+    breach("01-15T22:00", "C1", 28)
+
+
 if __name__ == "__main__":
     here = Path(__file__).resolve().parent
-    for history in (wrong_owner, leaver, month_end, hold, set_in_a_hold):
+    for history in (wrong_owner, leaver, month_end, hold, set_in_a_hold, nights):
+        if (here / f"{history.__name__}.db.xz").exists():
+            continue
         with tempfile.TemporaryDirectory() as folder, freeze_time(NOW):
             os.chdir(folder)
             with House(backfill_from="2025-09-01") as house:
