@@ -8,11 +8,12 @@ from clearledger.commands import fields
 from clearledger.commands.authority import require_role
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context, Source
+from clearledger.commands.due_before import DueBefore
 from clearledger.commands.file_options import FileOptions
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.imports.retracting import Retracting
 from clearledger.commands.repair_roles import require_authority
-from clearledger.commands.retraction import newly_out_of_date, out_of_date_now, require_consistent
+from clearledger.commands.retraction import require_consistent
 from clearledger.commands.sheets.layout import ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
 from clearledger.commands.subjects import file_kinds
@@ -72,11 +73,11 @@ class Import(FileOptions, Command):
             return Result(f"{sheet.name}: its rows are retracted already.")
         for each in retractions:
             require_authority(context, context.log.entry(each.position))
-        before = out_of_date_now(context)
+        before = DueBefore.of(context)
         context.record(*retractions, reason=self.retract, source=str(Source(sheet.name, sheet.digest)))
         require_consistent(context, retractions)
         message = f"{sheet.name}: {count(retracting.rows, 'row')} of {kind.name} retracted."
-        return Result(message, newly_out_of_date(context, before))
+        return Result(message, before.report_changes(context))
 
 
 class ImportAmongOthers(Import):

@@ -1,24 +1,18 @@
 """Recording retractions, and checking that the ledger still makes sense without what they take back."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from clearledger.commands.context import Context
+from clearledger.commands.due_before import MOST_LISTED
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.repairs.events import EntryRetracted
-from clearledger.domain.values.wording import count
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
-from clearledger.projections.moment import Moment
-from clearledger.projections.repairs.due import out_of_date
-from clearledger.projections.restatement import Restatement, change_rows
 from clearledger.projections.subject import NotRetractable, Retractable
 from clearledger.projections.subjects import event_kinds, event_types
 from clearledger.projections.task import command_line
-from clearledger.projections.view import Row
-
-MOST_LISTED = 10
 
 
 def retraction_of(entry: Entry[Event], along_with: int | None = None) -> EntryRetracted:
@@ -95,23 +89,3 @@ def _still_retracted(log: Log) -> Iterator[int]:
         is_standing = entry in log.retractions.of(entry.event.position)
         if is_standing and isinstance(how, Retractable) and how.rests_on_it is not Retractable().rests_on_it:
             yield entry.event.position
-
-
-def out_of_date_now(context: Context) -> dict[int, tuple[Restatement, str]]:
-    """By position. Decisions that take effect later count too."""
-    found = out_of_date(Moment(context.facts, context.now, context.now), through_the_future=True)
-    return {restatement.entry.position: (restatement, command) for restatement, command in found}
-
-
-def newly_out_of_date(context: Context, before: Mapping[int, tuple[Restatement, str]]) -> list[Row]:
-    """A row for each figure that the command has left out of date. It adds a note on what to do next."""
-    fallen = []
-    for position, (restatement, _) in out_of_date_now(context).items():
-        if position not in before or before[position][0].digest != restatement.digest:
-            fallen.append(restatement)
-    if fallen:
-        context.notes.append(
-            f"This leaves {count(len(fallen), 'decision')} out of date. See `clearledger show due`, "
-            "and then run `clearledger redecide` or `clearledger uphold`."
-        )
-    return [row for restatement in fallen for row in change_rows(restatement.entry, restatement.changes)]

@@ -6,7 +6,7 @@ from clearledger.commands import fields
 from clearledger.commands.clock.confirm import require_live, require_todays_date
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
-from clearledger.commands.retraction import newly_out_of_date, out_of_date_now
+from clearledger.commands.due_before import DueBefore
 from clearledger.domain.access.roles import Role
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.clock.limits import NOTED_JUMP, is_ahead
@@ -50,12 +50,12 @@ class ResetClock(Command):
             require_todays_date(context, self.date)
         else:
             _require_a_jump(context, reset)
-        out_of_date = out_of_date_now(context)
+        before = DueBefore.of(context)
         context.record_at_the_clock(reset, reason=self.reason)
         moment = Moment(context.facts, clock, clock)
         for task in left_by(moment, Entry(context.log.entry(context.log.position).envelope, reset)):
             context.notes.append(f"{task.what}. To mend it, run `clearledger {task.next}`.")
-        newly_out_of_date(context, out_of_date)
+        before.report_changes(context)
         return Result(f"{reset.describe()}.", list(_rows(context.log, reset)))
 
 

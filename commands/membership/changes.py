@@ -5,8 +5,8 @@ from datetime import date
 from clearledger.commands import fields
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.commands.due_before import DueBefore
 from clearledger.commands.fund.reallocation import reallocate
-from clearledger.commands.retraction import newly_out_of_date, out_of_date_now
 from clearledger.domain.access.roles import RECORD_KEEPERS
 from clearledger.domain.members.events import AccountTransferred, MemberMerged
 from clearledger.domain.refusal import Code, Refusal
@@ -53,10 +53,10 @@ class Merge(Command):
                 Code.CONTRADICTION, cause, f"If it is wrong, run `clearledger retract --position {earlier.position}`."
             )
         self._require_possible(context)
-        before = out_of_date_now(context)
+        before = DueBefore.of(context)
         context.record(merger, reason=self.reason)
         rows = reallocate(context, merger.describe(), start_of(self.effective))
-        newly_out_of_date(context, before)
+        before.report_changes(context)
         return Result(f"{merger.describe()}.", rows)
 
     def _require_possible(self, context: Context) -> None:
@@ -103,6 +103,6 @@ class Transfer(Command):
             return Result(f"Account {self.account} belongs to {self.to} on {self.effective}.")
         owner = facts.ownership.owner(account, self.effective - ONE_DAY)
         transfer = AccountTransferred(account=self.account, owner=owner, to=self.to, effective=self.effective)
-        before = out_of_date_now(context)
+        before = DueBefore.of(context)
         context.record(transfer, reason=self.reason)
-        return Result(f"{transfer.describe()}.", newly_out_of_date(context, before))
+        return Result(f"{transfer.describe()}.", before.report_changes(context))

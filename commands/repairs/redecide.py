@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from clearledger.commands import fields
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.commands.due_before import out_of_date_now
 from clearledger.commands.group import record_again
 from clearledger.commands.repair_roles import require_authority, roles_for, roles_in_force
-from clearledger.commands.retraction import out_of_date_now
 from clearledger.commands.subjects import all_groups
 from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.events import Decision, Entry
@@ -44,14 +44,14 @@ class Redecide(Command):
         tried: set[int] = set()
         for _ in range(MOST_ROUNDS):
             due = out_of_date_now(context)
-            ready = [each for each, command in due.values() if command == REDECIDE and _may_decide(context, each)]
+            ready = [each for each, command in due if command == REDECIDE and _may_decide(context, each)]
             ready = [each for each in ready if each.entry.position not in tried and not each.refusal]
             if not ready:
                 break
             for restatement in ready:
                 tried.add(restatement.entry.position)
                 rows += self._decide_again(context, restatement.entry)
-        _tell_what_is_left(context, due.values())
+        _tell_what_is_left(context, due)
         made = {row["position"] for row in rows}
         if not context.positions:
             return Result("No decision is made again.")

@@ -1,34 +1,25 @@
 """Taking back any entry."""
 
-from collections.abc import Collection, Mapping
-
 from clearledger.commands import fields
 from clearledger.commands.authority import require_role
 from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
+from clearledger.commands.due_before import DueBefore
 from clearledger.commands.repair_roles import require_authority, roles_for, roles_in_force
 from clearledger.commands.repairs.chains import chain_of_approval, companions, steps_without_a_person
 from clearledger.commands.repairs.supposing import supposing
 from clearledger.commands.retraction import (
-    MOST_LISTED,
     how_retracted,
-    newly_out_of_date,
-    out_of_date_now,
     require_consistent,
     retraction_of,
 )
 from clearledger.domain.access.roles import STAFF, Role
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.repairs.events import EntryRetracted, RetractionRequested
-from clearledger.domain.values.money import Money
 from clearledger.domain.values.wording import listing
 from clearledger.projections.log import Log, entry_at
-from clearledger.projections.moment import Moment
-from clearledger.projections.repairs.due import open_requests, repair_tasks
-from clearledger.projections.restatement import Restatement
+from clearledger.projections.repairs.due import open_requests
 from clearledger.projections.subject import ApprovalChain
-from clearledger.projections.subjects import all_subjects
-from clearledger.projections.task import Task
 from clearledger.projections.view import Row
 
 _ByPosition = dict[int, EntryRetracted]
@@ -57,8 +48,7 @@ class Retract(Command):
         for position in self.position:
             entry = _asked_for(log, entry_at(log, position))
             entries[entry.position] = entry
-        before = out_of_date_now(context)
-        was_due = _amounts_due(context)
+        before = DueBefore.of(context)
         retractions: _ByPosition = {}
         waiting: _ByPosition = {}
         messages = [self._consider(context, log, entry, retractions, waiting) for entry in entries.values()]
@@ -67,8 +57,7 @@ class Retract(Command):
         for each in retractions.values():
             if each.along_with:
                 context.notes.append(f"Position {each.position} goes with it: {each.what}.")
-        rows = newly_out_of_date(context, before) if retractions else []
-        _tell_what_falls_due(context, was_due)
+        rows = before.report_changes(context) if retractions else []
         if waiting:
             rows = _once_all_agree(context, waiting, before)
         return Result(" ".join(messages), rows)
@@ -114,25 +103,11 @@ class Retract(Command):
         )
 
 
-def _amounts_due(context: Context) -> dict[tuple[str, str, Money], Task]:
-    """The tasks that have an amount, other than decisions that are out of date."""
-    moment = Moment(context.facts, context.now, context.now)
-    tasks = [task for subject in all_subjects() if subject.tasks is not repair_tasks for task in subject.tasks(moment)]
-    return {(task.kind, task.subject, task.amount): task for task in tasks if task.amount}
-
-
-def _tell_what_falls_due(context: Context, was_due: Collection[tuple[str, str, Money]]) -> None:
-    fallen = [task for key, task in _amounts_due(context).items() if key not in was_due]
-    context.notes += [f"This falls due: {task.what} ({task.amount})." for task in fallen[:MOST_LISTED]]
-    if len(fallen) > MOST_LISTED:
-        context.notes.append(f"So do {len(fallen) - MOST_LISTED} more. See `clearledger show due`.")
-
-
-def _once_all_agree(context: Context, waiting: _ByPosition, before: Mapping[int, tuple[Restatement, str]]) -> list[Row]:
+def _once_all_agree(context: Context, waiting: _ByPosition, before: DueBefore) -> list[Row]:
     """Each person in a chain sees what would follow, and nobody is asked to agree to what would be refused."""
     supposed = supposing(context, waiting.values())
     require_consistent(supposed, waiting.values())
-    rows = newly_out_of_date(supposed, before)
+    rows = before.report_changes(supposed)
     if rows:
         context.notes.append("These figures will be out of date once everyone has agreed.")
     return rows
