@@ -10,6 +10,7 @@ from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context, Source
 from clearledger.commands.due_before import DueBefore
 from clearledger.commands.file_options import FileOptions
+from clearledger.commands.imports.ids import with_ids_checked
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.imports.retracting import Retracting
 from clearledger.commands.repair_roles import require_authority
@@ -53,6 +54,8 @@ class Import(FileOptions, Command):
         context.notes += [f"{sheet.name}: {note}" for note in sheet.notes]
         kind = file_kinds()[sheet.kind]
         require_role(context, f"importing {kind.name}", kind.roles, None)
+        sheets = with_ids_checked(context, kind, chain([sheet], sheets), self.options.distinct, bool(self.retract))
+        sheet = next(sheets)
         if self.retract:
             return self._retract(context, kind, sheet, sheets)
         loading = Loading(context, sheet, self.correct)

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from clearledger.adapters.files.cells import TOTAL, Cells, Grid, Reading, names_column
+from clearledger.adapters.files.cells import NUMBERS, TOTAL, Cells, Grid, Reading, names_column
 from clearledger.commands.sheets.layout import Column, DecimalMark
 from clearledger.domain.values.columns import ABSENT
 
@@ -119,6 +119,6 @@ def _may_hold_non_data(column: Column, cells: Cells) -> bool:
     """Looks for a repeated header, a total or a row of spaces, which only the slow path can skip."""
     if not column.required:
         return False
-    if column.type in ("date", "time") and any(TOTAL.search(text) for text in cells.texts):
+    if column.type not in NUMBERS and not column.ids and any(TOTAL.search(text) for text in cells.texts):
         return True
     return any(not text.strip() or names_column(column, text) for text in cells.texts if not text[-1:].isdigit())

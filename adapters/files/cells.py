@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.header import Header, plain_name
+from clearledger.commands.sheets.labels import is_total, subtotal_of
 from clearledger.commands.sheets.layout import Column, DecimalMark
 from clearledger.commands.sheets.problems import Problems
 from clearledger.domain.refusal import Code
@@ -80,6 +81,24 @@ def _is_total(cells: Sequence[str], label_places: list[int]) -> bool:
     return len(labels) < 2 and any(TOTAL.search(cell) for cell in labels or cells)
 
 
+def _keys(header: Header) -> list[tuple[Column, int]]:
+    """The columns that say what a row of figures is about."""
+    if not header.kind.has_figures or header.kind.carries_others:
+        return []
+    return [(column, at) for column, at in header.places.items() if column.required and column.type not in NUMBERS]
+
+
+def _is_subtotal(cells: Sequence[str], keys: list[tuple[Column, int]]) -> bool:
+    """A row that is labelled as a total and could not be data. One that could is judged later, against the ledger."""
+    for column, at in keys:
+        if "total" not in cells[at].lower():
+            continue
+        label = cells[at].strip()
+        if is_total(label) or subtotal_of(label, loosely=not column.creates_ids):
+            return not column.ids or not all(cells[place].strip() for _, place in keys)
+    return False
+
+
 def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragged: bool = False) -> Grid:
     """The slow path: reads a block a row at a time, and numbers the rows from `first`.
 
@@ -89,6 +108,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
     row_numbers = array("I")
     columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.places.values()]
     label_places = [at for column, at in header.places.items() if column.type not in NUMBERS]
+    keys = _keys(header)
     last = max(header.places.values())
     for row, cells in enumerate(rows, first):
         if not "".join(cells).strip():
@@ -101,7 +121,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
         if all(names_column(column, padded[at]) for column, at in header.places.items()):
             # Files joined end to end repeat their header.
             continue
-        if _is_total(padded, label_places):
+        if _is_total(padded, label_places) or _is_subtotal(padded, keys):
             reading.remark("passed over as totals", row)
             continue
         if len(cells) <= last and not ragged:

@@ -63,6 +63,8 @@ class Conventions:
             if column.required:
                 raise ValueError("is empty")
             return None
+        if column.reads_as_empty(text):
+            return None
         if column.type == "date":
             return parse_day(text, self.dates)
         if column.type == "time":

@@ -1,11 +1,12 @@
 """The actions file."""
 
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 from functools import partial
 from typing import get_args
 
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.sheets.layout import Column, choice, yes_or_no
+from clearledger.commands.sheets.layout import Column, IdKind, choice, id_column, yes_or_no
 from clearledger.domain.contracts.action_types import ACTION_TYPES
 from clearledger.domain.contracts.actions import (
     CorporateAction,
@@ -18,7 +19,8 @@ from clearledger.domain.contracts.actions import (
 from clearledger.domain.contracts.events import ActionAnnounced
 from clearledger.domain.contracts.symbols import parse_ticker
 from clearledger.domain.events import subject
-from clearledger.domain.values.text import parse_choice, parse_id, parse_text
+from clearledger.domain.values.text import parse_choice, parse_text
+from clearledger.projections.facts import Facts
 
 
 def _load_actions(loading: Loading) -> None:
@@ -43,6 +45,11 @@ def _load_actions(loading: Loading) -> None:
         for column, problem in action.problems():
             loading.faults.add(row, column, problem)
     loading.record(*sorted(events, key=lambda event: (event.announcement.ex_date, event.announcement.action)))
+
+
+def _actions_on_record(facts: Facts, wanted: Collection[str]) -> Iterator[Collection[str]]:
+    for subjects in ([subject("action", action) for action in wanted], None):
+        yield [entry.event.announcement.action for entry in facts.log.select(ActionAnnounced, subjects=subjects)]
 
 
 def _rounded_from(quantity: Fraction | None) -> Fraction | None:
@@ -76,7 +83,7 @@ ACTIONS = FileKind(
     "actions",
     "Corporate actions and other events, as announced. Importing one changes no contract until `contracts adjust`.",
     (
-        Column("action", "An id of your choice.", parse=parse_id),
+        id_column("action", "An id of your choice.", IdKind(_actions_on_record), creates=True),
         Column("underlying", "The security, index or currency; or one index class, by its root.", parse=parse_ticker),
         Column(
             "type",

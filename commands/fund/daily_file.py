@@ -6,13 +6,13 @@ import numpy as np
 
 from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.members.id_kinds import ACCOUNT_IDS
 from clearledger.commands.members.members_file import MEMBER
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.sheets.layout import Column, id_column
 from clearledger.commands.sheets.sheet import is_given
 from clearledger.domain.fund.measures import DAILY_COLUMNS, DailyRecorded, DayMeasures, RowKey
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
-from clearledger.domain.values.text import parse_id
 from clearledger.domain.values.wording import listing
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.daily import measures_on
@@ -137,7 +137,7 @@ DAILY = FileKind(
     (
         Column("date", "The trading day.", "date"),
         MEMBER,
-        Column("account", "One of its accounts. Empty means the whole member.", parse=parse_id, required=False),
+        id_column("account", "One of its accounts. Empty means the whole member.", ACCOUNT_IDS, required=False),
         *(
             Column(name, about, "hundredths", required=False, signed=name == "stress_loss")
             for name, about in DAILY_COLUMNS.items()

@@ -1,5 +1,6 @@
 """The stress file: each group's exposure in each scenario."""
 
+from collections.abc import Collection, Iterator
 from datetime import date
 from functools import partial
 from typing import get_args
@@ -8,12 +9,15 @@ import numpy as np
 
 from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.members.id_kinds import GROUP_IDS
+from clearledger.commands.sheets.layout import Column, IdKind, id_column
 from clearledger.domain.fund.stress import Purpose, StressRecorded
 from clearledger.domain.refusal import Code
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
-from clearledger.domain.values.text import parse_choice, parse_id
+from clearledger.domain.values.text import parse_choice
+from clearledger.projections.facts import Facts
 from clearledger.projections.fund.size import stress_on
+from clearledger.projections.log import Search
 
 PURPOSES: tuple[Purpose, ...] = get_args(Purpose)
 
@@ -55,14 +59,23 @@ def _load_day(
         loading.record(StressRecorded(date=day, purpose=purpose, columns=columns))
 
 
+def _scenarios_on_record(facts: Facts, _: Collection[str]) -> Iterator[Collection[str]]:
+    """Newest first, so that a file with the usual scenarios reads only the last day's results."""
+    log = facts.log
+    for found in log.index_entries(Search([StressRecorded.kind], newest_first=True)):
+        entry = log.retractions.remainder(log.entry(found.position))
+        if entry and isinstance(entry.event, StressRecorded):
+            yield entry.event.columns.distinct_texts("scenario")
+
+
 STRESS = FileKind(
     "stress",
     "Each Clearing Member Group's exposure in each stress scenario.",
     (
         Column("date", "The trading day.", "date"),
-        Column("scenario", "The scenario's id.", parse=parse_id),
+        id_column("scenario", "The scenario's id.", IdKind(_scenarios_on_record), creates=True),
         Column("purpose", "`sizing` or `sufficiency`.", parse=partial(parse_choice, choices=PURPOSES)),
-        Column("group", "The group, or a member that has none.", parse=parse_id),
+        id_column("group", "The group, or a member that has none.", GROUP_IDS),
         Column(
             "exposure", "The loss beyond margin, in dollars. A negative one counts as zero.", "hundredths", signed=True
         ),

@@ -14,8 +14,9 @@ from clearledger.commands.sheets.problems import Problems
 from clearledger.commands.sheets.sheet import Sheet, is_given
 from clearledger.domain.access.roles import Role
 from clearledger.domain.events import Event
-from clearledger.domain.refusal import Code, suggestion
+from clearledger.domain.refusal import Code
 from clearledger.domain.values.columns import ABSENT, Flags, Integers, integers
+from clearledger.domain.values.lookalikes import id_suggestion
 from clearledger.domain.values.numbers import shown, unscaled
 from clearledger.domain.values.wording import count
 
@@ -24,6 +25,9 @@ Record = dict[str, Any]
 
 class Loading:
     """The import of one sheet. It records events, counts rows, and collects problems to refuse together."""
+
+    retracts = False
+    """Whether the rows are being taken back, and so need only be as they were imported."""
 
     def __init__(self, context: Context, sheet: Sheet, correction: str | None) -> None:
         self.context = context
@@ -80,7 +84,7 @@ class Loading:
         def problem(index: int) -> str:
             name = ids[index]
             also = f" ({counts[name]:,} rows)" if counts[name] > 1 else ""
-            return f"no {column} {name} is on record{also}.{suggestion(name, names)}"
+            return f"no {column} {name} is on record{also}.{id_suggestion(name, names)}"
 
         problems.add_each(integers(list(first_rows.values())), column, problem)
         problems.refuse_if_any()

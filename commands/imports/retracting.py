@@ -38,6 +38,8 @@ class _Without(LogDecorator):
 class Retracting(Loading):
     """Matches each event that the loader would record against the rows that the ledger holds."""
 
+    retracts = True
+
     def __init__(self, context: Context, sheet: Sheet, event: type[Event]) -> None:
         super().__init__(context, sheet, None)
         self.facts = Facts(_Without(context.log, event))

@@ -8,11 +8,11 @@ import numpy as np
 
 from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.members.id_kinds import ACCOUNT_IDS
+from clearledger.commands.sheets.layout import Column, id_column
 from clearledger.commands.sheets.sheet import is_given
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
-from clearledger.domain.values.text import parse_id
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.intraday.snapshots import snapshots_on
@@ -84,7 +84,7 @@ def _load_forecasts(loading: Loading) -> None:
 
 
 TIME = Column("time", "When the snapshot was taken. Central, unless it has an offset.", "time")
-ACCOUNT = Column("account", "The account's id.", parse=parse_id)
+ACCOUNT = id_column("account", "The account's id.", ACCOUNT_IDS)
 _INCREASE = Column("risk_increase", "In dollars. It may be negative.", "hundredths", signed=True)
 
 SNAPSHOTS = FileKind(

@@ -5,10 +5,11 @@ from functools import partial
 from typing import get_args
 
 from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.members.id_kinds import ACCOUNT_IDS
 from clearledger.commands.members.members_file import MEMBER
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.sheets.layout import Column, id_column
 from clearledger.domain.members.events import Account, AccountsRecorded, AccountType
-from clearledger.domain.values.text import parse_choice, parse_id
+from clearledger.domain.values.text import parse_choice
 
 
 def _load_accounts(loading: Loading) -> None:
@@ -38,7 +39,7 @@ ACCOUNTS = FileKind(
     "accounts",
     "Members' margin accounts.",
     (
-        Column("account", "The account's id, unique across members.", parse=parse_id),
+        id_column("account", "The account's id, unique across members.", ACCOUNT_IDS, creates=True),
         MEMBER,
         Column("type", "customer, firm or market-maker.", parse=partial(parse_choice, choices=get_args(AccountType))),
         Column("opened", "Its first day open.", "date"),

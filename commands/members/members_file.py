@@ -1,10 +1,13 @@
 """The members file."""
 
+from dataclasses import replace
+
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.members.id_kinds import GROUP_IDS, MEMBER_IDS
+from clearledger.commands.sheets.layout import Column, id_column
 from clearledger.domain.members.events import MemberRecorded
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.text import parse_id, parse_text
+from clearledger.domain.values.text import parse_text
 
 
 def _load_members(loading: Loading) -> None:
@@ -36,16 +39,16 @@ def _load_members(loading: Loading) -> None:
     loading.record(*sorted(events, key=lambda event: (event.member, event.since)))
 
 
-MEMBER = Column("member", "The member's id.", parse=parse_id)
+MEMBER = id_column("member", "The member's id.", MEMBER_IDS)
 
 MEMBERS = FileKind(
     "members",
     "Clearing members. A row with a later `effective` date is a change, not a contradiction.",
     (
-        MEMBER,
+        replace(MEMBER, creates_ids=True),
         Column("name", "Its name.", parse=parse_text),
         Column("admitted", "Its first day as a member.", "date"),
-        Column("group", "Its Clearing Member Group. Empty means alone.", parse=parse_id, required=False),
+        id_column("group", "Its Clearing Member Group. Empty means alone.", GROUP_IDS, creates=True, required=False),
         Column("withdrawn", "Its first day as a member no longer.", "date", required=False),
         Column("net_capital", "In dollars.", "number", Money.parse, required=False, signed=True),
         Column("effective", "The day from which this row holds.", "date", required=False),

@@ -1,15 +1,27 @@
 """A file kind's columns, and the options that settle how to read them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from clearledger.domain.values.text import parse_choice, parse_yes_no
+from clearledger.commands.sheets.labels import is_placeholder, may_be_placeholder
+from clearledger.domain.values.text import parse_choice, parse_id, parse_yes_no
 from clearledger.domain.values.time_text import DateOrder, RepeatedHour
+from clearledger.projections.facts import Facts
 
 DecimalMark = Literal["point", "comma"]
 Scale = Literal["dollars", "thousands", "millions"]
+
+
+@dataclass(frozen=True)
+class IdKind:
+    """Members, scenarios or the like: the things that a column of ids names."""
+
+    on_record: Callable[[Facts, Collection[str]], Iterable[Collection[str]]]
+    """Yields every such id that the ledger holds, in batches. Those most likely to have the given ids come first."""
+    otherwise: str | None = None
+    """The column whose id serves where this one is empty."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,20 @@ class Column:
     """Takes the text, or the Decimal of a number. Raises ValueError with the problem."""
     required: bool = True
     signed: bool = False
+    ids: IdKind | None = field(default=None, kw_only=True)
+    creates_ids: bool = field(default=False, kw_only=True)
+    """Whether an id that is not on record becomes a new one. It is then checked for look-alikes."""
+
+    def reads_as_empty(self, text: str) -> bool:
+        """Whether the text is a placeholder such as `N/A`, in a column that may be empty.
+
+        Ids are judged later, against the ledger.
+        """
+        if self.required or self.ids or self.type not in ("text", "date"):
+            return False
+        if self.type == "date":
+            return may_be_placeholder(text)
+        return self.parse is not None and is_placeholder(text)
 
 
 @dataclass(frozen=True)
@@ -37,6 +63,15 @@ class Layout:
     """Columns that it does not name are kept as text."""
     streamed: bool = field(default=False, kw_only=True)
     """Each day stands alone, so a large file can be loaded a few days at a time."""
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether its rows are amounts, which a file may add up in rows of totals."""
+        return any(each.type == "hundredths" or (each.type == "number" and each.required) for each in self.columns)
+
+
+def id_column(name: str, about: str, ids: IdKind, *, creates: bool = False, required: bool = True) -> Column:
+    return Column(name, about, parse=parse_id, required=required, ids=ids, creates_ids=creates)
 
 
 def choice(name: str, words: Sequence[str], about: str = "", required: bool = False) -> Column:

@@ -9,8 +9,9 @@ import numpy as np
 
 from clearledger.domain.members.events import Account, AccountsRecorded, AccountTransferred
 from clearledger.domain.members.roster import Members
-from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import Flags, Integers
+from clearledger.domain.values.lookalikes import id_suggestion
 
 
 class Ownership:
@@ -104,7 +105,7 @@ class Accounts:
         if account not in self.by_id:
             raise Refusal(
                 Code.UNKNOWN_ACCOUNT,
-                f"No account {account} is on record.{suggestion(account, self.by_id)}",
+                f"No account {account} is on record.{id_suggestion(account, self.by_id)}",
                 "Check the id with `clearledger show accounts`, or import an accounts file that has it.",
             )
         return self.by_id[account]

@@ -9,7 +9,8 @@ from clearledger.domain.members.events import (
     MemberMerged,
     MemberRecorded,
 )
-from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.lookalikes import id_suggestion
 from clearledger.domain.values.money import Money
 
 
@@ -48,7 +49,7 @@ class Members:
         if member not in self:
             raise Refusal(
                 Code.UNKNOWN_MEMBER,
-                f"No member {member} is on record.{suggestion(member, self.rows)}",
+                f"No member {member} is on record.{id_suggestion(member, self.rows)}",
                 "Check the id with `clearledger show members`, or import a members file that has it.",
             )
 
@@ -67,7 +68,7 @@ class Members:
             return ever
         raise Refusal(
             Code.UNKNOWN_GROUP,
-            f"No group {group} is on record.{suggestion(group, self.groups)}",
+            f"No group {group} is on record.{id_suggestion(group, self.groups)}",
             f"Check it with `clearledger show members --as-of {day}`. A member with no group is its own.",
         )
 

@@ -76,6 +76,10 @@ class Columns:
         values: list[str] = json.loads(self._raw(name))
         return values
 
+    def distinct_texts(self, name: str) -> frozenset[str]:
+        """Cached, for a column that many events repeat."""
+        return _distinct_texts(self.packed[self._directory.frames[name]])
+
     def without(self, indexes: Collection[int]) -> "Columns | None":
         """The other rows, or None if there are none."""
         kept = [row for row in range(len(self)) if row not in indexes]
@@ -167,6 +171,11 @@ def _unpacked(frame: bytes) -> bytes:
         return zstandard.decompress(frame)
     except zstandard.ZstdError as error:
         raise ValueError("a column cannot be unpacked") from error
+
+
+@lru_cache(maxsize=8)
+def _distinct_texts(frame: bytes) -> frozenset[str]:
+    return frozenset(json.loads(_unpacked(frame)))
 
 
 @lru_cache(maxsize=8)

@@ -20,7 +20,9 @@ def parse_id(text: str) -> str:
     if len(name) > LONGEST_ID:
         raise ValueError(f"{quoted(name)} is longer than {LONGEST_ID} characters")
     if not name.isprintable():
-        raise ValueError(f"{quoted(name)} holds a character that cannot be seen")
+        unseen = next(character for character in name if not character.isprintable())
+        what = unicodedata.name(unseen, "control character").lower()
+        raise ValueError(f"{quoted(name)} holds a character that cannot be seen ({what}): type the id again")
     return name
 
 

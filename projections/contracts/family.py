@@ -14,7 +14,8 @@ from clearledger.domain.contracts.events import (
 from clearledger.domain.contracts.ruling import RulingKey
 from clearledger.domain.contracts.terms import Series
 from clearledger.domain.events import Entry, Event, subject
-from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.lookalikes import id_suggestion
 from clearledger.projections.log import Log
 
 _KINDS = SeriesListed, ActionAnnounced, ContractsDetermined
@@ -100,6 +101,6 @@ def announcement_of(log: Log, action: str) -> Entry[ActionAnnounced]:
     known = {entry.event.announcement.action for entry in log.select(ActionAnnounced)}
     raise Refusal(
         Code.UNKNOWN_ACTION,
-        f"No corporate action {action} is on record.{suggestion(action, known)}",
+        f"No corporate action {action} is on record.{id_suggestion(action, known)}",
         "Check the id with `clearledger show actions`, or import an actions file that has it.",
     )
