@@ -16,6 +16,7 @@ from clearledger.domain.values.model import Model
 from clearledger.domain.values.text import parse_id, parse_text
 from clearledger.domain.values.time_text import DateOrder, RepeatedHour
 from clearledger.domain.values.wording import listing, quoted
+from clearledger.domain.values.zones import parse_zone
 
 MOST_HEADERS = 100
 
@@ -56,9 +57,16 @@ def _columns(value: object) -> tuple[tuple[str, str], ...]:
     return tuple(sorted(headers.items()))
 
 
+def _zone(value: object) -> str:
+    text = str(value).strip()
+    parse_zone(text)
+    return text
+
+
 Columns = Annotated[
     tuple[tuple[str, str], ...], BeforeValidator(_columns), fields.Placeholder("FIELD=HEADER", repeated=True)
 ]
+Zone = Annotated[str, BeforeValidator(_zone), fields.Placeholder("ZONE")]
 Headers = Annotated[tuple[str, ...], BeforeValidator(_headers), fields.Placeholder("HEADER", repeated=True)]
 
 
@@ -72,7 +80,7 @@ class ReadingOptions(Model):
     ignore: Headers = ()
     """A column that is not to be read, and that does not change what a row means. Give it once for each."""
     dates: Annotated[DateOrder, *fields.one_of(DateOrder)] | None = None
-    """How to read 01/02/2026, where the file does not show it."""
+    """How to read 01/02/2026 or 25/10/01, where the file does not show it."""
     decimal: Annotated[DecimalMark, *fields.one_of(DecimalMark)] | None = None
     """How to read 1.234 or 1,234, where the file does not show it."""
     encoding: fields.Id | None = None
@@ -83,7 +91,7 @@ class ReadingOptions(Model):
     """Which is meant by a time with no offset, in the hour that repeats in November."""
     scale: Annotated[Scale, *fields.one_of(Scale)] | None = None
     """The unit of the file's amounts of money. By default, dollars."""
-    zone: fields.Id | None = None
+    zone: Zone | None = None
     """The zone of times that have no offset, such as UTC or America/New_York. By default, Central."""
     round: bool = False
     """Round amounts half up to the cent."""

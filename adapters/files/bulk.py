@@ -9,17 +9,20 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from clearledger.adapters.files.amounts import NOISE_IN_CENTS
 from clearledger.adapters.files.cells import NUMBERS, TOTAL, Cells, Grid, Reading, names_column
+from clearledger.adapters.files.statements import is_dated
 from clearledger.commands.sheets.layout import Column, DecimalMark
 from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.numbers import LARGEST
 
-# Polars' own cast rounds, so it is given only what needs no rounding. The rest goes to our parser.
-_PLAIN = {
-    None: r"^-?[0-9]{1,13}$",
-    "point": r"^-?[0-9]{1,13}(\.[0-9]{1,2}0{0,16})?$",
-    "comma": r"^-?[0-9]{1,13}(,[0-9]{1,2}0{0,16})?$",
-}
-_AMOUNT = r"\$?([1-9][0-9]{0,2}(G[0-9]{3}){1,3}|[0-9]{1,13})(D[0-9]{1,2})?"
+# Polars' own cast rounds, so it is given only what it can hold. The rest goes to our parser. D is the decimal mark.
+_WHOLE = r"^-?[0-9]{1,13}$"
+_PLAIN = r"^-?([0-9]{1,13}(D[0-9]{1,20})?|[0-9](D[0-9]{1,17})?[eE][-+]?[0-9]{1,2})$"
+# Amounts are held to this many places of a dollar. A longer one is under $0.000001, and so is noise either way.
+_PLACES = 24
+_CENT = 10 ** (_PLACES - 2)
+_AMOUNT = r"\$?([1-9][0-9]{0,2}(G[0-9]{3}){1,3}|[0-9]{1,13})(D[0-9]{1,20})?"
 # An amount with a dollar sign, grouping (G), decimals (D), or brackets for a negative.
 _FORMATTED = rf"^(-?{_AMOUNT}|\({_AMOUNT}\))$"
 # A column whose first value is still there this many rows later is taken to hold long runs.
@@ -61,18 +64,39 @@ def frame_of(block: str, separator: str, reading: Reading) -> pl.DataFrame | Non
     return frame
 
 
-def _to_hundredths(cell: pl.Expr, mark: DecimalMark | None, formatted: bool) -> pl.Expr:
-    """Converts cells to hundredths, and gives null for any cell that must go to our own parser."""
+def _unformatted(cell: pl.Expr, mark: DecimalMark) -> pl.Expr:
+    grouping, decimal = _MARKS[mark]
+    pattern = _FORMATTED.replace("G", f"[{grouping}]").replace("D", f"[{decimal}]")
+    bare = cell.str.replace_many(["$", grouping, ")", "("], ["", "", "", "-"])
+    return pl.when(cell.str.contains(pattern)).then(bare).otherwise(cell)
+
+
+def _wide(number: int) -> pl.Expr:
+    return pl.lit(number, pl.Int128)
+
+
+def _to_hundredths(texts: pl.Series, column: Column, reading: Reading, formatted: bool) -> pl.Series:
+    """Does what `amounts.hundredths_of` does, and gives null for any cell that must go to our own parser."""
+    mark = reading.decimal
+    cell = pl.first()
     if formatted and mark:
-        grouping, decimal = _MARKS[mark]
-        pattern = _FORMATTED.replace("G", f"[{grouping}]").replace("D", f"[{decimal}]")
-        bare = cell.str.replace_many(["$", grouping, ")", "("], ["", "", "", "-"])
-        cell = pl.when(cell.str.contains(pattern)).then(bare).otherwise(cell)
+        cell = _unformatted(cell, mark)
+    pattern = _PLAIN.replace("D", f"[{_MARKS[mark][1]}]") if mark else _WHOLE
     number = cell
     if mark == "comma":
         number = cell.str.replace(",", ".", literal=True)
-    hundredths = number.cast(pl.Decimal(18, 2), strict=False).to_physical().cast(pl.Int64)
-    return pl.when(cell.str.contains(_PLAIN[mark])).then(hundredths)
+    # Holding more places multiplies the stored integer, which is all that scaling is.
+    places = _PLACES + column.digits_added(reading.options.scale)
+    exact = number.cast(pl.Decimal(38, places), strict=False).to_physical()
+    steps = texts.to_frame().lazy().select(exact=exact, plain=cell.str.contains(pattern))
+    size = pl.col("exact").abs()
+    steps = steps.with_columns(nearest=(size + _wide(_CENT // 2)) // _wide(_CENT))
+    nearest = pl.col("nearest")
+    good = pl.col("plain") & (nearest < LARGEST * 100)
+    if not reading.options.round:
+        good &= (size - nearest * _wide(_CENT)).abs() <= _wide(int(_CENT * NOISE_IN_CENTS))
+    hundredths = nearest.cast(pl.Int64) * pl.col("exact").sign().cast(pl.Int64)
+    return steps.select(pl.when(good).then(hundredths)).collect().to_series()
 
 
 def _dictionary_encode(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:
@@ -91,13 +115,13 @@ def _encode_by_hash(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:
     return distinct.to_list(), codes
 
 
-def _cells(column: Column, texts: pl.Series, mark: DecimalMark | None) -> Cells:
+def _cells(column: Column, texts: pl.Series, reading: Reading) -> Cells:
     if column.type != "hundredths":
         distinct, codes = _dictionary_encode(texts.fill_null(""))
         return Cells(distinct, codes)
-    figures = texts.to_frame().lazy().select(_to_hundredths(pl.first(), mark, formatted=False)).collect().to_series()
+    figures = _to_hundredths(texts, column, reading, formatted=False)
     if figures.null_count() > texts.null_count():
-        figures = texts.to_frame().lazy().select(_to_hundredths(pl.first(), mark, formatted=True)).collect().to_series()
+        figures = _to_hundredths(texts, column, reading, formatted=True)
     unparsed = (figures.is_null() & texts.is_not_null()).arg_true()
     hundredths = figures.fill_null(ABSENT).to_numpy(writable=True)
     distinct, codes = _dictionary_encode(texts.gather(unparsed))
@@ -109,16 +133,24 @@ def grid_of(frame: pl.DataFrame, first: int, reading: Reading) -> Grid | None:
     rows = frame.with_row_index("row", first)
     if frame["c0"].has_nulls():
         rows = rows.filter(pl.any_horizontal(pl.col(*frame.columns).is_not_null()))
-    columns = {column: _cells(column, rows[f"c{at}"], reading.decimal) for column, at in reading.header.places.items()}
+    columns = {column: _cells(column, rows[f"c{at}"], reading) for column, at in reading.header.places.items()}
     if any(_may_hold_non_data(column, cells) for column, cells in columns.items()):
         return None
-    return Grid(rows["row"].to_numpy(), columns)
+    labels = {at: _first_indexes(rows[f"c{at}"]) for at in reading.statements.own_places}
+    return Grid(rows["row"].to_numpy(), columns, labels)
+
+
+def _first_indexes(texts: pl.Series) -> dict[str, int]:
+    indexes = texts.arg_unique()
+    return dict(zip(texts.gather(indexes).fill_null(""), indexes, strict=True))
 
 
 def _may_hold_non_data(column: Column, cells: Cells) -> bool:
-    """Looks for a repeated header, a total or a row of spaces, which only the slow path can skip."""
+    """Looks for a repeated header, a total, a footnote or a row of spaces, which only the slow path can skip."""
     if not column.required:
         return False
     if column.type not in NUMBERS and not column.ids and any(TOTAL.search(text) for text in cells.texts):
+        return True
+    if column.type in ("date", "time") and not all(map(is_dated, cells.texts)):
         return True
     return any(not text.strip() or names_column(column, text) for text in cells.texts if not text[-1:].isdigit())

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.header import Header, plain_name
+from clearledger.adapters.files.statements import Statements
 from clearledger.commands.sheets.labels import is_total, subtotal_of
-from clearledger.commands.sheets.layout import Column, DecimalMark
+from clearledger.commands.sheets.layout import Column, DecimalMark, ReadOptions
 from clearledger.commands.sheets.problems import Problems
 from clearledger.domain.refusal import Code
 from clearledger.domain.values.columns import Integers
@@ -40,6 +41,8 @@ class Grid:
 
     rows: NDArray[np.uint32]
     columns: dict[Column, Cells]
+    labels: dict[int, dict[str, int]] = field(default_factory=dict)
+    """For the place of each column such as `currency`, its distinct texts and the index of the first row with each."""
 
 
 def bad_cells(file: str) -> Problems:
@@ -54,10 +57,12 @@ class Reading:
     header: Header
     decimal: DecimalMark | None
     """The decimal mark. It is None until an option gives it or a number in the file shows it."""
+    options: ReadOptions
     remarks: "dict[str, array[int]]" = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.problems = bad_cells(self.file)
+        self.statements = Statements(self.header)
 
     def remark(self, what: str, row: int) -> None:
         self.remarks.setdefault(what, array("I")).append(row)
@@ -73,6 +78,10 @@ class Reading:
 
 def names_column(column: Column, text: str) -> bool:
     return len(text) < 40 and not text[-1:].isdigit() and plain_name(text) == column.name
+
+
+def _repeats_header(cells: Sequence[str], header: Header) -> bool:
+    return all(cells[at] == header.cells[at] or names_column(column, cells[at]) for column, at in header.places.items())
 
 
 def _is_total(cells: Sequence[str], label_places: list[int]) -> bool:
@@ -109,6 +118,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
     columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.places.values()]
     label_places = [at for column, at in header.places.items() if column.type not in NUMBERS]
     keys = _keys(header)
+    labels: dict[int, dict[str, int]] = {at: {} for at in reading.statements.own_places}
     last = max(header.places.values())
     for row, cells in enumerate(rows, first):
         if not "".join(cells).strip():
@@ -118,19 +128,24 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
             reading.problems.add(row, None, problem)
             continue
         padded = list(cells) + [""] * (header.width - len(cells))
-        if all(names_column(column, padded[at]) for column, at in header.places.items()):
+        if _repeats_header(padded, header):
             # Files joined end to end repeat their header.
+            continue
+        if reading.statements.is_remark(row, padded):
+            reading.remark("passed over as remarks on units or times", row)
             continue
         if _is_total(padded, label_places) or _is_subtotal(padded, keys):
             reading.remark("passed over as totals", row)
             continue
         if len(cells) <= last and not ragged:
             reading.remark("the last cells are missing, and are read as empty", row)
+        for at, first_indexes in labels.items():
+            first_indexes.setdefault(padded[at], len(row_numbers))
         row_numbers.append(row)
         for at, texts, codes in columns:
             codes.append(texts.setdefault(padded[at], len(texts)))
     cells_by_column = (Cells(list(texts), np.array(codes, np.int32)) for _, texts, codes in columns)
-    return Grid(np.array(row_numbers, np.uint32), dict(zip(header.places, cells_by_column, strict=True)))
+    return Grid(np.array(row_numbers, np.uint32), dict(zip(header.places, cells_by_column, strict=True)), labels)
 
 
 def ragged_grids(rows: Iterator[Sequence[str]], reading: Reading) -> Iterator[Grid]:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
+from clearledger.adapters.files.unit_words import is_labelled
 from clearledger.commands.contracts.positions_file import POSITIONS
 from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal, suggestion
@@ -25,6 +26,10 @@ class Header:
     notes: list[str]
     cells: tuple[str, ...] = ()
     """The header row, as the file writes it."""
+    above: tuple[Sequence[str], ...] = ()
+    """The rows of titles above it."""
+    sheet: str = ""
+    """In a workbook, the name of its sheet."""
 
 
 def plain_name(cell: str) -> str:
@@ -36,14 +41,25 @@ def plain_name(cell: str) -> str:
 def find_header(
     rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions
 ) -> Header | None:
+    above: list[Sequence[str]] = []
     for row, cells in enumerate(rows, 1):
-        names = [plain_name(cell) for cell in cells]
+        names = _names(cells, kinds)
         fitting = [kind for kind in kinds if not _missing_columns(kind, names)]
         if fitting:
             # Some kinds' columns are a subset of another's, so the fuller match wins.
             kind = max(fitting, key=lambda each: _count_matched(each, names))
-            return _header(kind, row, cells, names, file)
+            return replace(_header(kind, row, cells, _names(cells, [kind]), file), above=tuple(above))
+        above.append(cells)
     return None
+
+
+def _names(cells: Sequence[str], kinds: Sequence[Layout]) -> list[str]:
+    """A heading such as `Margin ($m)` names the column `margin`, unless another heading is just that."""
+    names = [plain_name(cell) for cell in cells]
+    absent = [column for kind in kinds for column in kind.columns if column.name not in names]
+    for place, cell in enumerate(cells[:MOST_COLUMNS]):
+        names[place] = next((column.name for column in absent if is_labelled(cell, column)), names[place])
+    return names
 
 
 class _Candidate(NamedTuple):

@@ -37,6 +37,8 @@ def parquet_header(path: Path, kinds: Sequence[Layout], options: ReadOptions) ->
 
 
 def _as_text(place: int, kind: pl.DataType, column: Column | None, reading: Reading) -> pl.Expr:
+    if place in reading.statements.own_places and not kind.is_nested():
+        return pl.nth(place).cast(pl.String).str.strip_suffix(".0")
     if not column:
         return pl.lit(None, pl.String)
     cell = pl.nth(place)

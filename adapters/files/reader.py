@@ -98,17 +98,17 @@ class LocalFiles:
             from clearledger.adapters.files.workbook import workbook_rows
 
             with workbook_rows(path, options, self.kinds) as (header, rows):
-                reading = Reading(_name(path), header, mark)
+                reading = Reading(_name(path), header, mark, options)
                 yield reading, ragged_grids(rows, reading)
         elif start == PARQUET:
             from clearledger.adapters.files.parquet import parquet_grids, parquet_header
 
-            reading = Reading(_name(path), parquet_header(path, self.kinds, options), mark)
+            reading = Reading(_name(path), parquet_header(path, self.kinds, options), mark, options)
             yield reading, parquet_grids(path, reading)
         else:
             encoding = encoding_of(start, options.encoding)
             header, separator = text_header(path, encoding, self.kinds, options)
             # Only a comma as the separator suggests a decimal point. Otherwise the numbers must show the mark.
-            reading = Reading(_name(path), header, mark if separator == "," else options.decimal)
+            reading = Reading(_name(path), header, mark if separator == "," else options.decimal, options)
             with closing(text_grids(path, encoding, separator, reading)) as grids:
                 yield reading, grids

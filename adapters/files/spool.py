@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
@@ -9,13 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearledger.adapters.files import limits
+from clearledger.adapters.files.agreement import check_meaning
 from clearledger.adapters.files.cells import NUMBERS, Grid, Reading
+from clearledger.adapters.files.statements import MOST_KEPT
+from clearledger.adapters.files.time_doubts import settle_date_order
 from clearledger.adapters.files.values import Conventions, figures_of, mark_shown_by, parse_texts, report_errors
 from clearledger.commands.context import Progress
 from clearledger.commands.sheets.layout import Column, ReadOptions
 from clearledger.commands.sheets.sheet import Coded, Sheet
-from clearledger.domain.values.time_text import date_order_shown_by
 from clearledger.domain.values.times import day_of
+from clearledger.domain.values.zones import parse_zone
 
 HELD_BYTES = 16 * 2**20
 SHEET_ROWS = 500_000
@@ -64,15 +69,35 @@ class BlockSpool:
                 break
             self._add(grid)
             self._progress("Reading rows", self._rows, None)
-        date_order = options.dates or date_order_shown_by(self._date_texts())
-        conventions = Conventions(date_order, self.reading.decimal, options.repeated_hour)
+        zone = parse_zone(options.zone) if options.zone else None
+        date_order = settle_date_order(list(self._date_texts()), self.reading, self._place_of)
+        conventions = Conventions(
+            date_order, self.reading.decimal, options.repeated_hour, zone, options.scale, options.round
+        )
         for column, texts in self._texts.items():
             self._values[column], errors = parse_texts(list(texts), column, conventions)
             if errors:
                 for block in self._blocks:
                     arrays = self._load(block)
                     report_errors(errors, column, arrays[column], arrays[None], problems)
+        # The wrong unit or zone makes cells look bad, so it is reported first.
+        check_meaning(self.reading, list(self._times()), zone)
         problems.refuse_if_any()
+
+    def _times(self) -> Iterator[tuple[str, datetime | None]]:
+        for column, texts in self._texts.items():
+            if column.type == "time":
+                yield from zip(texts, self._values[column], strict=True)
+
+    def _place_of(self, start: str) -> str:
+        """Names the first cell whose date begins with this text."""
+        for column, texts in self._texts.items():
+            codes = [code for text, code in texts.items() if text.strip().startswith(start)]
+            for arrays in map(self._load, self._blocks):
+                rows = arrays[None][np.isin(arrays[column], codes)]
+                if len(rows):
+                    return f"{self.reading.file}, row {rows[0]}, column {column.name}"
+        return self.reading.file
 
     def _date_texts(self) -> Iterator[str]:
         for column, texts in self._texts.items():
@@ -87,6 +112,9 @@ class BlockSpool:
             raise limits.too_large(reading.file, f"has over {most:,} rows")
         if reading.decimal is None:
             reading.decimal = mark_shown_by(_number_texts(grid))
+        for at, first_indexes in grid.labels.items():
+            for text, index in islice(first_indexes.items(), MOST_KEPT):
+                reading.statements.hear_cell(at, int(grid.rows[index]), text)
         arrays: _Arrays = {None: grid.rows}
         for column, cells in grid.columns.items():
             known = self._texts.get(column)

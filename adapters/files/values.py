@@ -3,20 +3,22 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from clearledger.adapters.files.amounts import ACCOUNTING_DASH, hundredths_of
 from clearledger.adapters.files.cells import Cells, Reading
-from clearledger.commands.sheets.layout import Column, DecimalMark
+from clearledger.commands.sheets.layout import Column, DecimalMark, Scale
 from clearledger.commands.sheets.problems import Problems
 from clearledger.commands.sheets.sheet import Coded
 from clearledger.domain.values.columns import ABSENT, Integers
-from clearledger.domain.values.numbers import parse_number, scaled, shown
-from clearledger.domain.values.time_text import DateOrder, RepeatedHour, parse_day, parse_instant
+from clearledger.domain.values.numbers import parse_number, shown, unscaled
+from clearledger.domain.values.time_text import DateOrder, RepeatedHour, means_no_end, parse_day, parse_instant
+from clearledger.domain.values.times import CENTRAL
 from clearledger.domain.values.wording import quoted
 
 # A number such as 1,234, whose one mark could be for thousands or for decimals.
@@ -24,6 +26,7 @@ _AMBIGUOUS_NUMBER = re.compile(r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}\D*")
 _ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|###+")
 # A spreadsheet's count of days, from 1954 to 2091.
 _SERIAL = re.compile(r"([2-6][0-9]{4})(?:[.,]([0-9]{1,20}))?")
+_LAST_SERIAL = "2958465"
 _DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001
 
 
@@ -56,6 +59,9 @@ class Conventions:
     dates: DateOrder | None
     decimal: DecimalMark | None
     repeated_hour: RepeatedHour | None = None
+    zone: tzinfo | None = None
+    scale: Scale | None = None
+    round: bool = False
 
     def parse(self, column: Column, text: str) -> Any:
         text = _without_spreadsheet_forms(column, text.strip())
@@ -65,10 +71,12 @@ class Conventions:
             return None
         if column.reads_as_empty(text):
             return None
+        if column.open_ended and (text == _LAST_SERIAL or means_no_end(text)):
+            return None
         if column.type == "date":
             return parse_day(text, self.dates)
         if column.type == "time":
-            return parse_instant(text, self.dates, self.repeated_hour)
+            return parse_instant(text, self.dates, self.repeated_hour, self.zone or CENTRAL)
         if column.type == "ratio":
             return self._ratio(column, text)
         value = text if column.type == "text" else self._number(column, text)
@@ -88,18 +96,25 @@ class Conventions:
         return Fraction(self._number(column, above)) / Fraction(divisor)
 
     def _number(self, column: Column, text: str) -> Any:
+        to_the_cent = column.type == "hundredths" or column.unit == "money"
+        if to_the_cent and ACCOUNTING_DASH.fullmatch(text):
+            text = "0"
         if self.decimal is None and _AMBIGUOUS_NUMBER.fullmatch(text):
             raise ValueError(f"{quoted(text)} could be thousands or decimals: give --decimal point or --decimal comma")
         try:
-            number = parse_number(text, decimal_comma=self.decimal == "comma")
+            number = parse_number(text, decimal_comma=self.decimal == "comma", any_places=to_the_cent)
         except ValueError as error:
             if self.decimal != "comma" and re.search(r",\d\d?\D*$", text):
                 raise ValueError(f"{error}. For decimal commas, give --decimal comma") from None
             raise
+        if to_the_cent:
+            noun = "cent" if column.unit else "hundredth"
+            hundredths = hundredths_of(number, column.digits_added(self.scale), self.round, noun)
+            number = unscaled(hundredths, 2)
         if number < 0 and not column.signed:
             raise ValueError(f"{shown(Fraction(number), 18):f} is negative")
         if column.type == "hundredths":
-            return scaled(number, 2)
+            return hundredths
         return number
 
 
@@ -145,7 +160,8 @@ def report_errors(
 def figures_of(column: Column, cells: Cells, rows: NDArray[np.uint32], reading: Reading) -> Integers:
     """Returns a column in hundredths. It parses what the fast path left, and checks what the fast path parsed."""
     problems = reading.problems
-    values, errors = parse_texts(cells.texts, column, Conventions(None, reading.decimal))
+    conventions = Conventions(None, reading.decimal, scale=reading.options.scale, round=reading.options.round)
+    values, errors = parse_texts(cells.texts, column, conventions)
     if errors:
         rows_parsed = rows if cells.unparsed is None else rows[cells.unparsed]
         report_errors(errors, column, cells.codes, rows_parsed, problems)

@@ -5,6 +5,7 @@ import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
@@ -80,7 +81,7 @@ def _choose_sheet(
     others = [other for other in filled if other != name]
     if others:
         header.notes.append(f"only the sheet {name} is read, and not {listing(others, 'or')}.")
-    return header, sheets[name]
+    return replace(header, sheet=name), sheets[name]
 
 
 def _refuse_hidden_gaps(source: IO[bytes], header: Header, file: str) -> None:

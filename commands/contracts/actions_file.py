@@ -75,6 +75,14 @@ def _day(name: str, about: str) -> Column:
     return Column(name, about, "date", required=False)
 
 
+def _price(name: str, about: str) -> Column:
+    return Column(name, about, "number", Fraction, required=False, unit="price")
+
+
+def _last_day(name: str, about: str) -> Column:
+    return Column(name, about, "date", required=False, open_ended=True)
+
+
 def _ticker(name: str, about: str) -> Column:
     return Column(name, about, parse=parse_ticker, required=False)
 
@@ -94,8 +102,8 @@ ACTIONS = FileKind(
         _day("announced", "When it was announced, or an exchange reported it."),
         _figure("new_shares", "Shares held afterwards for every `old_shares`."),
         _figure("old_shares", "Shares held before."),
-        _figure("amount", "Cash per share, before tax and `fee`. For an index, its final value."),
-        _figure("fee", "Depositary fees per share."),
+        _price("amount", "Cash per share, before tax and `fee`. For an index, its final value."),
+        _price("fee", "Depositary fees per share."),
         Column("withholding", "The rate of foreign withholding tax, such as 15%.", "ratio", required=False),
         yes_or_no("exempt", "Whether a ruling exempts US holders from that tax."),
         yes_or_no(
@@ -120,9 +128,9 @@ ACTIONS = FileKind(
             required=False,
         ),
         choice("fractions", get_args(Fractions)),
-        _day("expires", "The last day of rights or warrants."),
+        _last_day("expires", "The last day of rights or warrants."),
         _ticker("new_symbol", "The underlying's new ticker."),
-        _day("maturity", "When a future that becomes all cash matures, or index options expire under 2804(f)."),
+        _last_day("maturity", "When a future that becomes all cash matures, or index options expire under 2804(f)."),
         _figure("new_level", "An index's level just after the change."),
         _figure("old_level", "Its level at the same instant, had there been no change."),
         _figure("multiplier", "An exchange's new multiplier."),

@@ -18,7 +18,7 @@ POSITIONS = Layout(
     (
         Column("symbol", "An option's symbol on that day, or a future's root.", parse=parse_symbol),
         Column("quantity", "Contracts. Negative if short.", "number", whole, signed=True),
-        Column("expiration", "Which maturity of a future.", "date", required=False),
+        Column("expiration", "Which maturity of a future.", "date", required=False, open_ended=True),
     ),
     carries_others=True,
     example={"symbol": "XMPL  260320C00050000", "quantity": "10"},

@@ -49,8 +49,8 @@ PRICES = FileKind(
     (
         Column("date", "The trading day.", "date"),
         Column("symbol", "The future's root on that day.", parse=parse_root),
-        Column("settlement_price", "In dollars, to four places.", "number", exact_price),
-        Column("expiration", "Which maturity. Empty means all.", "date", required=False),
+        Column("settlement_price", "In dollars, to four places.", "number", exact_price, unit="price"),
+        Column("expiration", "Which maturity. Empty means all.", "date", required=False, open_ended=True),
     ),
     _load_prices,
     event=PricesRecorded,

@@ -188,8 +188,8 @@ SERIES = FileKind(
         ),
         Column("listed", "Its first day.", "date"),
         choice("kind", get_args(SeriesKind), "A stock `option` if empty. One of"),
-        Column("expiration", "Needed for a future.", "date", required=False),
-        Column("settlement_price", "A future's price.", "number", exact_price, required=False),
+        Column("expiration", "Needed for a future.", "date", required=False, open_ended=True),
+        Column("settlement_price", "A future's price.", "number", exact_price, required=False, unit="price"),
         Column(
             "multiplier", "If empty, 100 for stock contracts and index options.", "number", _multiplier, required=False
         ),

@@ -1,5 +1,6 @@
 """The daily file: margin, shortfall, volume and the other measures of Rule 1003."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,7 +11,7 @@ from clearledger.commands.members.id_kinds import ACCOUNT_IDS
 from clearledger.commands.members.members_file import MEMBER
 from clearledger.commands.sheets.layout import Column, id_column
 from clearledger.commands.sheets.sheet import is_given
-from clearledger.domain.fund.measures import DAILY_COLUMNS, DailyRecorded, DayMeasures, RowKey
+from clearledger.domain.fund.measures import DAILY_COLUMNS, MONEY_MEASURES, DailyRecorded, DayMeasures, RowKey
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
 from clearledger.domain.values.wording import listing
@@ -131,6 +132,13 @@ def _counted_twice(day: DayMeasures) -> list[tuple[str, str, str]]:
     return twice
 
 
+def _measure(name: str, about: str) -> Column:
+    column = Column(name, about, "hundredths", required=False, signed=name == "stress_loss")
+    if name in MONEY_MEASURES:
+        return replace(column, unit="money")
+    return column
+
+
 DAILY = FileKind(
     "daily",
     "Each day's measures, by member or by account. Measures may come in separate files.",
@@ -138,10 +146,7 @@ DAILY = FileKind(
         Column("date", "The trading day.", "date"),
         MEMBER,
         id_column("account", "One of its accounts. Empty means the whole member.", ACCOUNT_IDS, required=False),
-        *(
-            Column(name, about, "hundredths", required=False, signed=name == "stress_loss")
-            for name, about in DAILY_COLUMNS.items()
-        ),
+        *(_measure(name, about) for name, about in DAILY_COLUMNS.items()),
     ),
     _load,
     event=DailyRecorded,

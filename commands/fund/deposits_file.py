@@ -37,7 +37,7 @@ DEPOSITS = FileKind(
     (
         Column("date", "The balance holds from the start of this day.", "date"),
         MEMBER,
-        Column("deposit", "The whole balance, in dollars.", "number", Money.parse),
+        Column("deposit", "The whole balance, in dollars.", "number", Money.parse, unit="money"),
     ),
     _load,
     event=DepositsRecorded,

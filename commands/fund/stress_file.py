@@ -77,7 +77,11 @@ STRESS = FileKind(
         Column("purpose", "`sizing` or `sufficiency`.", parse=partial(parse_choice, choices=PURPOSES)),
         id_column("group", "The group, or a member that has none.", GROUP_IDS),
         Column(
-            "exposure", "The loss beyond margin, in dollars. A negative one counts as zero.", "hundredths", signed=True
+            "exposure",
+            "The loss beyond margin, in dollars. A negative one counts as zero.",
+            "hundredths",
+            signed=True,
+            unit="money",
         ),
     ),
     _load,

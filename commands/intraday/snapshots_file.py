@@ -85,7 +85,7 @@ def _load_forecasts(loading: Loading) -> None:
 
 TIME = Column("time", "When the snapshot was taken. Central, unless it has an offset.", "time")
 ACCOUNT = id_column("account", "The account's id.", ACCOUNT_IDS)
-_INCREASE = Column("risk_increase", "In dollars. It may be negative.", "hundredths", signed=True)
+_INCREASE = Column("risk_increase", "In dollars. It may be negative.", "hundredths", signed=True, unit="money")
 
 SNAPSHOTS = FileKind(
     "snapshots",
@@ -102,8 +102,14 @@ FORECASTS = FileKind(
     (
         TIME,
         ACCOUNT,
-        Column("forecast", "The requirement on the positions then held, in dollars.", "hundredths", signed=True),
-        Column("baseline", "The prior night's requirement, in dollars.", "hundredths", signed=True),
+        Column(
+            "forecast",
+            "The requirement on the positions then held, in dollars.",
+            "hundredths",
+            signed=True,
+            unit="money",
+        ),
+        Column("baseline", "The prior night's requirement, in dollars.", "hundredths", signed=True, unit="money"),
         replace(_INCREASE, about="If given, it must agree.", required=False),
     ),
     _load_forecasts,

@@ -56,7 +56,13 @@ VERIFICATIONS = FileKind(
         ),
         Column("reason", "What was found.", parse=parse_text),
         Column(
-            "verified", "The corrected value. Empty excludes it.", "number", Money.parse, required=False, signed=True
+            "verified",
+            "The corrected value. Empty excludes it.",
+            "number",
+            Money.parse,
+            required=False,
+            signed=True,
+            unit="money",
         ),
     ),
     _load,

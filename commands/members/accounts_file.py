@@ -43,7 +43,7 @@ ACCOUNTS = FileKind(
         MEMBER,
         Column("type", "customer, firm or market-maker.", parse=partial(parse_choice, choices=get_args(AccountType))),
         Column("opened", "Its first day open.", "date"),
-        Column("closed", "Its first day closed.", "date", required=False),
+        Column("closed", "Its first day closed.", "date", required=False, open_ended=True),
     ),
     _load_accounts,
     event=AccountsRecorded,

@@ -12,6 +12,7 @@ from clearledger.projections.facts import Facts
 
 DecimalMark = Literal["point", "comma"]
 Scale = Literal["dollars", "thousands", "millions"]
+SCALE_DIGITS: dict[Scale | None, int] = {None: 0, "dollars": 0, "thousands": 3, "millions": 6}
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class Column:
     """Takes the text, or the Decimal of a number. Raises ValueError with the problem."""
     required: bool = True
     signed: bool = False
+    unit: Literal["money", "price"] | None = None
+    """Both are in dollars. Only `money` is multiplied by `--scale` and read to the cent: a `price` is per share."""
+    open_ended: bool = False
+    """It is the day on which something ends, so a date such as 9999-12-31 means none."""
     ids: IdKind | None = field(default=None, kw_only=True)
     creates_ids: bool = field(default=False, kw_only=True)
     """Whether an id that is not on record becomes a new one. It is then checked for look-alikes."""
@@ -48,6 +53,12 @@ class Column:
         if self.type == "date":
             return may_be_placeholder(text)
         return self.parse is not None and is_placeholder(text)
+
+    def digits_added(self, scale: Scale | None) -> int:
+        """The power of ten by which `--scale` multiplies this column."""
+        if self.unit != "money":
+            return 0
+        return SCALE_DIGITS[scale]
 
 
 @dataclass(frozen=True)

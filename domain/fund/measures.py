@@ -18,6 +18,7 @@ from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import count, listing
 
 # Every column is stored in hundredths: of a dollar, a contract, a share or a unit.
+MONEY_MEASURES = ("margin", "shortfall", "stress_loss", "total_risk")
 DAILY_COLUMNS = {
     "margin": "Margin required, in dollars.",
     "shortfall": "Stress loss in excess of margin, in dollars.",

@@ -13,14 +13,14 @@ LARGEST = 10**13
 MOST_PLACES = 18
 _MOST_EXPONENT = 99
 
-_DIGITS = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_DIGITS = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE](?:[+-]?\d{1,2}|[+-]\d{3}))?", re.ASCII)
 _CURRENCY = re.compile(r"US\$|USD|\$")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
-def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
-    """Reads `1234.5`, `$1,234.50`, `(500)`, `500-` and `1.2E+9`."""
+def parse_number(text: str, *, decimal_comma: bool = False, any_places: bool = False) -> Decimal:
+    """Reads `1234.5`, `$1,234.50`, `(500)`, `500-` and `1.2E+9`. `any_places` is for a caller that will round it."""
     signed = _CURRENCY.sub("", text, count=1).strip().replace("\u2212", "-")
     sign, digits = _split_sign(signed)
     if decimal_comma:
@@ -32,7 +32,8 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
     number = Decimal(sign + digits.replace(",", ""))
     if number.copy_abs() >= LARGEST:
         raise ValueError(f"{quoted(text)} is too large: numbers must be under {LARGEST:,}")
-    scaled(number, MOST_PLACES)  # This raises if there are too many places.
+    if not any_places:
+        scaled(number, MOST_PLACES)  # This raises if there are too many places.
     return number
 
 

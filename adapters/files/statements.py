@@ -1,0 +1,196 @@
+"""What a file says of its own units, currency and time zone, and where it says so."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from clearledger.adapters.files.header import Header, plain_name
+from clearledger.adapters.files.unit_words import Meaning, in_heading, in_prose, label_of, unit_label, zone_label
+from clearledger.commands.sheets.layout import Column
+from clearledger.domain.values.wording import quoted
+
+# A file that says more than this has said enough, and the rest is not kept.
+MOST_KEPT = 200
+
+_OWN_COLUMN = re.compile(
+    r"(?:(?P<subject>.+)_)?(?:(?P<currency>currency|ccy|curr?|crncy)|(?P<scale>units?|scale|uom|denomination)"
+    r"|(?P<zone>tz|time_?zone|utc_offset)|(?P<maybe_zone>zone|offset))(?:_(?:code|cd|name|id|iso))?"
+)
+_GENERAL_SUBJECTS = (None, "amount", "amt", "value", "report", "reporting", "iso", "money", "currency", "ccy")
+_NOTHING = ("", "-", "n/a", "na", "null", "none", "nan")
+_DATE = re.compile(r'\s*(?:="?)?(?:\d{5}|\d+[-/. ]\w+[-/., ]+\d|[A-Za-z]+\.? +\d\d?,? +\d{4}|\d\d?:\d\d)')
+_FIGURE = re.compile(r"[^A-Za-z]*\d(?:[eE][-+]?\d+)?[^A-Za-z]*")
+_COUNTS = re.compile(r"volume|contracts|open interest|shares|lots", re.IGNORECASE)
+_MONEY = re.compile(r"[$€£]|usd|dollar|amounts|margin|shortfall|loss|risk|exposure|deposit|capital", re.IGNORECASE)
+_EXCEPTION = re.compile(r"\b(?:except|excluding|other than)\b[^.;)]*", re.IGNORECASE)
+
+
+def is_dated(text: str) -> bool:
+    """Whether a cell starts as a date or a time does, and so marks a row of data."""
+    return bool(_DATE.match(text))
+
+
+@dataclass(frozen=True)
+class Statement:
+    meaning: Meaning
+    place: str
+    text: str
+    column: Column | None = None
+    """The one column that it is about. If there is none, it is about the whole file."""
+    firm: bool = False
+    """It is a column's heading, label or value, so it cannot be a chance phrase in a title."""
+
+    def __str__(self) -> str:
+        return f"{self.place} says {quoted(self.text.strip())}"
+
+
+class Statements:
+    """Gathers them from the sheet's name, the titles and the header, and then from the rows as they are read."""
+
+    def __init__(self, header: Header) -> None:
+        self.found: list[Statement] = []
+        self._header = header
+        self._dated = [at for column, at in header.places.items() if column.type in ("date", "time")]
+        self._figures = [at for column, at in header.places.items() if column.type in ("number", "hundredths")]
+        self._columns = {at: column for column, at in header.places.items()}
+        self._own = own_columns(header)
+        self._hear_sheet_name(header.sheet)
+        for row, cells in enumerate(header.above, 1):
+            self._hear_row(row, cells)
+        for at, column in self._columns.items():
+            heading = header.cells[at]
+            if column.type != "text" and heading != column.name:
+                self._add(in_heading(heading, column), f"the header in row {header.row}", heading, column, firm=True)
+        for at, heading in enumerate(header.cells):
+            # A remark may stand at the end of the header row, as in `All amounts in thousands`.
+            if at not in self._columns and re.match(r"\W*(?:all|amounts|figures|values|times|in) ", heading.lower()):
+                self._hear_prose(f"the header in row {header.row}", heading)
+
+    @property
+    def own_places(self) -> list[int]:
+        """The index in a row of each column that gives a unit, a currency or a zone."""
+        return list(self._own)
+
+    def is_remark(self, row: int, cells: Sequence[str]) -> bool:
+        """Hears a row that has no date. Returns True if it is only a row of units or a footnote, and so is not data."""
+        for at in self._dated:
+            if is_dated(cells[at]):
+                return False
+        if not self._dated or not self._hear_row(row, cells):
+            return False
+        figures = [cells[at] for at in self._figures]
+        return not any(_FIGURE.fullmatch(cell) and not unit_label(cell) for cell in figures)
+
+    def hear_cell(self, at: int, row: int, text: str) -> None:
+        """Hears a value of one of the columns at `own_places`."""
+        topic, column = self._own[at]
+        if text.strip().lower() in _NOTHING:
+            return
+        meanings = _meanings_of_cell(topic, text.strip())
+        place = f"row {row}, column {quoted(self._header.cells[at].strip())}"
+        if column is None and topic == "scale" and not any(each.unit for each in self._header.places):
+            column = next((self._columns[each] for each in self._figures), None)
+        self._add(meanings, place, text, column, firm=True)
+
+    def _hear_sheet_name(self, name: str) -> None:
+        self._hear_prose("the sheet's name", name)
+        if name.lower().endswith(("_k", "_m", "_mn", "_bn", "_000")):
+            self._add(unit_label(name.rpartition("_")[2]), "the sheet's name", name)
+
+    def _hear_row(self, row: int, cells: Sequence[str]) -> bool:
+        """Returns whether the row says anything."""
+        said = False
+        prose = []
+        for at, cell in enumerate(cells):
+            column = self._columns.get(at)
+            meanings = label_of(column, cell) if column and cell.strip() else []
+            if meanings:
+                said = True
+                self._add(meanings, f"row {row}", cell, self._about(at, cells), firm=True)
+            elif cell.strip():
+                prose.append(cell.strip())
+        return self._hear_prose(f"row {row}", " ".join(prose)) or said
+
+    def _about(self, at: int, cells: Sequence[str]) -> Column | None:
+        """A label is about the column that it stands in, unless it is a title at the start of the row."""
+        if at == 0 and not "".join(cells[1:]).strip():
+            return None
+        return self._columns[at]
+
+    def _hear_prose(self, place: str, text: str) -> bool:
+        if not text:
+            return False
+        meanings = in_prose(text)
+        if text.upper() != "MM":
+            meanings += unit_label(text)
+        self._add([each for each in meanings if each.topic != "scale"], place, text)
+        scales = [each for each in meanings if each.topic == "scale"]
+        if not scales:
+            return bool(meanings)
+        # `Margin in dollars; volume in thousands` gives two units, so each clause is taken by itself.
+        in_clauses = set()
+        for clause in re.split(r"[;,.] | and (?=\w+ in )", _EXCEPTION.sub("", text)):
+            said = [each for each in in_prose(clause) if each.topic == "scale"]
+            in_clauses.update(said)
+            self._hear_scale(said, place, text, clause)
+        self._hear_scale([each for each in scales if each not in in_clauses], place, text, "")
+        return True
+
+    def _hear_scale(self, scales: list[Meaning], place: str, text: str, clause: str) -> None:
+        counts = [column for column in self._header.places if column.type == "hundredths" and not column.unit]
+        has_money = any(column.unit for column in self._header.places)
+        named = f"_{plain_name(clause)}_"
+        columns = [column for column in self._header.places if column.unit and f"_{column.name}_" in named]
+        if _COUNTS.search(clause) or not (has_money or _MONEY.search(text) or _EXCEPTION.search(text)):
+            for column in counts[:1]:
+                self._add(scales, place, text, column)
+        if _COUNTS.search(clause) and not _MONEY.search(clause):
+            return
+        for column in columns:
+            self._add(scales, place, text, column)
+        if not columns:
+            self._add(scales, place, text)
+
+    def _add(
+        self, meanings: Iterable[Meaning], place: str, text: str, column: Column | None = None, firm: bool = False
+    ) -> None:
+        for meaning in meanings:
+            said = (meaning, column, firm)
+            is_new = not any(said == (each.meaning, each.column, each.firm) for each in self.found)
+            if is_new and len(self.found) < MOST_KEPT:
+                self.found.append(Statement(meaning, place, text, column, firm))
+
+
+def own_columns(header: Header) -> dict[int, tuple[str, Column | None]]:
+    """Finds columns such as `currency` and `margin_unit`: what each gives, and for which column if for only one."""
+    has_figures = any(column.unit or column.type == "hundredths" for column in header.places)
+    has_times = any(column.type == "time" for column in header.places)
+    subjects = {column.name: column for column in header.places}
+    for column, at in header.places.items():
+        subjects[plain_name(header.cells[at])] = column
+    own: dict[int, tuple[str, Column | None]] = {}
+    for at, heading in enumerate(header.cells):
+        found = _OWN_COLUMN.fullmatch(plain_name(heading[:80]))
+        if not found or not found.lastgroup or at in header.places.values():
+            continue
+        subject = subjects.get(found["subject"])
+        if found.lastgroup in ("zone", "maybe_zone"):
+            if has_times:
+                own[at] = found.lastgroup, None
+        elif has_figures and (subject or found["subject"] in _GENERAL_SUBJECTS):
+            own[at] = found.lastgroup, subject
+    return own
+
+
+def _meanings_of_cell(topic: str, text: str) -> list[Meaning]:
+    """`unit` and `zone` may be a business unit and a sales zone, but `currency` and `tz` can mean nothing else."""
+    if topic == "maybe_zone":
+        return zone_label(text)
+    if topic == "zone":
+        return zone_label(text) or [Meaning("zone", text)]
+    if topic == "currency":
+        # 840 is the dollar's number in ISO 4217.
+        return unit_label(text.replace("840", "USD")) or [Meaning("currency", text)]
+    if text.lower() in ("1", "dollars", "usd", "$"):
+        return [Meaning("scale", "dollars")]
+    return unit_label(text) or [each for each in in_prose(text) if each.topic != "zone"]
