@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from clearledger.adapters.files.encoding import encoding_of
+from clearledger.adapters.files.json_object import parse_object
 from clearledger.adapters.files.limits import LARGEST_JOURNAL, too_large
 from clearledger.adapters.files.opening import digest_of, readable
 from clearledger.adapters.files.reader import LocalFiles
@@ -18,7 +19,6 @@ from clearledger.commands.command import Command
 from clearledger.commands.import_file import Import
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.values.numbers import exact_float
 from clearledger.projections.log import Search, StoredLog
 
 _EXAMPLE = 'Write one JSON object a line, such as {"command": "fund allocate", "month": "2026-01"}.'
@@ -143,7 +143,7 @@ def parse_journal(text: str, name: str, files: LocalFiles) -> Journal:
 def _digest(command: Command, files: LocalFiles) -> str:
     # A file that is gone matters only if its line has yet to run, and is refused then.
     with suppress(Refusal, OSError):
-        if isinstance(command, Import) and files.path(command.file).is_file():
+        if isinstance(command, Import) and _is_file_or_folder(files.path(command.file)):
             return digest_of(files.path(command.file)) + _mapping_digest(command, files)
     return ""
 
@@ -157,17 +157,8 @@ def _mapping_digest(command: Import, files: LocalFiles) -> str:
     return digest_of(files.path(command.mapping))
 
 
-def parse_object(text: str) -> dict[str, Any]:
-    """Parses a JSON object, with its decimals as `Decimal` so that they stay exact. Raises ValueError."""
-    try:
-        values = json.loads(text, parse_float=exact_float, object_pairs_hook=_each_key_once)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"{error.msg} at column {error.colno}") from None
-    except RecursionError:
-        raise ValueError("it is nested too deeply") from None
-    if not isinstance(values, dict):
-        raise ValueError("it is not an object")
-    return values
+def _is_file_or_folder(path: Path) -> bool:
+    return path.is_file() or path.is_dir()
 
 
 def _parse_line(text: str) -> tuple[Command, Signature]:
@@ -180,13 +171,6 @@ def _parse_line(text: str) -> tuple[Command, Signature]:
         raise Refusal(Code.BAD_JOURNAL, "It names no command.", _EXAMPLE)
     signature = validated(Signature, name, {key: values.pop(key, None) for key in Signature.model_fields})
     return command_from(name, values), signature
-
-
-def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    values = {key.replace("-", "_"): value for key, value in pairs}
-    if len(values) < len(pairs):
-        raise ValueError("a field is given twice")
-    return values
 
 
 def _hash(text: str) -> str:

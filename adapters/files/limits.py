@@ -14,6 +14,12 @@ MOST_ROWS = 5_000_000
 MOST_STREAMED_ROWS = 500_000_000
 MOST_DISTINCT = 1_000_000
 """How many different times, or different accounts, a streamed file may hold."""
+MOST_PARTS = 100_000
+"""How many files a folder or a zip file may hold."""
+DEEPEST = 16
+"""How deeply TOML or JSON may be nested."""
+MOST_KEY_PARTS = 50_000
+"""How many keys a TOML file may have. Each part of a dotted key counts."""
 _ALWAYS_UNPACKED = 64 * 2**20
 _MOST_COMPRESSION = 200
 

@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from clearledger.adapters.files.cells import Grid, Reading, collect, ragged_grids
+from clearledger.adapters.files.cells import Grid, Reading, collect
 from clearledger.adapters.files.delimited import text_grids, text_header
 from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, require_western
 from clearledger.adapters.files.limits import LARGEST_DOCUMENT
@@ -24,7 +24,7 @@ from clearledger.domain.refusal import Code, Refusal
 
 
 def _name(path: Path) -> str:
-    return path.name.encode(errors="replace").decode()
+    return (path.name or path.absolute().name).encode(errors="replace").decode()
 
 
 @dataclass(frozen=True)
@@ -95,16 +95,18 @@ class LocalFiles:
     def _opened(self, path: Path, start: bytes, options: ReadOptions) -> Iterator[tuple[Reading, Iterator[Grid]]]:
         mark = options.decimal or "point"
         if start == WORKBOOK:
-            from clearledger.adapters.files.workbook import workbook_rows
+            from clearledger.adapters.files.workbook import opened_sheet
 
-            with workbook_rows(path, options, self.kinds) as (header, rows):
-                reading = Reading(_name(path), header, mark, options)
-                yield reading, ragged_grids(rows, reading)
+            with opened_sheet(path, options, self.kinds) as sheet:
+                reading = Reading(_name(path), sheet.header, mark, options)
+                yield reading, sheet.grids(reading)
         elif start == PARQUET:
             from clearledger.adapters.files.parquet import parquet_grids, parquet_header
+            from clearledger.adapters.files.parquet_table import ParquetTable
 
-            reading = Reading(_name(path), parquet_header(path, self.kinds, options), mark, options)
-            yield reading, parquet_grids(path, reading)
+            table = ParquetTable(path)
+            reading = Reading(_name(path), parquet_header(table, path.name, self.kinds, options), mark, options)
+            yield reading, parquet_grids(table, reading)
         else:
             encoding = encoding_of(start, options.encoding)
             header, separator = text_header(path, encoding, self.kinds, options)

@@ -1,128 +1,166 @@
-"""Excel workbooks. openpyxl shows an error cell as its text, where faster readers show it as empty."""
+"""Excel workbooks: choosing the sheet, and reading its cells as the text that a CSV file would hold."""
 
 import re
-import warnings
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
-from zipfile import BadZipFile, ZipFile
-
-from openpyxl import load_workbook
-from openpyxl.utils import get_column_letter
 
 from clearledger.adapters.files import limits
-from clearledger.adapters.files.cells import bad_cells
-from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header
+from clearledger.adapters.files.archives import opened_zip
+from clearledger.adapters.files.cell_formats import iso_text, number_text
+from clearledger.adapters.files.cells import Grid, Reading, ragged_grids
+from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header, plain_name
+from clearledger.adapters.files.sheet_checks import SheetChecks
+from clearledger.adapters.files.xlsx import Book, Cell, Damaged, SheetLayout, SheetRow, Tab
 from clearledger.commands.sheets.layout import Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import listing
 
-_LONGEST_CELL = 2**16
-_HIDDEN_GAPS = {
-    re.compile(rb'<mergeCell ref="([A-Z]+)(\d+):[A-Z]+(?!\2")\d+"'): "is merged with those below it. Fill in each row",
-    re.compile(rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'): (
-        "is a formula that was never worked out. Open the workbook, and save it again"
-    ),
-}
+_SERIAL = re.compile(r"([0-9]{5})([.,][0-9]+)?")
+_DAYS_FROM_1900_TO_1904 = 1462
+
+
+class Worksheet:
+    """The sheet that is to be imported."""
+
+    def __init__(self, book: Book, tab: Tab, header: Header) -> None:
+        self.header = header
+        self._book = book
+        self._tab = tab
+
+    def grids(self, reading: Reading) -> Iterator[Grid]:
+        checks = SheetChecks(self._book, reading)
+        for grid in ragged_grids(self._rows(checks, reading), reading):
+            checks.keep(grid.rows)
+            yield grid
+        checks.finish()
+
+    def _rows(self, checks: SheetChecks, reading: Reading) -> Iterator[list[str]]:
+        mark = "," if reading.decimal == "comma" else "."
+        dates = [place for column, place in self.header.places.items() if column.type in ("date", "time")]
+        for row in _every_row(self._book, self._tab, checks.layout):
+            texts = _texts(row, self._book, mark)
+            if row.number > self.header.row:
+                checks.look_at(row)
+                if self._book.starts_in_1904:
+                    _count_from_1900(texts, dates)
+            yield texts
 
 
 @contextmanager
-def workbook_rows(
-    path: Path, options: ReadOptions, kinds: Sequence[Layout]
-) -> Iterator[tuple[Header, Iterator[list[str]]]]:
+def opened_sheet(path: Path, options: ReadOptions, kinds: Sequence[Layout]) -> Iterator[Worksheet]:
     try:
-        with path.open("rb") as file, warnings.catch_warnings():
-            # It warns of styles and extensions, none of which are read here.
-            warnings.simplefilter("ignore")
+        with opened_zip(path) as archive:
             most = limits.most_unpacked(path.stat().st_size, limits.LARGEST_WORKBOOK)
-            if sum(part.file_size for part in ZipFile(file).infolist()) > most:
+            if sum(part.file_size for part in archive.infolist()) > most:
                 raise limits.too_large(path.name, f"unpacks to over {most:,} bytes")
-            book = load_workbook(file, read_only=True, data_only=True)
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            header, sheet = _choose_sheet(sheets, options, path.name, kinds)
-
-            def rows() -> Iterator[list[str]]:
-                with ZipFile(file).open(sheet._worksheet_path) as source:
-                    _refuse_hidden_gaps(source, header, path.name)
-                yield from _rows(sheet, "," if options.decimal == "comma" else ".")
-
-            yield header, rows()
-    except (BadZipFile, KeyError, SyntaxError, ValueError, EOFError, OverflowError, zlib.error):
-        cause = f"{path.name} cannot be opened as a workbook."
+            book = Book(archive)
+            header, tab = _choose_sheet(book, path.name, kinds, options)
+            yield Worksheet(book, tab, header)
+    except Damaged as damage:
+        cause = f"{path.name} cannot be opened as a workbook: {damage}."
         raise Refusal(Code.BAD_FILE, cause, "Save it again as .xlsx, or as CSV.") from None
 
 
-def _choose_sheet(
-    sheets: dict[str, Any], options: ReadOptions, file: str, kinds: Sequence[Layout]
-) -> tuple[Header, Any]:
-    wanted = options.sheet
-    if wanted and wanted not in sheets:
-        raise Refusal(Code.BAD_FILE, f"{file} has no sheet {wanted}.", f"Name {listing(sheets, 'or')}.")
-    if wanted:
-        sheets = {wanted: sheets[wanted]}
-    first_rows = {name: list(islice(_rows(sheet), ROWS_SEARCHED)) for name, sheet in sheets.items()}
-    filled = {name: rows for name, rows in first_rows.items() if rows}
+def _candidates(book: Book, file: str, wanted: str | None) -> list[Tab]:
+    """A hidden sheet is often an old copy, so it is read only if it is named."""
+    if not book.tabs:
+        raise Damaged("it has no sheet of cells")
+    if not wanted:
+        return [tab for tab in book.tabs if not tab.hidden]
+    named = [tab for tab in book.tabs if tab.name == wanted]
+    named = named or [tab for tab in book.tabs if tab.name.strip().casefold() == wanted.casefold()]
+    if not named:
+        names = listing([tab.name for tab in book.tabs], "or", most=20)
+        raise Refusal(Code.BAD_FILE, f"{file} has no sheet {wanted}.", f"Name {names}.")
+    return named
+
+
+def _choose_sheet(book: Book, file: str, kinds: Sequence[Layout], options: ReadOptions) -> tuple[Header, Tab]:
+    first_rows = {tab: _first_rows(book, tab) for tab in _candidates(book, file, options.sheet)}
+    filled = {tab: rows for tab, rows in first_rows.items() if any(map(any, rows))}
+    hidden = [tab.name for tab in book.tabs if tab.hidden and not options.sheet]
     headers = {}
-    for name, rows in filled.items():
+    for tab, rows in filled.items():
         header = find_header(rows, file, kinds, options)
         if header:
-            headers[name] = header
+            headers[tab] = header
     if not headers:
-        raise no_header(next(iter(filled.values()), []), file, kinds, options)
+        refusal = _no_sheet_fits(book, filled, file, kinds, options)
+        if not hidden:
+            raise refusal
+        fix = f"{refusal.fix} A hidden sheet is read only if --sheet names it: {listing(hidden, 'or', most=20)}."
+        raise Refusal(refusal.code, refusal.cause, fix, refusal.details)
     if len(headers) > 1:
-        cause = f"{file} has more than one sheet that could be imported: {listing(headers)}."
+        cause = f"{file} has more than one sheet that could be imported: {listing(tab.name for tab in headers)}."
         raise Refusal(Code.BAD_FILE, cause, "Import each in turn with --sheet.")
-    name, header = headers.popitem()
-    others = [other for other in filled if other != name]
+    tab, header = headers.popitem()
+    others = [other.name for other in filled if other != tab] + [f"{name} (hidden)" for name in hidden]
     if others:
-        header.notes.append(f"only the sheet {name} is read, and not {listing(others, 'or')}.")
-    return replace(header, sheet=name), sheets[name]
+        header.notes.append(f"only the sheet {tab.name} is read, and not {listing(others, 'or', most=20)}.")
+    return replace(header, sheet=tab.name), tab
 
 
-def _refuse_hidden_gaps(source: IO[bytes], header: Header, file: str) -> None:
-    """Refuses merged cells and uncalculated formulas, which look filled but which openpyxl reads as empty.
+def _no_sheet_fits(
+    book: Book, filled: dict[Tab, list[list[str]]], file: str, kinds: Sequence[Layout], options: ReadOptions
+) -> Refusal:
+    """Builds the refusal for the sheet that comes nearest: the one with most of our columns, or else the widest."""
+    known = [{column.name for column in kind.columns} for kind in kinds]
+    mapped = {plain_name(heading) for _, heading in options.column}
 
-    It searches the sheet's XML, because openpyxl reports neither unless it loads the whole sheet.
-    """
-    names = {get_column_letter(place + 1).encode(): column.name for column, place in header.places.items()}
-    found = set()
-    tail = b""
-    while block := source.read(2**22):
-        for pattern, problem in _HIDDEN_GAPS.items():
-            for letters, row in pattern.findall(tail + block):
-                if letters in names and int(row) > header.row:
-                    found.add((int(row), names[letters], problem))
-        tail = block[-_LONGEST_CELL:]
-    problems = bad_cells(file)
-    for row, column, problem in found:
-        problems.add(row, column, problem)
-    problems.refuse_if_any()
+    def likeness(tab: Tab) -> tuple[int, int]:
+        rows = [{plain_name(cell) for cell in row} - {""} for row in filled[tab]]
+        # A cover sheet's labels, such as Date and Name, stand one to a row.
+        matched = max(len(row & (names | mapped)) for row in rows for names in known)
+        return matched if matched > 1 else 0, sum(len(row) for row in rows if len(row) > 2)
 
-
-def _rows(sheet: Any, mark: str = ".") -> Iterator[list[str]]:
-    # Some programs state the sheet's size wrongly, which would cut it short.
-    sheet.reset_dimensions()
-    for number, row in enumerate(sheet.iter_rows()):
-        if number >= limits.MOST_ROWS:
-            raise limits.too_large("A sheet of the workbook", f"has over {limits.MOST_ROWS:,} rows")
-        yield [_cell_text(cell, mark) for cell in row]
+    if not filled:
+        return no_header([], file, kinds, options)
+    nearest = max(filled, key=likeness)
+    place = f"{file}, sheet {nearest.name}" if len(book.tabs) > 1 else file
+    return no_header(filled[nearest], place, kinds, options)
 
 
-def _cell_text(cell: Any, mark: str) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    # An id that is stored as a number may be shown with its leading zeros.
-    if type(value) is int and value >= 0 and set(cell.number_format) == {"0"}:
-        return str(value).zfill(len(cell.number_format))
-    if isinstance(value, float):
-        # A spreadsheet shows 15 digits; any beyond them are binary noise.
-        return f"{value:.15g}".replace(".", mark)
-    if isinstance(value, datetime):
-        return (value + timedelta(milliseconds=500)).isoformat(timespec="seconds")
-    return str(value)
+def _first_rows(book: Book, tab: Tab) -> list[list[str]]:
+    rows = islice(_every_row(book, tab, SheetLayout([], [])), ROWS_SEARCHED)
+    return [_texts(row, book, ".") for row in rows]
+
+
+def _every_row(book: Book, tab: Tab, layout: SheetLayout) -> Iterator[SheetRow]:
+    """Yields the blank rows too, which a sheet does not store."""
+    last = 0
+    for row in book.rows(tab, layout):
+        if row.number > limits.MOST_ROWS:
+            raise limits.too_large(f"The sheet {tab.name}", f"has over {limits.MOST_ROWS:,} rows")
+        for number in range(last + 1, row.number):
+            yield SheetRow(number, [], False)
+        yield row
+        last = row.number
+
+
+def _texts(row: SheetRow, book: Book, mark: str) -> list[str]:
+    texts = [""] * (max((cell.place for cell in row.cells), default=-1) + 1)
+    for cell in row.cells:
+        if cell.stored:
+            texts[cell.place] = _cell_text(cell, book, mark)
+    return texts
+
+
+def _cell_text(cell: Cell, book: Book, mark: str) -> str:
+    if cell.type == "n":
+        return number_text(cell.stored, cell.format, mark, book.starts_in_1904)
+    if cell.type == "b":
+        return str(cell.stored.strip() in ("1", "true"))
+    if cell.type == "d":
+        return iso_text(cell.stored)
+    return cell.stored
+
+
+def _count_from_1900(texts: list[str], dates: list[int]) -> None:
+    """Moves each date that is a bare count of days from 1904 to the count from 1900, which the parser expects."""
+    for place in dates:
+        serial = _SERIAL.fullmatch(texts[place].strip()) if place < len(texts) else None
+        if serial:
+            texts[place] = f"{int(serial[1]) + _DAYS_FROM_1900_TO_1904}{serial[2] or ''}"

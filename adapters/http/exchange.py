@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from fastapi import Request, Response
 from pydantic import Field
 
-from clearledger.adapters.journal import parse_object
+from clearledger.adapters.files.json_object import parse_object
 from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.values import json_text, to_text
 from clearledger.commands import fields

@@ -12,6 +12,8 @@ Exact = int | Fraction
 LARGEST = 10**13
 MOST_PLACES = 18
 _MOST_EXPONENT = 99
+LONGEST_NUMBER = 200
+"""The most characters in a number of TOML or JSON."""
 
 _DIGITS = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE](?:[+-]?\d{1,2}|[+-]\d{3}))?", re.ASCII)
 _CURRENCY = re.compile(r"US\$|USD|\$")
@@ -38,12 +40,14 @@ def parse_number(text: str, *, decimal_comma: bool = False, any_places: bool = F
 
 
 def exact_float(text: str) -> Decimal | str:
-    """Reads a float of TOML or JSON. One with a huge exponent stays as text, for its field to refuse."""
+    """Reads a float of TOML or JSON. One that is huge or not finite stays as text, for its field to refuse."""
+    if len(text) > LONGEST_NUMBER:
+        return text
     try:
         number = Decimal(text)
     except InvalidOperation:
         return text
-    if abs(number.adjusted()) > _MOST_EXPONENT:
+    if not number.is_finite() or abs(number.adjusted()) > _MOST_EXPONENT:
         return text
     return number
 

@@ -1,0 +1,98 @@
+"""What a workbook's number format says about a cell, and the text that the cell is read as."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from functools import lru_cache
+
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+_LONGEST_PATTERN = 255
+# Quoted text, an escaped character, a currency in brackets; then padding and other brackets, which show nothing.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]')
+_DIVIDES = re.compile(r"[0#?]\.?,+(?![0#?,])")
+_UNIT = re.compile(r"(?<![a-z])(?:k|m|mm|mn|mio|mil|b|bn|thousands?|millions?|billions?)(?![a-z])", re.IGNORECASE)
+_CURRENCY = re.compile(
+    r"[€£¥₹₩₽₺₪]|\b(?:EUR|GBP|JPY|CHF|CAD|AUD|NZD|HKD|SGD|CNY|RMB|INR|SEK|NOK|DKK|MXN|BRL|ZAR|KRW|kr|zł)\b"
+    r"|\b(?:CA?|AU?|NZ|HK|S|R|MX)\$"
+)
+_HALF_SECOND = timedelta(milliseconds=500)
+
+
+@dataclass(frozen=True)
+class CellFormat:
+    is_date: bool = False
+    is_duration: bool = False
+    zeros: int = 0
+    """The width to which it pads a whole number."""
+    percent: int = 0
+    """What it multiplies by before it adds a percent sign: 100, or 1 if the sign is mere text. Otherwise 0."""
+    divides: bool = False
+    """It shows thousands or millions of what the cell holds."""
+    unit: str = ""
+    """A unit such as `M`, written after a number that it does not divide."""
+    currency: str = ""
+    """A currency other than the US dollar."""
+
+
+GENERAL = CellFormat()
+
+
+@lru_cache(maxsize=1024)
+def cell_format(pattern: str) -> CellFormat:
+    pattern = pattern[:_LONGEST_PATTERN]
+    if set(pattern) == {"0"}:
+        return CellFormat(zeros=len(pattern))
+    if is_date_format(pattern):
+        return CellFormat(is_date=True, is_duration=is_timedelta_format(pattern))
+    code = _LITERAL.sub("", pattern).partition(";")[0]
+    words = _LITERAL.sub(lambda found: "".join(found.groups("")), pattern).partition(";")[0]
+    divides = bool(_DIVIDES.search(code))
+    unit = None if divides else _UNIT.search(words)
+    currency = _CURRENCY.search(re.sub(r"[0#?]", " ", words))
+    percent = 100 if "%" in code else int("%" in words)
+    return CellFormat(
+        percent=percent, divides=divides, unit=unit[0] if unit else "", currency=currency[0] if currency else ""
+    )
+
+
+def number_text(stored: str, shown: CellFormat, mark: str, starts_in_1904: bool) -> str:
+    """Returns the text that a CSV file would hold for a stored number. What is no number is left for its column."""
+    try:
+        number = int(stored) if stored.lstrip("-").isdigit() else float(stored)
+    except ValueError:
+        return stored
+    if shown.is_date:
+        return _date_text(number, shown, starts_in_1904)
+    if isinstance(number, int) and not shown.percent:
+        # An id that is stored as a number may be shown with its leading zeros.
+        return str(number).zfill(shown.zeros if number >= 0 else 0)
+    # A spreadsheet shows 15 digits; any beyond them are binary noise.
+    text = f"{float(stored):.15g}"
+    if shown.percent:
+        # The sign goes with the number, so that 15% is taken neither for dollars nor for 0.15%.
+        text = f"{(Decimal(text) * shown.percent).normalize():f}%"
+    return text.replace(".", mark)
+
+
+def _date_text(serial: float, shown: CellFormat, starts_in_1904: bool) -> str:
+    try:
+        value = from_excel(serial, MAC_EPOCH if starts_in_1904 else WINDOWS_EPOCH, timedelta=shown.is_duration)
+        if isinstance(value, datetime):
+            return (value + _HALF_SECOND).isoformat(timespec="seconds")
+    except (OverflowError, ValueError):
+        return "#VALUE!"
+    if isinstance(value, time):
+        return (datetime.combine(WINDOWS_EPOCH, value) + _HALF_SECOND).time().isoformat(timespec="seconds")
+    return str(value)
+
+
+def iso_text(stored: str) -> str:
+    """Rounds a date that a strict workbook stores as ISO text to the second. It has no zone, whatever it ends in."""
+    try:
+        value = datetime.fromisoformat(stored.removesuffix("Z"))
+        return (value + _HALF_SECOND).isoformat(timespec="seconds")
+    except (OverflowError, ValueError):
+        return stored
