@@ -10,7 +10,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from clearledger.adapters.files.amounts import NOISE_IN_CENTS
-from clearledger.adapters.files.cells import NUMBERS, TOTAL, Cells, Grid, Reading, names_column
+from clearledger.adapters.files.beside import time_of_day
+from clearledger.adapters.files.cells import NUMBERS, TOTAL, Cells, Grid, Reading
 from clearledger.adapters.files.statements import is_dated
 from clearledger.commands.sheets.layout import Column, DecimalMark
 from clearledger.domain.values.columns import ABSENT
@@ -133,8 +134,8 @@ def grid_of(frame: pl.DataFrame, first: int, reading: Reading) -> Grid | None:
     rows = frame.with_row_index("row", first)
     if frame["c0"].has_nulls():
         rows = rows.filter(pl.any_horizontal(pl.col(*frame.columns).is_not_null()))
-    columns = {column: _cells(column, rows[f"c{at}"], reading) for column, at in reading.header.places.items()}
-    if any(_may_hold_non_data(column, cells) for column, cells in columns.items()):
+    columns = {column: _cells(column, rows[f"c{at}"], reading) for column, at in reading.header.wanted.items()}
+    if any(_may_hold_non_data(column, cells, reading) for column, cells in columns.items()):
         return None
     labels = {at: _first_indexes(rows[f"c{at}"]) for at in reading.statements.own_places}
     return Grid(rows["row"].to_numpy(), columns, labels)
@@ -145,12 +146,17 @@ def _first_indexes(texts: pl.Series) -> dict[str, int]:
     return dict(zip(texts.gather(indexes).fill_null(""), indexes, strict=True))
 
 
-def _may_hold_non_data(column: Column, cells: Cells) -> bool:
+def _may_hold_non_data(column: Column, cells: Cells, reading: Reading) -> bool:
     """Looks for a repeated header, a total, a footnote or a row of spaces, which only the slow path can skip."""
     if not column.required:
         return False
     if column.type not in NUMBERS and not column.ids and any(TOTAL.search(text) for text in cells.texts):
         return True
-    if column.type in ("date", "time") and not all(map(is_dated, cells.texts)):
+    if column.type in ("date", "time") and not all(map(_is_date_or_time, cells.texts)):
         return True
-    return any(not text.strip() or names_column(column, text) for text in cells.texts if not text[-1:].isdigit())
+    words = (text for text in cells.texts if not text[-1:].isdigit())
+    return any(not text.strip() or reading.header.is_repeated_by(column, text) for text in words)
+
+
+def _is_date_or_time(text: str) -> bool:
+    return is_dated(text) or bool(time_of_day(text))

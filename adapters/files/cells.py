@@ -9,7 +9,7 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from clearledger.adapters.files.header import Header, plain_name
+from clearledger.adapters.files.header import Header
 from clearledger.adapters.files.statements import Statements
 from clearledger.commands.sheets.labels import is_total, subtotal_of
 from clearledger.commands.sheets.layout import Column, DecimalMark, ReadOptions
@@ -76,14 +76,6 @@ class Reading:
         return notes
 
 
-def names_column(column: Column, text: str) -> bool:
-    return len(text) < 40 and not text[-1:].isdigit() and plain_name(text) == column.name
-
-
-def _repeats_header(cells: Sequence[str], header: Header) -> bool:
-    return all(cells[at] == header.cells[at] or names_column(column, cells[at]) for column, at in header.places.items())
-
-
 def _is_total(cells: Sequence[str], label_places: list[int]) -> bool:
     """A row is a total only if its label is its only date, time or id, so a row of data is never taken for one."""
     labels = [cells[at] for at in label_places if cells[at].strip()]
@@ -115,7 +107,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
     """
     header = reading.header
     row_numbers = array("I")
-    columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.places.values()]
+    columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.wanted.values()]
     label_places = [at for column, at in header.places.items() if column.type not in NUMBERS]
     keys = _keys(header)
     labels: dict[int, dict[str, int]] = {at: {} for at in reading.statements.own_places}
@@ -128,7 +120,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
             reading.problems.add(row, None, problem)
             continue
         padded = list(cells) + [""] * (header.width - len(cells))
-        if _repeats_header(padded, header):
+        if all(header.is_repeated_by(column, padded[at]) for column, at in header.places.items()):
             # Files joined end to end repeat their header.
             continue
         if reading.statements.is_remark(row, padded):
@@ -145,7 +137,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
         for at, texts, codes in columns:
             codes.append(texts.setdefault(padded[at], len(texts)))
     cells_by_column = (Cells(list(texts), np.array(codes, np.int32)) for _, texts, codes in columns)
-    return Grid(np.array(row_numbers, np.uint32), dict(zip(header.places, cells_by_column, strict=True)), labels)
+    return Grid(np.array(row_numbers, np.uint32), dict(zip(header.wanted, cells_by_column, strict=True)), labels)
 
 
 def ragged_grids(rows: Iterator[Sequence[str]], reading: Reading) -> Iterator[Grid]:

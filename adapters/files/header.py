@@ -1,16 +1,17 @@
 """Finding a file's header, and the kind of file that it announces."""
 
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
+from clearledger.adapters.files.guessing import guesses, no_header, typed
+from clearledger.adapters.files.headings import LONGEST_HEADING, on_one_line, plain_name
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
-from clearledger.adapters.files.unit_words import is_labelled
-from clearledger.commands.contracts.positions_file import POSITIONS
+from clearledger.adapters.files.matching import DAY, HeadingRow, Match, kinds_allowed
 from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
-from clearledger.domain.refusal import Code, Refusal, suggestion
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import listing, quoted
+
+__all__ = ["ROWS_SEARCHED", "Header", "find_header", "no_header", "plain_name"]
 
 # Titles and notes may stand above the header.
 ROWS_SEARCHED = 20
@@ -30,100 +31,103 @@ class Header:
     """The rows of titles above it."""
     sheet: str = ""
     """In a workbook, the name of its sheet."""
+    ignored: frozenset[int] = frozenset()
+    """The index of each column that the user says does not matter."""
+    beside: dict[Column, int] = field(default_factory=dict)
+    """Columns that are looked at and not kept: the day of a time, and those that may change what a row means."""
 
+    @property
+    def wanted(self) -> dict[Column, int]:
+        """Every column whose cells a reader must hand over."""
+        return self.places | self.beside
 
-def plain_name(cell: str) -> str:
-    """Turns a heading such as `Net Capital` or `netCapital` into `net_capital`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", cell.strip())
-    return re.sub(r"[^a-z0-9]+", "_", spaced.lower()).strip("_")
+    def is_repeated_by(self, column: Column, text: str) -> bool:
+        """Whether a cell holds its own column's heading, as it does where files are joined end to end."""
+        if len(text) > LONGEST_HEADING:
+            return False
+        if on_one_line(text) == on_one_line(self.cells[self.places[column]]):
+            return True
+        return not text[-1:].isdigit() and plain_name(text) == column.name
 
 
 def find_header(
     rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions
 ) -> Header | None:
+    kinds = kinds_allowed(kinds, options)
     above: list[Sequence[str]] = []
-    for row, cells in enumerate(rows, 1):
-        names = _names(cells, kinds)
-        fitting = [kind for kind in kinds if not _missing_columns(kind, names)]
+    for number, cells in enumerate(rows, 1):
+        row = HeadingRow(number, cells, options)
+        fitting = [match for match in map(row.match, kinds) if match.fits]
         if fitting:
-            # Some kinds' columns are a subset of another's, so the fuller match wins.
-            kind = max(fitting, key=lambda each: _count_matched(each, names))
-            return replace(_header(kind, row, cells, _names(cells, [kind]), file), above=tuple(above))
+            return _header(_only_kind(fitting, file), file, above)
         above.append(cells)
     return None
 
 
-def _names(cells: Sequence[str], kinds: Sequence[Layout]) -> list[str]:
-    """A heading such as `Margin ($m)` names the column `margin`, unless another heading is just that."""
-    names = [plain_name(cell) for cell in cells]
-    absent = [column for kind in kinds for column in kind.columns if column.name not in names]
-    for place, cell in enumerate(cells[:MOST_COLUMNS]):
-        names[place] = next((column.name for column in absent if is_labelled(cell, column)), names[place])
-    return names
+def _only_kind(fitting: list[Match], file: str) -> Match:
+    """Chooses among the kinds that fit where the header or the options settle it, and otherwise refuses."""
+    row = fitting[0].row
+    mapped = dict(row.options.column)
+
+    def fields_mapped(match: Match) -> int:
+        return sum(column.name in mapped for column in match.found)
+
+    most = max(map(fields_mapped, fitting))
+    fitting = [match for match in fitting if fields_mapped(match) == most]
+    fitting = [match for match in fitting if not any(_is_part_of(match, other) for other in fitting)]
+    fitting = [match for match in fitting if not match.divisions()] or fitting
+    if len(fitting) == 1:
+        return fitting[0]
+    details = [f"as {match.kind.name}, it reads {listing(column.name for column in match.found)}" for match in fitting]
+    cause = f"{file}, row {row.number}: the header fits more than one kind of file."
+    fix = f"Say which it is with {listing((f'--kind {match.kind.name}' for match in fitting), 'or')}."
+    raise Refusal(Code.BAD_FILE, cause, fix, details)
 
 
-class _Candidate(NamedTuple):
-    """A row that may have been meant as the header of a kind of file."""
-
-    kind: Layout
-    row: int
-    names: list[str]
-
-    def likeness(self) -> tuple[int, int, int, str]:
-        """The best candidate matches the most columns, then lacks the fewest, then comes first in the file."""
-        return (
-            _count_matched(self.kind, self.names),
-            -len(_missing_columns(self.kind, self.names)),
-            -self.row,
-            self.kind.name,
-        )
+def _is_part_of(match: Match, other: Match) -> bool:
+    """Whether the other kind accounts for all of this one's columns, and for more."""
+    return match.used < other.used or match.kind.name in other.kind.may_quote
 
 
-def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions) -> Refusal:
-    """Builds the refusal for a file with no header, and names the row that comes nearest to being one."""
-    candidates = []
-    for row, cells in enumerate(rows, 1):
-        names = [plain_name(cell) for cell in cells]
-        if any(names):
-            candidates += [_Candidate(kind, row, names) for kind in kinds]
-    if not candidates:
-        return Refusal(Code.BAD_FILE, f"{file} is empty.", "Give it a header row, and rows below that.")
-    nearest, row, names = max(candidates, key=_Candidate.likeness)
-    if "underlying" not in names and not _missing_columns(POSITIONS, names):
-        cause = f"{file} looks like a positions file, which is never stored."
-        return Refusal(Code.BAD_FILE, cause, "Restate it with `clearledger convert`.")
-    if _count_matched(nearest, names):
-        lacking = listing(_missing_columns(nearest, names))
-        cause = f"{file}, row {row}: this is most like the header of a {nearest.name} file, but lacks {lacking}."
-    else:
-        cause = f"{file} has no header that names a kind of file."
-    needs = [f"{kind.name}: {', '.join(_missing_columns(kind, []))}" for kind in kinds]
-    return Refusal(Code.BAD_FILE, cause, "Give the file the columns of one of these kinds.", needs)
-
-
-def _count_matched(kind: Layout, names: Sequence[str]) -> int:
-    return sum(column.name in names for column in kind.columns)
-
-
-def _missing_columns(kind: Layout, names: Sequence[str]) -> list[str]:
-    return [column.name for column in kind.columns if column.required and column.name not in names]
-
-
-def _header(kind: Layout, row: int, cells: Sequence[str], names: list[str], file: str) -> Header:
-    if len(cells) > MOST_COLUMNS:
+def _header(match: Match, file: str, above: list[Sequence[str]]) -> Header:
+    row = match.row
+    if len(row.cells) > MOST_COLUMNS:
         raise too_large(file, f"has over {MOST_COLUMNS:,} columns")
-    places = {column: names.index(column.name) for column in kind.columns if column.name in names}
-    if kind.carries_others:
-        others = {name: place for place, name in enumerate(names) if name and place not in places.values()}
-        places |= {Column(name, "", required=False): place for name, place in others.items()}
-    twice = [column.name for column in places if names.count(column.name) > 1]
+    found = dict(match.found)
+    if match.kind.carries_others:
+        for place in match.unused:
+            if row.names[place]:
+                found.setdefault(Column(row.names[place], "", required=False), []).append(place)
+    twice = [column.name for column, places in found.items() if len(places) > 1 and column != DAY]
     if twice:
-        cause = f"{file}, row {row}: more than one column is called {listing(twice)}."
-        raise Refusal(Code.BAD_FILE, cause, "Keep one, and rename or remove the other.")
-    unused = [column.name for column in kind.columns if column not in places]
-    notes = [
-        f"the column {quoted(cell.strip())} is not read from a {kind.name} file.{suggestion(name, unused)}"
-        for place, (cell, name) in enumerate(zip(cells, names, strict=True))
-        if cell.strip() and place not in places.values()
-    ]
-    return Header(kind, row, len(cells), places, notes, tuple(cells))
+        cause = f"{file}, row {row.number}: more than one column is called {listing(twice)}."
+        raise Refusal(Code.BAD_FILE, cause, "Name the right one with --column, or rename or remove the other.")
+    places = {column: each[0] for column, each in found.items() if column != DAY}
+    beside = {DAY: found[DAY][0]} if len(found.get(DAY, ())) == 1 else {}
+    for place, division in match.divisions().items():
+        beside[Column(division, f"Column {place + 1} of the file.", required=False)] = place
+    unread = [place for place in match.unused if place not in places.values()]
+    notes = _notes(match, unread)
+    ignored = frozenset(row.ignored)
+    return Header(
+        match.kind, row.number, len(row.cells), places, notes, row.cells, tuple(above), ignored=ignored, beside=beside
+    )
+
+
+def _notes(match: Match, unread: list[int]) -> list[str]:
+    """Points out each column that is not read, and each option that had no effect."""
+    row = match.row
+    kind = match.kind.name
+    guessed = {place: column.name for column, place in guesses(match, []).items()}
+    notes = []
+    for place in unread:
+        note = f"the column {quoted(row.cells[place].strip())} is not read from a {kind} file."
+        if place in guessed:
+            note += f" Did you mean {guessed[place]}? If so, give {typed(guessed[place], row.cells[place])}."
+        notes.append(note)
+    if not row.options.among_others:
+        fields = {column.name for column in match.found}
+        for name, _ in row.options.column:
+            if name not in fields:
+                notes.append(f"a {kind} file has no field {name}, so the header that is given for it is not used.")
+    return notes

@@ -53,7 +53,8 @@ def parquet_grids(table: ParquetTable, reading: Reading) -> Iterator[Grid]:
     first = reading.header.row + 1
     # Impala and old releases of Hive write local times as INT96, so a zone that is given takes the place of UTC.
     in_utc = [place for place, column in columns.items() if column.type == "time" and not reading.options.zone]
-    labels = [place for place in reading.statements.own_places if table.is_plain(place)]
+    looked_at = (*reading.statements.own_places, *reading.header.beside.values())
+    labels = [place for place in looked_at if table.is_plain(place)]
     places = sorted({*columns, *labels})
     for stretch in table.frames(places, in_utc):
         texts = [pl.lit(None, pl.String)] * len(table.names)

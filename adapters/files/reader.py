@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from clearledger.adapters.files.beside import settled
 from clearledger.adapters.files.cells import Grid, Reading, collect
 from clearledger.adapters.files.delimited import text_grids, text_header
 from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, require_western
@@ -73,7 +74,7 @@ class LocalFiles:
             try:
                 # An empty block goes first, so that even a file with no rows has a block.
                 empty = collect((), 0, reading)
-                spool.fill(chain([empty], grids), options)
+                spool.fill(settled(chain([empty], grids), reading), options)
             except BaseException as error:
                 spool.close()
                 if not isinstance(error, UnicodeError):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from clearledger.adapters.files.header import Header, plain_name
+from clearledger.adapters.files.matching import DAY
 from clearledger.adapters.files.unit_words import Meaning, in_heading, in_prose, label_of, unit_label, zone_label
 from clearledger.commands.sheets.layout import Column
 from clearledger.domain.values.wording import quoted
@@ -50,9 +51,12 @@ class Statements:
     def __init__(self, header: Header) -> None:
         self.found: list[Statement] = []
         self._header = header
-        self._dated = [at for column, at in header.places.items() if column.type in ("date", "time")]
+        self._dated = [at for column, at in header.wanted.items() if column.type in ("date", "time")]
         self._figures = [at for column, at in header.places.items() if column.type in ("number", "hundredths")]
         self._columns = {at: column for column, at in header.places.items()}
+        if DAY in header.beside:
+            # What is said of a time's day is said of the time.
+            self._columns[header.beside[DAY]] = next(column for column in header.places if column.type == "time")
         self._own = own_columns(header)
         self._hear_sheet_name(header.sheet)
         for row, cells in enumerate(header.above, 1):
@@ -171,7 +175,7 @@ def own_columns(header: Header) -> dict[int, tuple[str, Column | None]]:
     own: dict[int, tuple[str, Column | None]] = {}
     for at, heading in enumerate(header.cells):
         found = _OWN_COLUMN.fullmatch(plain_name(heading[:80]))
-        if not found or not found.lastgroup or at in header.places.values():
+        if not found or not found.lastgroup or at in header.places.values() or at in header.ignored:
             continue
         subject = subjects.get(found["subject"])
         if found.lastgroup in ("zone", "maybe_zone"):

@@ -38,7 +38,7 @@ def _from_serial(serial: re.Match[str], timed: bool) -> str:
     return (_DAY_ZERO + timedelta(days=int(serial[1]), seconds=round(seconds))).isoformat()
 
 
-def _without_spreadsheet_forms(column: Column, text: str) -> str:
+def without_spreadsheet_forms(column: Column, text: str) -> str:
     """Refuses a spreadsheet's error, unwraps `="007"`, and turns a serial date into ISO text."""
     if text.startswith("#") and _ERROR.fullmatch(text):
         raise ValueError(f"{quoted(text)} is a spreadsheet's error, and not a value")
@@ -64,7 +64,7 @@ class Conventions:
     round: bool = False
 
     def parse(self, column: Column, text: str) -> Any:
-        text = _without_spreadsheet_forms(column, text.strip())
+        text = without_spreadsheet_forms(column, text.strip())
         if not text:
             if column.required:
                 raise ValueError("is empty")

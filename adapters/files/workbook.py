@@ -39,7 +39,7 @@ class Worksheet:
 
     def _rows(self, checks: SheetChecks, reading: Reading) -> Iterator[list[str]]:
         mark = "," if reading.decimal == "comma" else "."
-        dates = [place for column, place in self.header.places.items() if column.type in ("date", "time")]
+        dates = [place for column, place in self.header.wanted.items() if column.type in ("date", "time")]
         for row in _every_row(self._book, self._tab, checks.layout):
             texts = _texts(row, self._book, mark)
             if row.number > self.header.row:

@@ -54,5 +54,6 @@ PRICES = FileKind(
     ),
     _load_prices,
     event=PricesRecorded,
+    not_divided_by=("expiration", "run"),
     example={"date": "2026-01-15", "symbol": "XMPL1C", "settlement_price": "51.25"},
 )

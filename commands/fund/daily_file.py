@@ -150,6 +150,7 @@ DAILY = FileKind(
     ),
     _load,
     event=DailyRecorded,
+    not_divided_by=("account", "sub-account", "scenario", "time", "run", "product"),
     example={
         "member": "EXAMPLE",
         "date": "2026-01-15",

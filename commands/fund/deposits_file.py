@@ -41,5 +41,6 @@ DEPOSITS = FileKind(
     ),
     _load,
     event=DepositsRecorded,
+    not_divided_by=("account", "sub-account", "collateral", "scenario", "time", "run"),
     example={"member": "EXAMPLE", "date": "2026-01-15", "deposit": "1500000.00"},
 )

@@ -86,6 +86,7 @@ STRESS = FileKind(
     ),
     _load,
     event=StressRecorded,
+    not_divided_by=("member", "account", "sub-account", "time", "run", "product"),
     example={
         "date": "2026-01-15",
         "scenario": "crash",

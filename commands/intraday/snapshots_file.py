@@ -94,6 +94,7 @@ SNAPSHOTS = FileKind(
     _load,
     streamed=True,
     event=SnapshotObserved,
+    not_divided_by=("sub-account", "scenario", "run", "product"),
     example={"account": "EXAMPLE-F", "time": "2026-01-15T12:10", "risk_increase": "125000.50"},
 )
 FORECASTS = FileKind(
@@ -115,5 +116,6 @@ FORECASTS = FileKind(
     _load_forecasts,
     streamed=True,
     event=SnapshotObserved,
+    not_divided_by=("sub-account", "scenario", "run", "product"),
     example={"account": "EXAMPLE-F", "time": "2026-01-15T12:30", "forecast": "9125000.50", "baseline": "9000000.00"},
 )

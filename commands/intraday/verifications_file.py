@@ -68,6 +68,8 @@ VERIFICATIONS = FileKind(
     _load,
     FRM,
     event=ValueVerified,
+    not_divided_by=("sub-account",),
+    may_quote=("snapshots", "forecasts"),
     example={
         "account": "EXAMPLE-F",
         "time": "2026-01-15T12:10",

@@ -13,6 +13,7 @@ from clearledger.projections.facts import Facts
 DecimalMark = Literal["point", "comma"]
 Scale = Literal["dollars", "thousands", "millions"]
 SCALE_DIGITS: dict[Scale | None, int] = {None: 0, "dollars": 0, "thousands": 3, "millions": 6}
+Division = Literal["account", "sub-account", "member", "scenario", "time", "run", "collateral", "product", "expiration"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,10 @@ class Layout:
     """Columns that it does not name are kept as text."""
     streamed: bool = field(default=False, kw_only=True)
     """Each day stands alone, so a large file can be loaded a few days at a time."""
+    not_divided_by: tuple[Division, ...] = field(default=(), kw_only=True)
+    """A row is a whole. An unread column for one of these would make it a part, so such a file is refused."""
+    may_quote: tuple[str, ...] = field(default=(), kw_only=True)
+    """Kinds whose columns it may have beside its own, without being taken for one of them."""
 
     @property
     def has_figures(self) -> bool:
