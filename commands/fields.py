@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.ruling import FACTORS
-from clearledger.domain.contracts.symbols import parse_root, parse_symbol, parse_ticker
+from clearledger.domain.contracts.symbols import parse_listed_symbol, parse_root, parse_ticker
 from clearledger.domain.contracts.valuation import parse_prices
 from clearledger.domain.values import money, times
 from clearledger.domain.values.model import Day, Instant, Ratio
@@ -143,7 +143,7 @@ def _seat(text: str) -> str:
 
 
 def _symbol(text: str) -> str:
-    return str(parse_symbol(text))
+    return str(parse_listed_symbol(text))
 
 
 def _window(value: object) -> list[str]:

@@ -1,7 +1,7 @@
 """An answer made of several tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -18,6 +18,8 @@ class Table:
     totals: tuple[str, ...] = ()
     detail: bool = False
     """For looking things up in, and so left off a screen."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """The user's own header for each column that is carried from a file."""
 
 
 @dataclass(frozen=True)

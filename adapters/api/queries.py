@@ -58,8 +58,8 @@ class Queries(Handle):
         (sheet,) = LocalFiles(kinds=[POSITIONS]).read(os.fspath(positions), asked.options, self._progress)
         with self._store.reading() as log:
             moment = moment_in(log, datetime.now(UTC), end_of(asked.to_date), asked.known_at, asked.restated)
-            columns, rows, notes = converted(sheet, moment, asked.from_date, asked.to_date)
-            return Answer(*stamp(moment), columns, rows, notes, asked.restated)
+            columns, rows, notes, headings = converted(sheet, moment, asked.from_date, asked.to_date)
+            return Answer(*stamp(moment), columns, rows, notes, asked.restated, headings)
 
     def explain(
         self, view: str, key: str = "", *, as_of: When = None, known_at: When | int = None, restated: bool = False

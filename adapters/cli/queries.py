@@ -98,9 +98,14 @@ def _convert(run: Run, positions: str, **values: Any) -> None:
     """Restate positions in the contracts of another day. Nothing is recorded.
 
     The file needs `symbol` and `quantity`, and `expiration` for futures. Other columns are carried through.
+    Rows of stock, cash and totals are passed over, with a note.
     """
     with without_pipes([positions]) as (name,):
-        run.report(answer_report("Positions", run.ledger.convert(name, **without_unset_flags(values))))
+        answer = run.ledger.convert(name, **without_unset_flags(values))
+    # Rows may have been passed over, and CSV or a saved file would not say so.
+    if run.output or run.form == "csv":
+        run.notify(answer.notes)
+    run.report(answer_report("Positions", answer))
 
 
 def _diff(run: Run, view: str, **values: Any) -> None:

@@ -84,7 +84,7 @@ def _is_total(cells: Sequence[str], label_places: list[int]) -> bool:
 
 def _keys(header: Header) -> list[tuple[Column, int]]:
     """The columns that say what a row of figures is about."""
-    if not header.kind.has_figures or header.kind.carries_others:
+    if not header.kind.has_figures:
         return []
     return [(column, at) for column, at in header.places.items() if column.required and column.type not in NUMBERS]
 
@@ -110,6 +110,8 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
     columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in header.wanted.values()]
     label_places = [at for column, at in header.places.items() if column.type not in NUMBERS]
     keys = _keys(header)
+    # A kind with lenient columns tells its own rows of data from the rest.
+    sifted = not any(column.lenient for column in header.places)
     labels: dict[int, dict[str, int]] = {at: {} for at in reading.statements.own_places}
     last = max(header.places.values())
     for row, cells in enumerate(rows, first):
@@ -123,13 +125,13 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
         if all(header.is_repeated_by(column, padded[at]) for column, at in header.places.items()):
             # Files joined end to end repeat their header.
             continue
-        if reading.statements.is_remark(row, padded):
+        if sifted and reading.statements.is_remark(row, padded):
             reading.remark("passed over as remarks on units or times", row)
             continue
-        if _is_total(padded, label_places) or _is_subtotal(padded, keys):
+        if sifted and (_is_total(padded, label_places) or _is_subtotal(padded, keys)):
             reading.remark("passed over as totals", row)
             continue
-        if len(cells) <= last and not ragged:
+        if sifted and len(cells) <= last and not ragged:
             reading.remark("the last cells are missing, and are read as empty", row)
         for at, first_indexes in labels.items():
             first_indexes.setdefault(padded[at], len(row_numbers))

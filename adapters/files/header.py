@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from clearledger.adapters.files.guessing import guesses, no_header, typed
-from clearledger.adapters.files.headings import LONGEST_HEADING, on_one_line, plain_name
+from clearledger.adapters.files.headings import LONGEST_HEADING, as_headed, on_one_line, plain_name
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
 from clearledger.adapters.files.matching import DAY, HeadingRow, Match, kinds_allowed
+from clearledger.commands.sheets.carried import carried_columns
 from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.values.wording import listing, quoted
+from clearledger.domain.values.wording import count, listing, quoted
 
 __all__ = ["ROWS_SEARCHED", "Header", "find_header", "no_header", "plain_name"]
 
@@ -95,19 +96,21 @@ def _header(match: Match, file: str, above: list[Sequence[str]]) -> Header:
         raise too_large(file, f"has over {MOST_COLUMNS:,} columns")
     found = dict(match.found)
     if match.kind.carries_others:
-        for place in match.unused:
-            if row.names[place]:
-                found.setdefault(Column(row.names[place], "", required=False), []).append(place)
+        carried = carried_columns(row.cells, match.used | row.ignored)
+        found |= {column: [place] for column, place in carried.items()}
     twice = [column.name for column, places in found.items() if len(places) > 1 and column != DAY]
     if twice:
         cause = f"{file}, row {row.number}: more than one column is called {listing(twice)}."
         raise Refusal(Code.BAD_FILE, cause, "Name the right one with --column, or rename or remove the other.")
-    places = {column: each[0] for column, each in found.items() if column != DAY}
+    places = {as_headed(column, row.cells[each[0]]): each[0] for column, each in found.items() if column != DAY}
     beside = {DAY: found[DAY][0]} if len(found.get(DAY, ())) == 1 else {}
     for place, division in match.divisions().items():
         beside[Column(division, f"Column {place + 1} of the file.", required=False)] = place
     unread = [place for place in match.unused if place not in places.values()]
     notes = _notes(match, unread)
+    titles = sum(1 for cells in above if "".join(cells).strip())
+    if match.kind.carries_others and titles:
+        notes.append(f"passed over {count(titles, 'row')} above the header.")
     ignored = frozenset(row.ignored)
     return Header(
         match.kind, row.number, len(row.cells), places, notes, row.cells, tuple(above), ignored=ignored, beside=beside

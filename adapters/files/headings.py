@@ -1,6 +1,7 @@
 """What one heading means: one of our fields, another name for one, or something that divides a row into parts."""
 
 import re
+from dataclasses import replace
 from difflib import SequenceMatcher
 
 from clearledger.commands.sheets.layout import Column, Division
@@ -78,6 +79,14 @@ def plain_name(cell: str) -> str:
 
 def on_one_line(cell: str) -> str:
     return " ".join(cell.split())
+
+
+def as_headed(column: Column, cell: str) -> Column:
+    """Marks a column of ratios whose heading, such as `Withholding %`, says that they are in percent."""
+    words = plain_name(cell[:LONGEST_HEADING]).split("_")
+    if column.type == "ratio" and ("%" in cell or not {"pct", "percent", "percentage"}.isdisjoint(words)):
+        return replace(column, in_percent=True)
+    return column
 
 
 def has_another_sign(column: Column, cell: str) -> bool:

@@ -39,6 +39,14 @@ def kinds_allowed(kinds: Sequence[Layout], options: ReadOptions) -> Sequence[Lay
     return [kind for kind in kinds if kind.name == options.kind.lower()]
 
 
+def _usual_places(column: Column, free: dict[int, str], cells: Sequence[str]) -> list[int]:
+    for usual in column.also_called:
+        places = [place for place, name in free.items() if name == usual and not {"$", "%"} & set(cells[place])]
+        if places:
+            return places
+    return []
+
+
 class HeadingRow:
     """A row that may be the header."""
 
@@ -65,7 +73,7 @@ class HeadingRow:
         for column in columns:
             places = named.get(column)
             if places is None or (not places and self.options.among_others):
-                places = self._own_places(column, free)
+                places = self._own_places(column, free) or _usual_places(column, free, self.cells)
             if places:
                 found[column] = places
         absent = [given[column.name] for column, places in named.items() if not places]
@@ -100,7 +108,9 @@ class Match:
 
     @property
     def missing(self) -> list[str]:
-        return [column.name for column in self.kind.columns if column.required and column not in self.found]
+        names = {column.name for column in self.found}
+        required = [column for column in self.kind.columns if column.required and column.implied_by not in names]
+        return [column.name for column in required if column not in self.found]
 
     @property
     def lacks_a_measure(self) -> bool:

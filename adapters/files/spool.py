@@ -146,7 +146,10 @@ class BlockSpool:
             done += len(arrays[None])
             reading = self.reading
             kind = reading.header.kind.name
-            yield Sheet(reading.file, digest, kind, arrays[None], coded, figures, reading.notes, self._column)
+            carried = {each.name: each.carried_as for each in self._values if each.carried_as is not None}
+            yield Sheet(
+                reading.file, digest, kind, arrays[None], coded, figures, reading.notes, self._column, carried=carried
+            )
 
     def _column(self, name: str) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
         column = next(each for each in self._values if each.name == name)

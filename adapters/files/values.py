@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from clearledger.adapters.files.amounts import ACCOUNTING_DASH, hundredths_of
 from clearledger.adapters.files.cells import Cells, Reading
-from clearledger.commands.sheets.layout import Column, DecimalMark, Scale
+from clearledger.commands.sheets.layout import Column, DecimalMark, Scale, Unreadable
 from clearledger.commands.sheets.problems import Problems
 from clearledger.commands.sheets.sheet import Coded
 from clearledger.domain.values.columns import ABSENT, Integers
@@ -52,6 +52,13 @@ def without_spreadsheet_forms(column: Column, text: str) -> str:
     return text
 
 
+def _as_written(text: str) -> str | None:
+    """A carried cell is not parsed. Only `="007"` is unwrapped, since that is how a CSV file writes the text 007."""
+    if re.fullmatch(r'="[^"]*"', text.strip()):
+        text = text.strip()[2:-1]
+    return text if text.strip() else None
+
+
 @dataclass(frozen=True)
 class Conventions:
     """How a file writes dates and numbers. A field is None if neither the file nor the user has settled it."""
@@ -64,6 +71,8 @@ class Conventions:
     round: bool = False
 
     def parse(self, column: Column, text: str) -> Any:
+        if column.carried_as is not None:
+            return _as_written(text)
         text = without_spreadsheet_forms(column, text.strip())
         if not text:
             if column.required:
@@ -87,6 +96,8 @@ class Conventions:
     def _ratio(self, column: Column, text: str) -> Fraction:
         if text.endswith("%"):
             return Fraction(self._number(column, text[:-1])) / 100
+        if column.in_percent:
+            return self._bare_percent(column, text)
         above, slash, below = text.partition("/")
         if not slash:
             return Fraction(self._number(column, text))
@@ -94,6 +105,14 @@ class Conventions:
         if not divisor:
             raise ValueError(f"{quoted(text)} divides by zero")
         return Fraction(self._number(column, above)) / Fraction(divisor)
+
+    def _bare_percent(self, column: Column, text: str) -> Fraction:
+        """A spreadsheet holds 15% as 0.15 whatever its header says, so a number under 1 could be either."""
+        number = Fraction(self._number(column, text))
+        if 0 < number < 1:
+            either = f"{shown(number):f}% or {shown(number * 100):f}%"
+            raise ValueError(f"{quoted(text)} under a header in percent could be {either}: write it with its % sign")
+        return number / 100
 
     def _number(self, column: Column, text: str) -> Any:
         to_the_cent = column.type == "hundredths" or column.unit == "money"
@@ -144,6 +163,9 @@ def parse_texts(texts: list[str], column: Column, conventions: Conventions) -> t
         try:
             values.append(conventions.parse(column, text))
         except ValueError as error:
+            if column.lenient:
+                values.append(Unreadable(text.strip(), str(error)))
+                continue
             values.append(None)
             errors[code] = str(error)
     return values, errors

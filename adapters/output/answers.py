@@ -1,6 +1,7 @@
 """The results that queries return."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from clearledger.domain.working import Step
@@ -19,6 +20,8 @@ class Answer:
     notes: tuple[str, ...] = ()
     """Lines of text that go with the rows."""
     restated: bool = False
+    headings: Mapping[str, str | None] = field(default_factory=dict)
+    """For each column carried from a user's file, its header there. It is None for a second key to the same cells."""
 
 
 @dataclass(frozen=True)

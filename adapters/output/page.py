@@ -1,6 +1,6 @@
 """A document as one HTML file that needs nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -25,13 +25,14 @@ class TableLayout:
     rows: Sequence[Row]
     total: Row | None
     detail: bool
+    headings: Mapping[str, str]
 
     @classmethod
     def of(cls, table: Table, columns: Sequence[str]) -> "TableLayout":
         used = used_columns(table.rows, columns)
         numeric = {name for name in used if is_numeric(row[name] for row in table.rows)}
         total = total_row(table.rows, used, table.totals)
-        return cls(table.caption, used, numeric, table.rows, total, table.detail)
+        return cls(table.caption, used, numeric, table.rows, total, table.detail, table.headings)
 
 
 def visible(value: object) -> str:

@@ -55,7 +55,7 @@ class Report:
         if form == "json":
             return json_text(self.content())
         if form == "csv":
-            return to_csv(self.table.rows, self.table.columns)
+            return to_csv(self.table.rows, self.table.columns, self.table.headings)
         return "".join(f"{line}\n" for line in self.for_people())
 
     def data(self, suffix: str, form: str | None = None) -> bytes:

@@ -45,13 +45,16 @@ def _after_blank_line(lines: list[str]) -> list[str]:
 
 
 def answer_report(title: str, answer: Answer, brief: Sequence[str] = (), totals: Sequence[str] = ()) -> Report:
+    columns = tuple(column for column in answer.columns if answer.headings.get(column, column) is not None)
+    headings = {column: heading for column, heading in answer.headings.items() if heading is not None}
+
     def for_people() -> list[str]:
-        rows = table(answer.rows, brief or answer.columns, totals)
+        rows = table(answer.rows, brief or columns, totals, headings)
         if answer.notes:
             return [*_heading(title, answer), *map(printable, answer.notes), *_after_blank_line(rows)]
         return _heading(title, answer) + (rows or ["Nothing to show."])
 
-    tables = {"rows": Table(answer.columns, answer.rows, totals=tuple(totals))}
+    tables = {"rows": Table(columns, answer.rows, totals=tuple(totals), headings=headings)}
     return Report(Document(title, _stamp(answer), tables, answer.notes), for_people)
 
 

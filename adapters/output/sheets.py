@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -15,14 +16,25 @@ from clearledger.projections.view import Row
 # A spreadsheet keeps this many digits of a number, and this many rows.
 SPREADSHEET_DIGITS = 15
 SPREADSHEET_ROWS = 1_048_575
+# A broker's `-$1,200.50`, `+0.4%` or `--` starts as a formula does, but can run nothing.
+_SIGNED_FIGURE = re.compile(r"[-+]\$?[0-9.,]+%?|-+")
 
 
-def to_csv(rows: Sequence[Row], columns: Sequence[str]) -> str:
+def to_csv(rows: Sequence[Row], columns: Sequence[str], headings: Mapping[str, str] | None = None) -> str:
+    """`headings` gives the user's own header for each column that is carried from a file."""
+    carried = headings or {}
+    writers = {column: _carried_cell if column in carried else _csv_cell for column in columns}
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([_csv_cell(row[column]) for column in columns] for row in rows)
+    writer.writerow([_csv_cell(carried[column]) if column in carried else column for column in columns])
+    writer.writerows([writers[column](row[column]) for column in columns] for row in rows)
     return text.getvalue()
+
+
+def _carried_cell(value: str | None) -> Any:
+    if value and _SIGNED_FIGURE.fullmatch(value):
+        return value
+    return _csv_cell(value)
 
 
 def _csv_cell(value: Any) -> Any:
@@ -66,7 +78,7 @@ def to_workbook(document: Document) -> bytes:
             sheet = book.add_worksheet(title)
             rows = table.rows
             for at, name in enumerate(table.columns):
-                sheet.write_string(0, at, name, bold)
+                sheet.write_string(0, at, table.headings.get(name, name), bold)
                 widest = max((len(to_text(row[name])) for row in rows[:1000]), default=0)
                 sheet.set_column(at, at, min(80, max(widest, len(name)) + 4))
                 for number, row in enumerate(rows, 1):

@@ -1,7 +1,7 @@
 """Tables and workings for a terminal."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -34,22 +34,25 @@ def heading(name: str) -> str:
     return name.replace("_", " ").replace("-", " ").capitalize()
 
 
-def table(rows: Sequence[Row], columns: Sequence[str], totals: Sequence[str] = ()) -> list[str]:
+def table(
+    rows: Sequence[Row], columns: Sequence[str], totals: Sequence[str] = (), headings: Mapping[str, str] | None = None
+) -> list[str]:
     columns = used_columns(rows, columns)
+    titles = {column: heading(column) for column in columns} | dict(headings or {})
     total = total_row(rows, columns, totals)
     if total:
         rows = [*rows, total]
-    laid_out = [_column(column, [row[column] for row in rows]) for column in columns]
+    laid_out = [_column(titles[column], [row[column] for row in rows]) for column in columns]
     return ["  ".join(cells).rstrip() for cells in zip(*laid_out, strict=True)]
 
 
-def _column(name: str, values: list[object]) -> list[str]:
+def _column(title: str, values: list[object]) -> list[str]:
     """Returns a column's heading, rule and cells, all padded to one width. Numbers are set to the right."""
     texts = [printable(to_text(value)) for value in values]
     numeric = is_numeric(values)
     if numeric:
         texts = _aligned_on_point(texts, values)
-    texts.insert(0, heading(name))
+    texts.insert(0, printable(title))
     width = max(map(_width, texts))
     texts.insert(1, "-" * width)
     if numeric:

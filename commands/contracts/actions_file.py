@@ -104,7 +104,12 @@ ACTIONS = FileKind(
         _figure("old_shares", "Shares held before."),
         _price("amount", "Cash per share, before tax and `fee`. For an index, its final value."),
         _price("fee", "Depositary fees per share."),
-        Column("withholding", "The rate of foreign withholding tax, such as 15%.", "ratio", required=False),
+        Column(
+            "withholding",
+            "The rate of foreign withholding tax, such as 15%. Under the header `Withholding %`, 15 will do.",
+            "ratio",
+            required=False,
+        ),
         yes_or_no("exempt", "Whether a ruling exempts US holders from that tax."),
         yes_or_no(
             "ordinary", "Whether it is paid under a regular policy. If empty, the next two columns may settle it."

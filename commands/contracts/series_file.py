@@ -1,13 +1,19 @@
 """The series file: options and futures, as they were listed."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 from typing import Any, get_args
 
+from clearledger.commands.contracts.printed_terms import (
+    as_printed,
+    in_series_columns,
+    parse_deliverable,
+    terms_ever_held,
+)
+from clearledger.commands.contracts.series_checks import doubts, parse_multiplier, require_plausible
 from clearledger.commands.imports.loading import FileKind, Loading, Record
 from clearledger.commands.sheets.layout import Column, choice, yes_or_no
 from clearledger.domain.contracts.deliverable import Deliverable
@@ -30,38 +36,71 @@ from clearledger.domain.contracts.terms import (
 )
 from clearledger.domain.values.columns import ABSENT, Columns, integers
 from clearledger.domain.values.numbers import scaled, whole
+from clearledger.domain.values.wording import listing
 
 CLASSES_AT_ONCE = 200
 # The columns that the series of one class share.
 _CLASS = ("underlying", "kind", "multiplier", "deliverable", "listed_unit", "cash_settled", "designated")
+_PRINTED = ("settles_on", "settlement", "final_settlement_price")
 _STOCK_ONLY = ("deliverable", "listed_unit", "designated")
 
 
 def _listed(loading: Loading) -> Iterator[tuple[int, Series]]:
     """Rows with their defaults filled in, so that they compare with what is held."""
-    class_terms = cache(_class_terms)
+    classes: dict[tuple[Any, ...], tuple[str, Terms]] = {}
+    doubted: dict[str, list[str]] = defaultdict(list)
+    shared = [name for name in (*_CLASS, *_PRINTED) if name in loading.sheet.coded]
     for row, given in loading.sheet.records():
         symbol = given["symbol"]
         option = isinstance(symbol, OptionSymbol)
+        root = symbol.root if option else symbol
+        key = (root, *(given[name] for name in shared))
         try:
             expiration = _expiration(given)
-            root = symbol.root if option else symbol
-            terms = class_terms(root, *(given.get(name) for name in _CLASS))
+            if key not in classes:
+                filled: Record = dict.fromkeys(_CLASS) | in_series_columns(given, root)
+                terms = _class_terms(root, filled)
+                if not loading.retracts:
+                    require_plausible(terms, filled)
+                for doubt in doubts(terms, filled):
+                    doubted[doubt].append(f"row {row} ({terms})")
+                classes[key] = filled["underlying"], terms
         except ValueError as error:
             loading.faults.add(row, *error.args)
             continue
+        underlying, terms = classes[key]
         price = symbol.strike if option else given.get("settlement_price")
         if isinstance(price, Decimal):
             price = scaled(price, PRICE_PLACES)
         text = str(symbol)
         listed = given["listed"]
         name = series_id(text, expiration, listed)
-        yield row, Series(name, text, listed, given["underlying"], terms, expiration, price)
+        yield row, Series(name, text, listed, underlying, terms, expiration, price)
+    for doubt, places in doubted.items():
+        loading.context.notes.append(f"{loading.sheet.name}: {listing(places, most=3)}: {doubt}")
 
 
-def _class_terms(root: str, *values: Any) -> Terms:
+def _without_printed(loading: Loading, listed: Iterable[tuple[int, Series]]) -> Iterator[tuple[int, Series]]:
+    """Drops the rows that `show terms` printed from this ledger. Listing one would make a second series of it."""
+    cells = loading.sheet.coded.get("series")
+    held = terms_ever_held(loading.facts.log, set(filter(None, cells.values))) if cells else {}
+    if not cells or not held:
+        yield from listed
+        return
+    ids = dict(zip(loading.sheet.rows.tolist(), cells.tolist(), strict=True))
+    for row, series in listed:
+        original = ids[row]
+        if original in held and as_printed(series) in held[original]:
+            continue
+        if original in held and original != series.id:
+            problem = "names a series on record that has never had these terms. For a new series, empty this cell"
+            loading.faults.add(row, "series", problem)
+            continue
+        yield row, series
+
+
+def _class_terms(root: str, given: Record) -> Terms:
     """Raises ValueError with the column and its problem."""
-    given = dict(zip(_CLASS, values, strict=True))
     kind = given["kind"] or "option"
     underlying = given["underlying"]
     multiplier = given["multiplier"]
@@ -74,7 +113,11 @@ def _class_terms(root: str, *values: Any) -> Terms:
             if given[name]:
                 raise ValueError(name, f"has no meaning for a {kind}")
         shared = {"deliverable": Deliverable(), "listed_unit": 0, "cash_settled": kind != "futures-option"}
-        return Terms(kind=kind, root=root, multiplier=multiplier, interest=underlying, **shared)
+        final = given.get("final_settlement_price") if "settles_on" in given else None
+        final_price = None if final is None else Fraction(final)
+        return Terms(
+            kind=kind, root=root, multiplier=multiplier, interest=underlying, final_price=final_price, **shared
+        )
     if multiplier % 1:
         raise ValueError("multiplier", "must be a whole number for a stock contract")
     inapplicable = "designated" if kind == "option" else "cash_settled"
@@ -121,7 +164,7 @@ def _as_row(series: Series) -> Record:
 def _new_series(loading: Loading) -> Iterator[Series]:
     """Rows are compared column by column only where they differ, since a file may hold millions."""
     seen: dict[str, tuple[int, Series]] = {}
-    for row, series in _listed(loading):
+    for row, series in _without_printed(loading, _listed(loading)):
         first_row, first = seen.setdefault(series.id, (row, series))
         if first is not series and first != series:
             # Giving both rows one key makes `distinct` report the columns in which they differ.
@@ -170,12 +213,6 @@ def _listing(series: list[Series]) -> SeriesListed:
     return SeriesListed(underlying=listed[0].underlying, terms=listed[0].terms, columns=columns)
 
 
-def _multiplier(number: Decimal) -> Fraction:
-    if number <= 0:
-        raise ValueError("must be above zero")
-    return Fraction(number)
-
-
 SERIES = FileKind(
     "series",
     "Option and futures series, on their terms when listed. A symbol with another `listed` date is another series.",
@@ -183,20 +220,27 @@ SERIES = FileKind(
         Column("symbol", "An option's symbol, in any spelling, or a future's root.", parse=parse_symbol),
         Column(
             "underlying",
-            "The security, index or currency. For a futures option, its future's root.",
+            "The security, index or currency. For a futures option, its future's root. "
+            "What `show terms` prints may lack it.",
             parse=parse_ticker,
+            implied_by="settles_on",
         ),
         Column("listed", "Its first day.", "date"),
         choice("kind", get_args(SeriesKind), "A stock `option` if empty. One of"),
         Column("expiration", "Needed for a future.", "date", required=False, open_ended=True),
         Column("settlement_price", "A future's price.", "number", exact_price, required=False, unit="price"),
         Column(
-            "multiplier", "If empty, 100 for stock contracts and index options.", "number", _multiplier, required=False
+            "multiplier",
+            "If empty, 100 for stock contracts and index options.",
+            "number",
+            parse_multiplier,
+            required=False,
         ),
         Column(
             "deliverable",
-            "Such as `100 SHLD + 30 LE + 2.36 USD`. If empty, as many shares as the multiplier.",
-            parse=Deliverable.parse,
+            "Such as `100 SHLD + 30 LE + 2.36 USD`. If empty, as many shares as the multiplier. "
+            "An adjusted root needs it.",
+            parse=parse_deliverable,
             required=False,
         ),
         Column(
@@ -208,6 +252,16 @@ SERIES = FileKind(
         ),
         yes_or_no("cash_settled", "For a FLEX option on fund shares that settles in cash."),
         yes_or_no("designated", "For a stock future that its exchange has put under Rule 2803(o)."),
+        Column("settles_on", "As `show terms` prints it: the index or currency.", parse=parse_ticker, required=False),
+        Column("settlement", "Beside `settles_on`, `cash` means `cash_settled`.", parse=str.lower, required=False),
+        Column(
+            "final_settlement_price",
+            "Beside `settles_on`, the fixed value of an index that has ended.",
+            "number",
+            required=False,
+            signed=True,
+        ),
+        Column("series", "As `show terms` prints it. A series on record is not listed again.", required=False),
     ),
     _load_series,
     event=SeriesListed,

@@ -17,6 +17,14 @@ Division = Literal["account", "sub-account", "member", "scenario", "time", "run"
 
 
 @dataclass(frozen=True)
+class Unreadable:
+    """A cell of a lenient column that could not be parsed."""
+
+    text: str
+    problem: str
+
+
+@dataclass(frozen=True)
 class IdKind:
     """Members, scenarios or the like: the things that a column of ids names."""
 
@@ -43,6 +51,16 @@ class Column:
     ids: IdKind | None = field(default=None, kw_only=True)
     creates_ids: bool = field(default=False, kw_only=True)
     """Whether an id that is not on record becomes a new one. It is then checked for look-alikes."""
+    also_called: tuple[str, ...] = field(default=(), kw_only=True)
+    """Usual headers, as plain names. If the file lacks the column's own, the first of these that it has is taken."""
+    implied_by: str | None = field(default=None, kw_only=True)
+    """A file that has this other column may lack this required one, which the loader then works out."""
+    in_percent: bool = field(default=False, kw_only=True)
+    """Whether the file's header says that this ratio is in percent."""
+    lenient: bool = field(default=False, kw_only=True)
+    """Whether a bad cell is passed on as `Unreadable`, because its row may not be data at all."""
+    carried_as: str | None = field(default=None, kw_only=True)
+    """For a column that the kind does not name, its header. Its cells are kept as they are written."""
 
     def reads_as_empty(self, text: str) -> bool:
         """Whether the text is a placeholder such as `N/A`, in a column that may be empty.

@@ -1,7 +1,7 @@
 """A file once it has been read into its kind's columns."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,8 @@ class Sheet:
     notes: list[str]
     in_file: Callable[[str], Iterator[tuple[NDArray[np.uint32], NDArray[np.int32]]]]
     """Yields a column's row numbers and codes, a block at a time, for the whole file and not only this sheet."""
+    carried: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """The header of each column that the kind does not name, by its name in `coded`."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -13,6 +13,13 @@ from clearledger.domain.values.wording import quoted
 
 # `$2.36`, or a number followed by a ticker or by USD.
 _COMPONENT = re.compile(r"(?P<dollar_sign>\$)?(?P<number>[\d.,]+)(?(dollar_sign)|\s+(?P<name>\S+))")
+# `cash in lieu of 0.5 XYZ`, or once it is priced `16.56 USD in lieu of 0.5 XYZ`.
+_IN_LIEU = re.compile(
+    r"(?:cash|\$?(?P<amount>[\d.,]+)(?: USD)?) in lieu of (?P<quantity>[\d.]+)(?:/(?P<divisor>\d+))? (?P<name>\S+)",
+    re.IGNORECASE,
+)
+_EMPTY = ("nothing", "no delivery")
+_PLACES_SHOWN = 10
 
 
 class Entitlement(Model):
@@ -29,6 +36,21 @@ class Entitlement(Model):
         return self.renamed or self.security
 
 
+def _entitlement(found: re.Match[str]) -> Entitlement:
+    """A fraction that came with a listing. No action on record gave it."""
+    quantity = Fraction(parse_number(found["quantity"]))
+    divisor = Fraction(parse_number(found["divisor"] or "1"))
+    if not quantity or not divisor:
+        raise ValueError(f"{quoted(found[0])} is not a fraction above zero")
+    quantity /= divisor
+    # A third is printed to ten places, and is still a third when it is read back.
+    simple = quantity.limit_denominator(10_000)
+    if shown(simple, _PLACES_SHOWN) == quantity:
+        quantity = simple
+    amount = Money.parse(found["amount"]) if found["amount"] else None
+    return Entitlement(action="", security=parse_ticker(found["name"]), quantity=quantity, amount=amount)
+
+
 class Deliverable(Model):
     shares: tuple[tuple[str, int], ...] = ()
     cash: Money = Money.ZERO
@@ -40,9 +62,15 @@ class Deliverable(Model):
 
     @classmethod
     def parse(cls, text: str) -> "Deliverable":
-        """Reads `100 SHLD + 30 LE + 2.36 USD`."""
+        """Reads `100 SHLD + 30 LE + 2.36 USD + cash in lieu of 0.5 LE`."""
         basket = cls()
+        if text.strip().lower() in _EMPTY:
+            return basket
         for part in text.split("+"):
+            in_lieu = _IN_LIEU.fullmatch(" ".join(part.split()))
+            if in_lieu:
+                basket = basket.model_copy(update={"in_lieu": (*basket.in_lieu, _entitlement(in_lieu))})
+                continue
             found = _COMPONENT.fullmatch(part.strip())
             if not found or not parse_number(found["number"]):
                 raise ValueError(f"{quoted(text)} is not a deliverable such as '100 XYZ + 30 ABC + 2.36 USD'")

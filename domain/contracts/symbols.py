@@ -3,7 +3,7 @@
 import re
 from datetime import date
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from clearledger.domain.values.wording import quoted
@@ -17,21 +17,33 @@ LARGEST_STRIKE = 999_999_990
 # The patterns are anchored on the right, as a root can begin or end with a digit.
 _ROOT = r"(?P<root>.+?)"
 _RIGHT = r"(?P<right>[CP])(?:ALL|UT)?"
-_DOLLARS = r"\$?(?P<dollars>(?:[1-9]\d{0,4}|0)(?:\.\d{1,3})?)"
+_DOLLARS = r"\$?(?P<dollars>(?:[1-9]\d{0,4}|0)(?:\.\d{1,3}0{0,3})?|\.\d{1,3})"
 _COMPACT = r"(?P<yy>\d\d)(?P<mm>\d\d)(?P<dd>\d\d)"
 _SLASHED = r"(?P<mm>\d\d?)/(?P<dd>\d\d?)/(?:20)?(?P<yy>\d\d)"
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MONTH = (
+    r"(?P<mm>JAN(?:UARY)?|FEB(?:RUARY)?|MAR(?:CH)?|APR(?:IL)?|MAY|JUNE?|JULY?|AUG(?:UST)?"
+    r"|SEP(?:T|TEMBER)?|OCT(?:OBER)?|NOV(?:EMBER)?|DEC(?:EMBER)?)\.?"
+)
+_YEAR = r"(?:20|['\u2019])?(?P<yy>\d\d)"
+_DAYS = (
+    _SLASHED,
+    r"20(?P<yy>\d\d)-(?P<mm>\d\d)-(?P<dd>\d\d)",
+    rf"(?P<dd>\d\d?)[ -]?{_MONTH}[ -]?{_YEAR}",
+    # Something must part the day from the year, or JUL 2020 would be the 20th.
+    rf"{_MONTH}[ -]?(?P<dd>\d\d?)(?:, ?|[ -]|(?=['\u2019])){_YEAR}",
+)
 _LONGEST_SPELLING = 60
-_SPELLINGS = [
-    re.compile(pattern, re.ASCII)
-    for pattern in (
-        rf"(?:O:|[.-])?{_ROOT} *{_COMPACT}(?P<right>[CP])(?P<thousandths>\d{{8}})",
-        # The leading mark is required. Without it this could be an OSI symbol that has lost its zeros.
-        rf"[.-]{_ROOT}{_COMPACT}{_RIGHT}{_DOLLARS}",
-        rf"{_ROOT}_(?P<mm>\d\d)(?P<dd>\d\d)(?P<yy>\d\d){_RIGHT}{_DOLLARS}",
-        rf"{_ROOT} +{_SLASHED} +{_DOLLARS} *{_RIGHT}",
-        rf"{_ROOT}(?: +US)? +{_SLASHED} +{_RIGHT} *{_DOLLARS}(?: +(?:EQUITY|INDEX))?",
-    )
-]
+_OSI = rf"(?:O:|[.-])?{_ROOT} *{_COMPACT}(?P<right>[CP])(?P<thousandths>\d{{8}})"
+_UNMARKED = rf"{_ROOT} ?{_COMPACT}{_RIGHT}{_DOLLARS}"
+_SPELLINGS = (
+    _OSI,
+    rf"[.-]{_ROOT}{_COMPACT}{_RIGHT}{_DOLLARS}",
+    rf"{_ROOT}_(?P<mm>\d\d)(?P<dd>\d\d)(?P<yy>\d\d){_RIGHT}{_DOLLARS}",
+    *(rf"{_ROOT} {day} {_DOLLARS} ?{_RIGHT}" for day in _DAYS),
+    *(rf"{_ROOT}(?: US)? {day} {_RIGHT} ?{_DOLLARS}(?: (?:EQUITY|INDEX))?" for day in _DAYS),
+    _UNMARKED,
+)
 
 
 class OptionSymbol(NamedTuple):
@@ -53,7 +65,8 @@ def _compact(day: date) -> str:
 
 @lru_cache(maxsize=4096)
 def _expiration(year: str, month: str, day: str) -> date:
-    return date(2000 + int(year), int(month), int(day))
+    number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+    return date(2000 + int(year), number, int(day))
 
 
 def parse_ticker(text: str) -> str:
@@ -77,8 +90,25 @@ def parse_root(text: str) -> str:
 
 
 def parse_symbol(text: str) -> OptionSymbol | str:
-    """Reads an option's symbol as OSI, a broker or a vendor spells it. Any other text is read as a root."""
+    """Reads an option's symbol as OSI, a broker or a vendor spells it. Any other text is read as a root.
+
+    It refuses `XYZ261218C500`, which could be an OSI symbol that has lost its zeros, and so have a strike of 0.50.
+    """
     found = _match_option_symbol(text)
+    if found and found.re.pattern == _UNMARKED and found["dollars"].isdigit() and len(found["dollars"]) > 2:
+        strike = found["dollars"]
+        raise ValueError(
+            f"{quoted(text)} is not an OSI symbol, or has lost its zeros. If the strike is ${strike}, write {strike}.0"
+        )
+    return _symbol_from(found, text)
+
+
+def parse_listed_symbol(text: str) -> OptionSymbol | str:
+    """Like `parse_symbol`, for a series that must be on record already. So a bare strike is taken for dollars."""
+    return _symbol_from(_match_option_symbol(text), text)
+
+
+def _symbol_from(found: re.Match[str] | None, text: str) -> OptionSymbol | str:
     if not found:
         return parse_root(text)
     root = parse_root(found["root"])
@@ -88,7 +118,7 @@ def parse_symbol(text: str) -> OptionSymbol | str:
         expiration = _expiration(*found.group("yy", "mm", "dd"))
     except ValueError:
         raise ValueError(f"{quoted(text)} has an expiration that is not a day of the calendar") from None
-    if found.re is _SPELLINGS[0]:
+    if found.re.pattern == _OSI:
         return OptionSymbol(root, expiration, found["right"], int(found["thousandths"]) * 10)
     return OptionSymbol(root, expiration, found["right"], int(Fraction(found["dollars"]) * 10_000))
 
@@ -98,6 +128,13 @@ def _match_option_symbol(text: str) -> re.Match[str] | None:
         return None
     spelt = " ".join(text.upper().split())
     for pattern in _SPELLINGS:
-        if found := pattern.fullmatch(spelt):
+        found = _compiled(pattern).fullmatch(spelt)
+        if found:
             return found
     return None
+
+
+# Most runs meet few of the spellings, and compiling them all would slow every start.
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.ASCII)

@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import islice
 
 from clearledger.domain.contracts.events import symbol_subject
-from clearledger.domain.contracts.symbols import parse_symbol
+from clearledger.domain.contracts.symbols import parse_listed_symbol
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Envelope, Event, subject
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.repairs.events import EntryRetracted
@@ -64,7 +64,7 @@ def history(
     if wanted.member:
         subjects.append([subject("member", wanted.member)])
     if wanted.symbol:
-        parsed = parse_symbol(wanted.symbol)
+        parsed = parse_listed_symbol(wanted.symbol)
         subjects.append([symbol_subject(parsed if isinstance(parsed, str) else parsed.root)])
     kinds = _kinds(wanted.kind)
     if wanted.decisions:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from clearledger.domain.contracts.events import ContractsDetermined, symbol_subject
-from clearledger.domain.contracts.symbols import OptionSymbol, parse_symbol, root_of
+from clearledger.domain.contracts.symbols import OptionSymbol, parse_listed_symbol, root_of
 from clearledger.domain.contracts.terms import Series, Terms
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.contracts.chain import chain_of
@@ -29,7 +29,7 @@ def book_at(moment: Moment, symbol: str | None) -> Book:
     """A symbol finds the series that have it or had it; failing those, the ones that will. A root or ticker finds
     whole classes."""
     try:
-        wanted = None if symbol is None else parse_symbol(symbol)
+        wanted = None if symbol is None else parse_listed_symbol(symbol)
     except ValueError as error:
         raise Refusal(Code.BAD_VALUE, f"{error}.", "Give an option symbol, a root or a ticker.") from None
     root = wanted.root if isinstance(wanted, OptionSymbol) else wanted

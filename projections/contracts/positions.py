@@ -36,6 +36,7 @@ class Conversion:
 
     def __post_init__(self) -> None:
         self.warnings: dict[str, None] = {}
+        self._has_future: dict[str, bool] = {}
         self._by_root: dict[str, dict[str, list[tuple[Series, Series]]]] = {}
 
     def convert(self, symbol: OptionSymbol | str, expiration: date | None, quantity: int) -> Row:
@@ -43,6 +44,10 @@ class Conversion:
         root = symbol if isinstance(symbol, str) else symbol.root
         pairs = [p for p in self._pairs(root).get(str(symbol), ()) if expiration in (None, p[0].expiration)]
         rows = [self._row(old, new, quantity) for old, new in pairs]
+        if not rows and isinstance(symbol, str):
+            raise ValueError(
+                f"no series live on {self.start} has the symbol {symbol}, which is read as a future's root"
+            )
         if not rows:
             raise ValueError(f"no series live on {self.start} has the symbol {symbol}")
         if any(row != rows[0] for row in rows):
@@ -51,6 +56,12 @@ class Conversion:
             firsts = listing(f"{old.listed_as} (listed {old.listed})" for old, _ in pairs)
             raise ValueError(f"{symbol} stands for {firsts}, whose terms differ on {self.end}")
         return rows[0]
+
+    def has_future(self, root: str) -> bool:
+        """Whether any future on record has had this root."""
+        if root not in self._has_future:
+            self._has_future[root] = root in Family.of(self.moment.log, [symbol_subject(root)]).futures_roots()
+        return self._has_future[root]
 
     def _pairs(self, root: str) -> dict[str, list[tuple[Series, Series]]]:
         """Returns each series as it stood on the start and end days, keyed by its symbol on the start day."""

@@ -153,7 +153,7 @@ def test_a_one_for_three_spin_off_is_exact(house):
 
 
 def test_a_root_that_an_unrelated_class_has_is_not_free(house):
-    house.load([option(), option(root="ABC1", underlying="ABC")])
+    house.load([option(), option(root="ABC1", deliverable="50 ABC", underlying="ABC")])
     house.load([split(1, 4)])
     with house.refuses("impossible-terms", "ABC1 is in use"):
         house.do("contracts adjust", action="first", root="ABC1")

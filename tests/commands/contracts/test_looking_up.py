@@ -16,7 +16,7 @@ def found(house, symbol, **question):
 
 @pytest.mark.parametrize("case", SPELLINGS, ids=lambda case: case["form"])
 def test_every_spelling_serves_in_a_file_and_on_the_command_line(house, case):
-    house.load([{"symbol": case["typed"].lower(), "underlying": "XYZ", "listed": "2019-01-02"}])
+    house.load([option(symbol=case["typed"].lower(), listed="2019-01-02", deliverable="100 XYZ")])
     for typed in (case["typed"], case["typed"].lower(), case["means"]):
         shown = cli(f"show terms --symbol '{typed}' --as-of 2019-06-03 --format json")
         assert [row["symbol"] for row in json.loads(shown.stdout)["rows"]] == [case["means"]]
