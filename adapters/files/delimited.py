@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from io import StringIO
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import TextIO
 
@@ -21,6 +21,7 @@ from clearledger.domain.refusal import Code, Refusal
 # Below this, loading Polars would take longer than reading the file without it.
 BULK_BYTES = 500_000
 BLOCK_CHARACTERS = 8 * 2**20
+EDGE_CHARACTERS = 2000
 THREADS = 2
 SEPARATORS = ",;\t|"
 
@@ -72,14 +73,20 @@ def text_grids(path: Path, encoding: str, separator: str, reading: Reading) -> G
     with path.open(encoding=encoding, newline="") as file, ThreadPoolExecutor(THREADS) as pool:
         _first_rows(file, path.name, separator, reading.header.row)
         waiting: deque[tuple[str, Future[tuple[Grid, int] | None] | None]] = deque()
+        at_start = True
         while True:
             most_waiting, size = _read_ahead(reading)
             while len(waiting) < most_waiting:
                 block = _read_block(file, path.name, size)
                 if not block:
                     break
-                work = pool.submit(_parse_in_bulk, block, separator, reading) if large else None
-                waiting.append((block, work))
+                pieces = [block]
+                if large and reading.decimal:
+                    pieces = _edges_apart(block, at_start=at_start, at_end=len(block) < size)
+                at_start = False
+                for piece in pieces:
+                    work = pool.submit(_parse_in_bulk, piece, separator, reading) if large else None
+                    waiting.append((piece, work))
             if not waiting:
                 return
             block, work = waiting.popleft()
@@ -92,6 +99,17 @@ def text_grids(path: Path, encoding: str, separator: str, reading: Reading) -> G
                 rows = _split(block, first, separator, path.name)
                 yield collect(rows, first, reading)
                 first += len(rows)
+
+
+def _edges_apart(block: str, at_start: bool, at_end: bool) -> list[str]:
+    """Cuts off a file's first and last rows, so that a row of units or a footnote slows no more than those."""
+    cuts = [0, len(block)]
+    if at_start:
+        cuts.append(block.find("\n", EDGE_CHARACTERS) + 1)
+    if at_end:
+        cuts.append(block.rfind("\n", 0, -EDGE_CHARACTERS) + 1)
+    between_rows = sorted({cut for cut in cuts if cut == len(block) or block.count('"', 0, cut) % 2 == 0})
+    return [block[start:end] for start, end in pairwise(between_rows)]
 
 
 def _read_ahead(reading: Reading) -> tuple[int, int]:

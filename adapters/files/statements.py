@@ -113,7 +113,7 @@ class Statements:
                 self._add(meanings, f"row {row}", cell, self._about(at, cells), firm=True)
             elif cell.strip():
                 prose.append(cell.strip())
-        return self._hear_prose(f"row {row}", " ".join(prose)) or said
+        return self._hear_prose(f"row {row}", ", ".join(prose)) or said
 
     def _about(self, at: int, cells: Sequence[str]) -> Column | None:
         """A label is about the column that it stands in, unless it is a title at the start of the row."""
@@ -133,7 +133,7 @@ class Statements:
             return bool(meanings)
         # `Margin in dollars; volume in thousands` gives two units, so each clause is taken by itself.
         in_clauses = set()
-        for clause in re.split(r"[;,.] | and (?=\w+ in )", _EXCEPTION.sub("", text)):
+        for clause in re.split(r"[;.] |(?:,| and) (?=[\w ]+ in )", _EXCEPTION.sub("", text)):
             said = [each for each in in_prose(clause) if each.topic == "scale"]
             in_clauses.update(said)
             self._hear_scale(said, place, text, clause)

@@ -99,35 +99,37 @@ _LONGEST = 400
 _CODE = _CODES.replace(" ", "|")
 _CURRENCY = "|".join(_CURRENCIES)
 _SHORT = "|".join(word for word in _SCALES if not word.isdigit() or word.startswith("0"))
-_CLAUSE_END = rf"(?=\s*(?:$|[,.;:)\]]|(?:of |unless|except|{_CURRENCY})))"
+_CLAUSE_END = rf"(?=\s*(?:$|[,.;:)\]]|(?:of |as |at |for |unless|except|{_CURRENCY})))"
 _SCALE_PHRASES = (
     r"\b(thousands|millions|billions|trillions)\b(?! sep)",
-    r"(?<![\d] )(?<!a )\b(thousand|million|billion|trillion)\b(?! sep)",
-    rf"\b(?:{_CURRENCY})[ ,(]*(?:in +)?({_SHORT})\b(?![-&/]\w)",
-    rf"(?<![\d.] )(?<![\d.])\b({_SHORT}) +(?:of +)?(?:{_CURRENCY})\b(?! *\d)",
+    r"(?:(?<=\b20\d\d )|(?<!\d )(?<!\ba ))\b(thousand|million|billion|trillion)\b(?! sep)",
+    rf"\b(?:{_CURRENCY})[ ,(]*(?:in +)?({_SHORT})\b(?![-&/]\w| desk| account| book)",
+    rf"(?<![\d.] )(?<![\d.])(?<!class )\b({_SHORT}) +(?:of +)?(?:{_CURRENCY})\b(?! *\d)",
     rf"\bin +({_SHORT}|1000s?){_CLAUSE_END}",
-    rf"\b(?:units?|scale|amounts|figures|values)[ :=]+(?:of +|x *)?({_SHORT}|1000|1000000){_CLAUSE_END}",
+    rf"\b(?:units?|scale|amounts|figures|values)[ :=,]+(?:of +|x *)?({_SHORT}|1000|1000000){_CLAUSE_END}",
     r"[(\[] *(k|m|mn|bn|cents|000|000000) *[)\]]",
     r"(?<![\w.:])(000s|1000s|000000s|x1000|000(?= omitted))\b",
-    r"\bx +(1000|1000000)\b",
+    r"\b(?:x|multipl\w+ by|divided by|scaled by|units of(?: usd)?|multiplier)[ :=,]+(1000|1000000)\b",
 )
 _CURRENCY_PHRASES = (
-    rf"\b(?:in|of|to|currency|ccy|units?|amounts|figures|values)[ :=]+"
+    rf"\b(?:in|are|(?:thousands|millions) of|converted to|currency|ccy|units?|amounts|figures|values)"
+    r"[ :=,]+"
     rf"(?:swiss |british |japanese )?({_CURRENCY})\b(?!/)",
-    rf"(?<!/)\b({_CURRENCY})[ ,(]*(?:in +)?(?:{_SHORT}|equivalents?|amounts)\b",
-    rf"(?<!/)\b({_CODE}|euros) *(?:$|[)\]])",
+    rf"(?<!/)\b({_CURRENCY})[ ,(]*(?:in +)?(?:{_SHORT}|equivalents?|amounts|denominated|margins?)\b",
+    rf"(?<!/)\b({_CODE}|euros) *(?:$|[,;)\]])",
 )
 _WHOLE_DOLLARS = r"\bin +(?:(?:whole|actual) +(?:dollars|usd)|dollars)\b"
 _ANYWHERE = "|".join([*SEASONAL, *_ABROAD]).upper()
 _REGION = "|".join([*REGIONS, *_CITIES])
 _ZONE_PHRASES = (
     r"(?i)\b((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|zulu)\b",
-    rf"\b({_ANYWHERE})\b",
+    rf"\b({_ANYWHERE}|ET(?! [A-Za-z]))\b",
+    r"[-,:] *(Eastern|Pacific|PT) *$",
     r"\b((?:Africa|America|Asia|Australia|Europe|Pacific|US)/[A-Za-z_/]+)",
     rf"(?i)\b({_REGION})(?: standard| daylight| prevailing| local)? time\b",
-    rf"(?i)\b(?:times?|timestamps?|(?:time ?)?zone|tz)(?: are| is| shown| given| in| us|[ :=(])+"
+    rf"(?i)\b(?:times?|timestamps?|(?:time ?)?zone|tz)(?: are| is| shown| given| in| us|local|[ :=(,])+"
     rf"({_REGION}|{_ANYWHERE})\b(?! european)",
-    r"(?i)\b(?:times|timestamps|(?:time ?)?zone|tz|offset)(?: are| in|[ :=(])+([+-]\d\d:?\d\d)\b",
+    r"(?i)\b(?:times|timestamps|(?:time ?)?zone|tz|offset)(?: are| in|[ :=(,])+([+-]\d\d:?\d\d)\b",
     r"(?:\d:\d\d(?: ?[AaPp][Mm])? ?|\(|\bin )(ET|CT|MT|PT|Eastern|Central|Pacific)\b(?! [A-Z][a-z])",
 )
 _AFTER_A_CLOCK = re.compile(r"\d:\d\d(?: ?[ap]\.?m\.?)?[ (]*$", re.IGNORECASE)
@@ -138,7 +140,7 @@ def _spelled_out(text: str) -> str:
     text = text[:_LONGEST].lower().replace("_", " ")
     for sign, code in _SIGNS.items():
         text = re.sub(sign, f" {code.lower()} ", text)
-    text = re.sub(r"(?<=0)[,'’](?=000|s\b)|(?<=\b1),(?=000)", "", text)
+    text = re.sub(r"(?<=0)[,'’](?=000|s\b)|(?<=\b1),(?=000)|(?<=x1),(?=000)", "", text)
     text = re.sub(rf"\b({_CODE})({_SHORT})\b", r"\1 \2", text)
     text = re.sub(rf"\b(k|m|mm|mn|bn)({_CODE})\b", r"\1 \2", text)
     text = re.sub(r"\bt(eur|usd|chf)\b", r"k \1", text)
@@ -243,7 +245,7 @@ def _units_in(text: str) -> list[Meaning]:
         scales = ["dollars"]
     currencies = [_CURRENCIES[word] for phrase in _CURRENCY_PHRASES for word in re.findall(phrase, plain)]
     # Another currency may be what the amounts were converted from.
-    if DOLLAR in currencies and re.search("convert|translat|equivalent", plain):
+    if re.search(r"(?:convert|translat).* (?:to|into) usd|usd equivalent|in usd.* (?:convert|translat)", plain):
         currencies = [DOLLAR]
     return [Meaning("scale", each) for each in scales] + [Meaning("currency", each) for each in currencies]
 
