@@ -1,7 +1,7 @@
 """Stops an import whose options disagree with what the file says of its units, currency or time zone."""
 
 from collections.abc import Sequence
-from datetime import datetime, tzinfo
+from datetime import datetime, timezone, tzinfo
 
 from clearledger.adapters.files.cells import Reading
 from clearledger.adapters.files.statements import Statement
@@ -177,11 +177,14 @@ def _zone_named(name: str) -> tzinfo | None:
 
 
 def _agrees(name: str, zone: tzinfo, times: Sequence[datetime]) -> bool:
-    """People write EST for Eastern time all year, so either reading of such a word agrees with it."""
+    """People write EST for Eastern time all year. It means a fixed offset only if `--zone` gives one."""
     named = _zone_named(name)
     if named is None:
         return False
-    for reading in (named, region_of(named)):
+    readings = [region_of(named)]
+    if isinstance(zone, timezone):
+        readings.append(named)
+    for reading in readings:
         if all(time.astimezone(reading).utcoffset() == time.astimezone(zone).utcoffset() for time in times):
             return True
     return False

@@ -80,10 +80,16 @@ class Statements:
         for at in self._dated:
             if is_dated(cells[at]):
                 return False
-        if not self._dated or not self._hear_row(row, cells):
+        if not self._dated or self._is_record(cells) or not self._hear_row(row, cells):
             return False
         figures = [cells[at] for at in self._figures]
         return not any(_FIGURE.fullmatch(cell) and not unit_label(cell) for cell in figures)
+
+    def _is_record(self, cells: Sequence[str]) -> bool:
+        """A member called `Alder (EUR)` that lacks its date is a mistake to report, and not a footnote."""
+        names = [cells[at].strip() for at, column in self._columns.items() if column.required and column.type == "text"]
+        has_label = any(label_of(column, cells[at]) for at, column in self._columns.items())
+        return len(names) > 1 and all(names) and not has_label
 
     def hear_cell(self, at: int, row: int, text: str) -> None:
         """Hears a value of one of the columns at `own_places`."""

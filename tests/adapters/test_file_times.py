@@ -115,7 +115,7 @@ def test_what_is_not_a_zone_is_refused(zone):
 def test_the_options_reach_the_ledger_and_a_bad_zone_is_refused_at_once(house):
     house.members("M01")
     Path("feed.csv").write_text("$m\ndate,member,deposit\n2026-01-05T00:00Z,M01,1.234567895\n")
-    with house.refuses("BAD_VALUE", "not a time zone"):
+    with house.refuses("bad-value", "not a time zone"):
         house.do("import", file="feed.csv", zone="Mars")
     house.do("import", file="feed.csv", scale="millions", round=True, zone="utc")
     assert house.show("deposits").rows[0]["deposit"] == Decimal("1234567.90")

@@ -129,6 +129,11 @@ def test_what_no_one_scale_can_read_stops(text, words):
     assert words in refusal_of(read_text, text, scale="millions")
 
 
+def test_a_row_of_data_that_lacks_its_date_is_not_taken_for_a_footnote():
+    text = "member,name,admitted,net_capital\nM01,Alder (EUR),,\n"
+    assert "row 2, column admitted: is empty" in refusal_of(read_text, text)
+
+
 def test_scale_multiplies_money_and_nothing_else():
     daily = read_text("date,member,margin,volume\n2025-10-01,M01,1234.56789,7\n", scale="thousands")
     assert (daily["margin"], daily["volume"]) == ([123456789], [700])
