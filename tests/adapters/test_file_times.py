@@ -113,12 +113,11 @@ def test_what_is_not_a_zone_is_refused(zone):
 
 
 def test_the_options_reach_the_ledger_and_a_bad_zone_is_refused_at_once(house):
-    house.members("M01")
-    Path("feed.csv").write_text("$m\ndate,member,deposit\n2026-01-05T00:00Z,M01,1.234567895\n")
+    Path("feed.csv").write_text("$m\nmember,name,admitted,net_capital\nM01,Alder,2020-01-02T00:00Z,1.234567895\n")
     with house.refuses("bad-value", "not a time zone"):
         house.do("import", file="feed.csv", zone="Mars")
     house.do("import", file="feed.csv", scale="millions", round=True, zone="utc")
-    assert house.show("deposits").rows[0]["deposit"] == Decimal("1234567.90")
+    assert house.show("members").rows[0]["net_capital"] == Decimal("1234567.90")
 
 
 def test_midnight_in_any_zone_is_that_date():
