@@ -31,6 +31,11 @@ def is_dated(text: str) -> bool:
     return bool(_DATE.match(text))
 
 
+def _is_figure(text: str) -> bool:
+    """`$1,000` is a figure, but `$000` is a unit."""
+    return bool(_FIGURE.fullmatch(text)) and not re.fullmatch(r"\W*000\W*", text)
+
+
 @dataclass(frozen=True)
 class Statement:
     meaning: Meaning
@@ -82,13 +87,12 @@ class Statements:
                 return False
         if not self._dated or self._is_record(cells) or not self._hear_row(row, cells):
             return False
-        figures = [cells[at] for at in self._figures]
-        return not any(_FIGURE.fullmatch(cell) and not unit_label(cell) for cell in figures)
+        return not any(_is_figure(cells[at]) for at in self._figures)
 
     def _is_record(self, cells: Sequence[str]) -> bool:
         """A member called `Alder (EUR)` that lacks its date is a mistake to report, and not a footnote."""
         names = [cells[at].strip() for at, column in self._columns.items() if column.required and column.type == "text"]
-        has_label = any(label_of(column, cells[at]) for at, column in self._columns.items())
+        has_label = any(self._label(at, cells[at]) for at in self._columns)
         return len(names) > 1 and all(names) and not has_label
 
     def hear_cell(self, at: int, row: int, text: str) -> None:
@@ -112,14 +116,21 @@ class Statements:
         said = False
         prose = []
         for at, cell in enumerate(cells):
-            column = self._columns.get(at)
-            meanings = label_of(column, cell) if column and cell.strip() else []
+            meanings = self._label(at, cell)
             if meanings:
                 said = True
                 self._add(meanings, f"row {row}", cell, self._about(at, cells), firm=True)
             elif cell.strip():
                 prose.append(cell.strip())
         return self._hear_prose(f"row {row}", ", ".join(prose)) or said
+
+    def _label(self, at: int, cell: str) -> list[Meaning]:
+        column = self._columns.get(at)
+        if not column or not cell.strip():
+            return []
+        if at in self._figures and _is_figure(cell):
+            return []
+        return label_of(column, cell)
 
     def _about(self, at: int, cells: Sequence[str]) -> Column | None:
         """A label is about the column that it stands in, unless it is a title at the start of the row."""
@@ -131,7 +142,8 @@ class Statements:
         if not text:
             return False
         meanings = in_prose(text)
-        if text.upper() != "MM":
+        # A line with only MM may be about market makers, and one with only 1000 may be a count of rows.
+        if text.upper() != "MM" and not _is_figure(text):
             meanings += unit_label(text)
         self._add([each for each in meanings if each.topic != "scale"], place, text)
         scales = [each for each in meanings if each.topic == "scale"]

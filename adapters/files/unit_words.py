@@ -140,7 +140,7 @@ def _spelled_out(text: str) -> str:
     text = text[:_LONGEST].lower().replace("_", " ")
     for sign, code in _SIGNS.items():
         text = re.sub(sign, f" {code.lower()} ", text)
-    text = re.sub(r"(?<=0)[,'’](?=000|s\b)|(?:(?<=\b1)|(?<=x1)), ?(?=000)", "", text)
+    text = re.sub(r"(?<=\d)(?:, ?|['’])(?=000|s\b)", "", text)
     text = re.sub(rf"\b({_CODE})({_SHORT})\b", r"\1 \2", text)
     text = re.sub(rf"\b(k|m|mm|mn|bn)({_CODE})\b", r"\1 \2", text)
     text = re.sub(r"\bt(eur|usd|chf)\b", r"k \1", text)

@@ -63,6 +63,14 @@ def test_central_time_and_chance_words_need_no_option():
     assert central(f"Central Clearing. Run at 06:00 CT\n{HEADER}{ROW}", zone="UTC") == ["12:10"]
 
 
+def test_a_zone_is_found_in_a_header_that_is_mapped_or_split():
+    mapped = {"column": (("time", "snap_ts_utc"),)}
+    assert "--zone UTC" in refusal_of(read_text, f"snap_ts_utc,account,risk_increase\n{ROW}", **mapped)
+    split = "date,Time (UTC),account,risk_increase\n2025-10-01,17:10,A,5\n"
+    assert "--zone UTC" in refusal_of(read_text, split)
+    assert central(split, zone="UTC") == ["12:10"]
+
+
 def test_a_column_of_several_zones_or_an_unknown_one_stops():
     text = "time,account,risk_increase,timezone\n2025-10-01 17:10,A,5,UTC\n2025-10-01 17:10,B,5,{}\n"
     assert "more than one time zone" in refusal_of(read_text, text.format("CT"), zone="UTC")

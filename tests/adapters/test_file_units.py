@@ -65,6 +65,11 @@ def test_a_unit_is_found_wherever_it_stands(either_path, text, place):
     assert "read as they stand" in overruled["notes"]
 
 
+def test_a_mapped_header_keeps_its_unit():
+    text = f"date,member,IM_USD_MM\n{ROW}"
+    assert "--scale millions" in refusal_of(read_text, text, column=(("margin", "IM_USD_MM"),))
+
+
 def test_a_sheets_name_and_a_parquet_column_give_a_unit_too():
     with Workbook("feed.xlsx") as book:
         sheet = book.add_worksheet("Margin USD 000s")
@@ -82,10 +87,12 @@ def test_words_that_only_look_like_a_unit_need_no_option():
         "Report for MM desk|Market makers (MM)|Members over $5 million|Threshold $1m|Limit USD 500,000|EUR/USD desk"
         "|Format: dd/mm/yyyy|Form 10-K|Positions in MM accounts|Amounts in USD|In dollars|Converted from EUR to USD"
         "|No thousands separator|Top 1000|Bank of Sterling Heights|Calls above 500k USD|Run at 06:00 UTC|MM"
-        "|Volume in thousands"
+        "|Volume in thousands|1000|HDR,,1000000|Calls above 25,000 USD"
     )
     for title in titles.split("|"):
         assert read_text(f"{title}\n{HEADER}{ROW}")["margin"] == [IN_CENTS["dollars"]], title
+    for total in ("1000", '"$1,000,000"', "1e6"):
+        assert read_text(f"{HEADER}{ROW}Total,,{total}\n")["margin"] == [IN_CENTS["dollars"]]
     text = "date,member,Margin ($),ccy,unit,margin_eur,trade_ccy\n2025-10-01,M01,19048.52,usd,Equities,7,EUR\n"
     assert read_text(text)["margin"] == [IN_CENTS["dollars"]]
     assert read_text("$ in thousands\ndate,member,volume\n2025-10-01,M01,5\n")["volume"] == [500]
