@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from clearledger.adapters.files.headings import division_named, has_another_sign, on_one_line, plain_name
-from clearledger.adapters.files.unit_words import is_labelled
+from clearledger.adapters.files.phrases import is_labelled
 from clearledger.commands.sheets.layout import Column, Division, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.wording import listing, quoted

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 from clearledger.adapters.files.header import Header, plain_name
 from clearledger.adapters.files.matching import DAY
-from clearledger.adapters.files.unit_words import Meaning, in_heading, in_prose, label_of, unit_label, zone_label
+from clearledger.adapters.files.meaning import Meaning
+from clearledger.adapters.files.phrases import in_heading, in_prose, label_of
+from clearledger.adapters.files.unit_words import unit_label
+from clearledger.adapters.files.zone_words import zone_label
 from clearledger.commands.sheets.layout import Column
 from clearledger.domain.values.wording import quoted
 

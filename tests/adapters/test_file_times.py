@@ -31,7 +31,7 @@ def daily(*days):
 
 @pytest.mark.parametrize("bulk", [1, 10**6])
 @pytest.mark.parametrize(
-    ("text", "place", "zone", "clock"),
+    ("text", "place", "zone", "expected"),
     [
         (f"All times UTC\n{HEADER}{ROW}", "row 1", "UTC", "12:10"),
         (f"Times are Eastern\n{HEADER}{ROW}", "row 1", "America/New_York", "16:10"),
@@ -44,12 +44,12 @@ def daily(*days):
         ("time,account,risk_increase,tz\n2025-10-01 17:10,A,5,UTC\n", "row 2, column 'tz'", "UTC", "12:10"),
     ],
 )
-def test_a_zone_stops_until_it_is_given(monkeypatch, bulk, text, place, zone, clock):
+def test_a_zone_stops_until_it_is_given(monkeypatch, bulk, text, place, zone, expected):
     monkeypatch.setattr(delimited, "BULK_BYTES", bulk)
     refusal = refusal_of(read_text, text)
     assert f"{place} says" in refusal
     assert f"--zone {zone}." in refusal
-    assert central(text, zone=zone) == [clock]
+    assert central(text, zone=zone) == [expected]
     assert "but --zone says" in refusal_of(read_text, text, zone="PT")
     assert central(text, zone="America/Chicago") == ["17:10"]
 

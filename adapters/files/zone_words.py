@@ -1,0 +1,85 @@
+"""Recognising a time zone in a label such as `(ET)`, or in a title such as `All times UTC`."""
+
+import re
+
+from clearledger.adapters.files.meaning import LONGEST_PHRASE, Meaning
+from clearledger.domain.values.zones import REGIONS, SEASONAL, parse_zone
+
+_CITIES = {
+    "new york": "America/New_York",
+    "ny": "America/New_York",
+    "nyc": "America/New_York",
+    "chicago": "America/Chicago",
+    "london": "Europe/London",
+    "uk": "Europe/London",
+    "frankfurt": "Europe/Berlin",
+    "paris": "Europe/Paris",
+    "zurich": "Europe/Zurich",
+    "central european": "Europe/Paris",
+    "tokyo": "Asia/Tokyo",
+    "hong kong": "Asia/Hong_Kong",
+    "singapore": "Asia/Singapore",
+    "sydney": "Australia/Sydney",
+    "india": "Asia/Kolkata",
+    "universal": "UTC",
+    "greenwich mean": "UTC",
+}
+_ABROAD = {
+    "bst": "Europe/London",
+    "cet": "Europe/Paris",
+    "cest": "Europe/Paris",
+    "eet": "Europe/Athens",
+    "jst": "Asia/Tokyo",
+    "kst": "Asia/Seoul",
+    "hkt": "Asia/Hong_Kong",
+    "sgt": "Asia/Singapore",
+    "ist": "Asia/Kolkata",
+    "aest": "Australia/Sydney",
+    "aedt": "Australia/Sydney",
+}
+_ANYWHERE = "|".join([*SEASONAL, *_ABROAD]).upper()
+_REGION = "|".join([*REGIONS, *_CITIES])
+_ZONE_PHRASES = (
+    r"(?i)\b((?:utc|gmt)(?: ?[+-]\d\d?(?::?\d\d)?)?|zulu)\b",
+    rf"\b({_ANYWHERE}|ET(?! [A-Za-z]))\b",
+    r"[-,:] *(Eastern|Pacific|PT) *$",
+    r"\b((?:Africa|America|Asia|Australia|Europe|Pacific|US)/[A-Za-z_/]+)",
+    rf"(?i)\b({_REGION})(?: standard| daylight| prevailing| local)? time\b",
+    rf"(?i)\b(?:times?|timestamps?|(?:time ?)?zone|tz)(?: are| is| shown| given| in| us|local|[ :=(,])+"
+    rf"({_REGION}|{_ANYWHERE})\b(?! european)",
+    r"(?i)\b(?:times|timestamps|(?:time ?)?zone|tz|offset)(?: are| in|[ :=(,])+([+-]\d\d:?\d\d)\b",
+    r"(?:\d:\d\d(?: ?[AaPp][Mm])? ?|\(|\bin )(ET|CT|MT|PT|Eastern|Central|Pacific)\b(?! [A-Z][a-z])",
+)
+_AFTER_A_CLOCK = re.compile(r"\d:\d\d(?: ?[ap]\.?m\.?)?[ (]*$", re.IGNORECASE)
+
+
+def zone_label(text: str) -> list[Meaning]:
+    """What a text such as `(UTC)` or `New York time` says. It is empty if the text is not a zone's name."""
+    name = text[:LONGEST_PHRASE].lower().strip(" _()[],:")
+    words = name.replace("_", " ")
+    words = re.sub(r"^(?:in |us )+|(?: standard| daylight| prevailing| local)?(?: time)?$", "", words)
+    known = _CITIES.get(words) or _ABROAD.get(words) or REGIONS.get(words)
+    if known:
+        return [Meaning("zone", known)]
+    if words == "z" or words in SEASONAL or re.match(r"utc|gmt|zulu|[+-]\d\d:?\d\d$", words):
+        name = words
+    elif "/" not in name:
+        return []
+    try:
+        zone = parse_zone(name)
+    except ValueError:
+        return []
+    return [Meaning("zone", str(zone))]
+
+
+def zones_in(text: str) -> list[Meaning]:
+    """The zones that a title or a footnote names."""
+    text = text[:LONGEST_PHRASE]
+    meanings = zone_label(text)
+    if "/" not in text:
+        text = text.replace("_", " ")
+    for phrase in _ZONE_PHRASES:
+        for found in re.finditer(phrase, text):
+            passing = bool(_AFTER_A_CLOCK.search(text[: found.start(1)]))
+            meanings += [each._replace(passing=passing) for each in zone_label(found[1])]
+    return meanings
