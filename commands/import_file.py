@@ -24,7 +24,7 @@ from clearledger.domain.values.wording import count
 
 
 class Import(FileOptions, Command):
-    """Import CSV, workbooks or Parquet, gzipped or not. The kind of each is recognised from its header.
+    """Import CSV, workbooks or Parquet, packed or not, or a folder of Parquet. The header gives the kind of each.
 
     All of it goes in, or none. Rows already held are skipped.
     """

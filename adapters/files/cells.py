@@ -3,12 +3,13 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from clearledger.adapters.files.guarded_text import without_apostrophe, without_escapes
 from clearledger.adapters.files.header import Header
 from clearledger.adapters.files.statements import Statements
 from clearledger.commands.sheets.labels import is_total, subtotal_of
@@ -100,6 +101,12 @@ def _is_subtotal(cells: Sequence[str], keys: list[tuple[Column, int]]) -> bool:
     return False
 
 
+def _places_of_a_record(header: Header) -> list[int]:
+    """In one of our own tables, the cells that are all empty in a row which stands for no fact."""
+    names = header.printed.absent_without if header.printed else ()
+    return [at for column, at in header.places.items() if column.name in names]
+
+
 def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragged: bool = False) -> Grid:
     """The slow path: reads a block a row at a time, and numbers the rows from `first`.
 
@@ -113,6 +120,7 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
     # A kind with lenient columns tells its own rows of data from the rest.
     sifted = not any(column.lenient for column in header.places)
     labels: dict[int, dict[str, int]] = {at: {} for at in reading.statements.own_places}
+    on_record = _places_of_a_record(header)
     last = max(header.places.values())
     for row, cells in enumerate(rows, first):
         if not "".join(cells).strip():
@@ -124,6 +132,9 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
         padded = list(cells) + [""] * (header.width - len(cells))
         if all(header.is_repeated_by(column, padded[at]) for column, at in header.places.items()):
             # Files joined end to end repeat their header.
+            continue
+        if on_record and not any(padded[at].strip() for at in on_record):
+            reading.remark("passed over, as nothing was on record", row)
             continue
         if sifted and reading.statements.is_remark(row, padded):
             reading.remark("passed over as remarks on units or times", row)
@@ -140,6 +151,18 @@ def collect(rows: Iterable[Sequence[str]], first: int, reading: Reading, *, ragg
             codes.append(texts.setdefault(padded[at], len(texts)))
     cells_by_column = (Cells(list(texts), np.array(codes, np.int32)) for _, texts, codes in columns)
     return Grid(np.array(row_numbers, np.uint32), dict(zip(header.wanted, cells_by_column, strict=True)), labels)
+
+
+def unguarded(grid: Grid, header: Header) -> Grid:
+    """Takes off the apostrophe that keeps a CSV file's text from being a formula, and undoes our own escapes."""
+    columns = dict(grid.columns)
+    for column, cells in columns.items():
+        if column.type == "text":
+            texts = [without_apostrophe(text) for text in cells.texts]
+            if header.printed:
+                texts = [without_escapes(text) for text in texts]
+            columns[column] = replace(cells, texts=texts)
+    return replace(grid, columns=columns)
 
 
 def ragged_grids(rows: Iterator[Sequence[str]], reading: Reading) -> Iterator[Grid]:

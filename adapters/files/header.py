@@ -1,14 +1,15 @@
 """Finding a file's header, and the kind of file that it announces."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from clearledger.adapters.files.guessing import guesses, no_header, typed
 from clearledger.adapters.files.headings import LONGEST_HEADING, as_headed, on_one_line, plain_name
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
 from clearledger.adapters.files.matching import DAY, HeadingRow, Match, kinds_allowed
+from clearledger.adapters.files.own_tables import own_table
 from clearledger.commands.sheets.carried import carried_columns
-from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
+from clearledger.commands.sheets.layout import Column, Layout, Printed, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count, listing, quoted
 
@@ -36,6 +37,8 @@ class Header:
     """The index of each column that the user says does not matter."""
     beside: dict[Column, int] = field(default_factory=dict)
     """Columns that are looked at and not kept: the day of a time, and those that may change what a row means."""
+    printed: Printed | None = None
+    """Which of our own tables it is, if it is one."""
 
     @property
     def wanted(self) -> dict[Column, int]:
@@ -57,12 +60,26 @@ def find_header(
     kinds = kinds_allowed(kinds, options)
     above: list[Sequence[str]] = []
     for number, cells in enumerate(rows, 1):
+        as_ours = own_table(cells, kinds, options)
+        if as_ours:
+            (kind,) = kinds_allowed(kinds, as_ours)
+            match = HeadingRow(number, cells, as_ours).match(kind)
+            if match.fits:
+                return _own_header(match, file, above)
         row = HeadingRow(number, cells, options)
         fitting = [match for match in map(row.match, kinds) if match.fits]
         if fitting:
             return _header(_only_kind(fitting, file), file, above)
         above.append(cells)
     return None
+
+
+def _own_header(match: Match, file: str, above: list[Sequence[str]]) -> Header:
+    printed = match.kind.printed
+    header = replace(_header(match, file, above), printed=printed)
+    if printed and printed.note:
+        header.notes.append(printed.note)
+    return header
 
 
 def _only_kind(fitting: list[Match], file: str) -> Match:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from clearledger.adapters.files.beside import settled
-from clearledger.adapters.files.cells import Grid, Reading, collect
+from clearledger.adapters.files.cells import Grid, Reading, collect, unguarded
 from clearledger.adapters.files.delimited import text_grids, text_header
 from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, require_western
 from clearledger.adapters.files.limits import LARGEST_DOCUMENT
@@ -114,4 +114,4 @@ class LocalFiles:
             # Only a comma as the separator suggests a decimal point. Otherwise the numbers must show the mark.
             reading = Reading(_name(path), header, mark if separator == "," else options.decimal, options)
             with closing(text_grids(path, encoding, separator, reading)) as grids:
-                yield reading, grids
+                yield reading, (unguarded(grid, header) for grid in grids)

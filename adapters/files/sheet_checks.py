@@ -30,7 +30,7 @@ class SheetChecks:
         self.layout = SheetLayout([], [])
         self._book = book
         self._reading = reading
-        self._columns = {place: column for column, place in reading.header.places.items()}
+        self._columns = {place: column for column, place in reading.header.wanted.items()}
         self._problems = bad_cells(reading.file)
         self._data: list[_Rows] = [np.zeros(0, np.uint32)]
         self._hidden = _row_numbers()

@@ -146,9 +146,19 @@ class BlockSpool:
             done += len(arrays[None])
             reading = self.reading
             kind = reading.header.kind.name
+            printed = bool(reading.header.printed)
             carried = {each.name: each.carried_as for each in self._values if each.carried_as is not None}
             yield Sheet(
-                reading.file, digest, kind, arrays[None], coded, figures, reading.notes, self._column, carried=carried
+                reading.file,
+                digest,
+                kind,
+                arrays[None],
+                coded,
+                figures,
+                reading.notes,
+                self._column,
+                carried=carried,
+                printed=printed,
             )
 
     def _column(self, name: str) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:

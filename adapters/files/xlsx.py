@@ -167,9 +167,9 @@ class Book:
                             raise Damaged(f"its part {part} is nested too deeply, or has too long a row")
                         continue
                     parents.pop()
-                    if element is held:
+                    if held is not None and element is held:
+                        yield held
                         held = None
-                        yield element
                     if held is None and parents:
                         del parents[-1][:]
             except (ParseError, LookupError, ValueError) as error:

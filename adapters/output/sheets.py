@@ -8,7 +8,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from clearledger.adapters.output.values import decimal_places, printable, to_json, to_text
+from clearledger.adapters.files.guarded_text import guarded
+from clearledger.adapters.output.values import decimal_places, to_json, to_text
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.document import Document
 from clearledger.projections.view import Row
@@ -40,11 +41,7 @@ def _carried_cell(value: str | None) -> Any:
 def _csv_cell(value: Any) -> Any:
     if not isinstance(value, str | list | tuple | dict | bool):
         return to_json(value)
-    text = "\n".join(map(printable, to_text(value).split("\n")))
-    # A spreadsheet would run such a cell as a formula.
-    if text.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{text}"
-    return text
+    return guarded(to_text(value))
 
 
 def _require_room(document: Document) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import get_args
 
 from clearledger.commands.imports.loading import FileKind, Loading
-from clearledger.commands.sheets.layout import Column, IdKind, choice, id_column, yes_or_no
+from clearledger.commands.sheets.layout import Column, IdKind, Printed, choice, id_column, yes_or_no
 from clearledger.domain.contracts.action_types import ACTION_TYPES
 from clearledger.domain.contracts.actions import (
     CorporateAction,
@@ -20,6 +20,7 @@ from clearledger.domain.contracts.events import ActionAnnounced
 from clearledger.domain.contracts.symbols import parse_ticker
 from clearledger.domain.events import subject
 from clearledger.domain.values.text import parse_choice, parse_text
+from clearledger.projections.contracts import actions
 from clearledger.projections.facts import Facts
 
 
@@ -143,6 +144,7 @@ ACTIONS = FileKind(
     ),
     _load_actions,
     event=ActionAnnounced,
+    printed=Printed(actions.ACTIONS.columns, "terms", note="an action's determination is not imported."),
     example={
         "action": "xmpl-split",
         "underlying": "XMPL",

@@ -9,12 +9,13 @@ import numpy as np
 from clearledger.commands.imports.days import note_odd_days
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.members.id_kinds import ACCOUNT_IDS
-from clearledger.commands.sheets.layout import Column, id_column
+from clearledger.commands.sheets.layout import Column, Printed, id_column
 from clearledger.commands.sheets.sheet import is_given
 from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.values.wording import listing
+from clearledger.projections.intraday.observation_views import OBSERVATIONS
 from clearledger.projections.intraday.snapshots import snapshots_on
 
 
@@ -95,6 +96,12 @@ SNAPSHOTS = FileKind(
     streamed=True,
     event=SnapshotObserved,
     not_divided_by=("sub-account", "scenario", "run", "product"),
+    printed=Printed(
+        OBSERVATIONS.columns,
+        "verified",
+        renamed=(("risk_increase", "raw"),),
+        note="the raw values are read. Exclusions and corrections come with the view `verifications`.",
+    ),
     example={"account": "EXAMPLE-F", "time": "2026-01-15T12:10", "risk_increase": "125000.50"},
 )
 FORECASTS = FileKind(

@@ -6,7 +6,7 @@ from typing import get_args
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.intraday.snapshots_file import ACCOUNT, TIME
 from clearledger.commands.intraday.verification import note_months_set, snapshot_taken_at, verified_value
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.sheets.layout import Column, Printed
 from clearledger.domain.access.roles import FRM
 from clearledger.domain.intraday.verification import Ground, ValueVerified
 from clearledger.domain.values.columns import ABSENT
@@ -14,6 +14,7 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.text import parse_choice, parse_text
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.values.wording import listing
+from clearledger.projections.intraday import observation_views
 
 
 def _load(loading: Loading) -> None:
@@ -70,6 +71,7 @@ VERIFICATIONS = FileKind(
     event=ValueVerified,
     not_divided_by=("sub-account",),
     may_quote=("snapshots", "forecasts"),
+    printed=Printed(observation_views.VERIFICATIONS.columns, "verified_by"),
     example={
         "account": "EXAMPLE-F",
         "time": "2026-01-15T12:10",

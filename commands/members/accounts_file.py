@@ -7,9 +7,10 @@ from typing import get_args
 from clearledger.commands.imports.loading import FileKind, Loading
 from clearledger.commands.members.id_kinds import ACCOUNT_IDS
 from clearledger.commands.members.members_file import MEMBER
-from clearledger.commands.sheets.layout import Column, id_column
+from clearledger.commands.sheets.layout import Column, Printed, id_column
 from clearledger.domain.members.events import Account, AccountsRecorded, AccountType
 from clearledger.domain.values.text import parse_choice
+from clearledger.projections.members import views
 
 
 def _load_accounts(loading: Loading) -> None:
@@ -20,6 +21,8 @@ def _load_accounts(loading: Loading) -> None:
     records = loading.distinct(loading.sheet.records(), lambda record: record["account"])
     for row, record in sorted(records, key=lambda item: item[1]["account"]):
         held = accounts.by_id.get(record["account"])
+        if held and loading.sheet.printed and record["member"] in accounts.owners_of(held):
+            record["member"] = held.member
         held_values = vars(held) if held else None
         merged = loading.merged(row, record["account"], held_values, record, ("closed",))
         if not merged:
@@ -47,5 +50,6 @@ ACCOUNTS = FileKind(
     ),
     _load_accounts,
     event=AccountsRecorded,
+    printed=Printed(views.ACCOUNTS.columns, "status"),
     example={"member": "EXAMPLE", "account": "EXAMPLE-F", "type": "firm", "opened": "2020-01-02"},
 )

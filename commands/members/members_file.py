@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
-from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.imports.loading import FileKind, Loading, Record
 from clearledger.commands.members.id_kinds import GROUP_IDS, MEMBER_IDS
-from clearledger.commands.sheets.layout import Column, id_column
+from clearledger.commands.sheets.layout import Column, Printed, id_column
 from clearledger.domain.members.events import MemberRecorded
+from clearledger.domain.members.roster import Members
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.text import parse_text
+from clearledger.projections.members import views
 
 
 def _load_members(loading: Loading) -> None:
@@ -21,6 +23,8 @@ def _load_members(loading: Loading) -> None:
             first_row = undated.setdefault(given.member, row)
             if first_row != row:
                 loading.faults.add(row, "admitted", f"differs from row {first_row}; a change needs an `effective` date")
+        if loading.sheet.printed and _stood_so(members, given.member, record):
+            continue
         earlier = [entry.event for entry in members.rows.get(given.member, [])]
         held = next((each for each in reversed(earlier) if given.replaces(each)), None)
         if held and given.since == held.since:
@@ -29,6 +33,9 @@ def _load_members(loading: Loading) -> None:
             # A file with no group column says nothing of groups.
             group = members.particulars(given.member, given.since).group
             record["group"] = None if group == given.member else group
+        # A member that is alone is its own group, however that is written.
+        if held and "group" in record and (record["group"] or given.member) == (held.group or given.member):
+            record["group"] = held.group
         held_values = vars(held) if held else None
         merged = loading.merged(row, given.member, held_values, record, ("withdrawn", "net_capital"))
         if merged:
@@ -37,6 +44,12 @@ def _load_members(loading: Loading) -> None:
             if event.withdrawn and event.withdrawn < event.admitted:
                 loading.faults.add(row, "withdrawn", f"{event.withdrawn} is before the admission")
     loading.record(*sorted(events, key=lambda event: (event.member, event.since)))
+
+
+def _stood_so(members: Members, member: str, record: Record) -> bool:
+    """Whether the row gives the member's particulars as they stood on some day."""
+    days = [entry.event.since for entry in members.rows.get(member, [])]
+    return any(record.items() <= vars(members.particulars(member, day)).items() for day in days)
 
 
 MEMBER = id_column("member", "The member's id.", MEMBER_IDS)
@@ -55,5 +68,6 @@ MEMBERS = FileKind(
     ),
     _load_members,
     event=MemberRecorded,
+    printed=Printed(views.MEMBERS.columns, "execution_only", note="elections and mergers are not imported."),
     example={"member": "EXAMPLE", "name": "Example Clearing", "admitted": "2020-01-02", "net_capital": "250000000.00"},
 )

@@ -81,6 +81,22 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Printed:
+    """A view whose rows are those of a kind of file, so that what `show` or `export` wrote can be imported again."""
+
+    columns: tuple[str, ...]
+    """The view's columns. Those that the kind lacks are worked out by the ledger, and are not read."""
+    mark: str
+    """One of them, which a user's own file would not have."""
+    renamed: tuple[tuple[str, str], ...] = ()
+    """Each field that the view calls something else, with the view's name for it."""
+    absent_without: tuple[str, ...] = ()
+    """A row in which all of these are empty says that nothing is on record, and is passed over."""
+    note: str = ""
+    """What the table shows, and an import of it does not bring."""
+
+
+@dataclass(frozen=True)
 class Layout:
     """What a reader must know of a kind of file."""
 
@@ -89,6 +105,7 @@ class Layout:
     columns: tuple[Column, ...]
     example: Mapping[str, str] = field(kw_only=True, compare=False)
     """A synthetic row, for `template`."""
+    printed: Printed | None = field(default=None, kw_only=True)
     carries_others: bool = field(default=False, kw_only=True)
     """Columns that it does not name are kept as text."""
     streamed: bool = field(default=False, kw_only=True)

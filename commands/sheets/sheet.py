@@ -57,6 +57,8 @@ class Sheet:
     """Yields a column's row numbers and codes, a block at a time, for the whole file and not only this sheet."""
     carried: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     """The header of each column that the kind does not name, by its name in `coded`."""
+    printed: bool = False
+    """It is one of our own views, which shows each row as it stood on some day and not as it was first given."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -36,6 +36,9 @@ class Ownership:
     def owner(self, account: Account, day: date) -> str:
         return self._members.survivor(self.holder(account, day), day)
 
+    def later_owners(self, account: Account) -> set[str]:
+        return {self.owner(account, day) for day in self._dates}
+
 
 class Accounts:
     """Each account's `member` is the owner that it was recorded with. `on` gives the owners on a day."""
@@ -57,6 +60,11 @@ class Accounts:
 
     def under(self, ownership: Ownership) -> "Accounts":
         return Accounts(self._events, ownership, self._retracted)
+
+    def owners_of(self, account: Account) -> set[str]:
+        """Every member that has owned it."""
+        later = self._ownership.later_owners(account) if self._ownership else set()
+        return {account.member, *later}
 
     def on(self, day: date) -> "Accounts":
         """The same accounts, each with its owner that day."""

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date
+from fractions import Fraction
 
 from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined
 from clearledger.domain.contracts.ruling import RulingKey
 from clearledger.domain.events import subject
+from clearledger.domain.values.numbers import MOST_PLACES, shown
 from clearledger.domain.values.times import start_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.contracts.book import Book
@@ -76,7 +78,29 @@ def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     actions = (entry.event.announcement for entry in family.announcements.values())
     for action in sorted(actions, key=lambda each: (each.ex_date, each.action)):
         if min(action.ex_date, action.announced or action.ex_date) <= moment.day:
-            yield {**vars(action), "terms": str(action), "status": status_of(moment.facts, action, family, moment.day)}
+            status = status_of(moment.facts, action, family, moment.day)
+            yield {**_as_announced(action), "terms": str(action), "status": status}
+
+
+def _as_announced(action: CorporateAction) -> Row:
+    """The announcement's fields, written so that an actions file reads them back exactly."""
+    row = dict(vars(action))
+    for name, value in row.items():
+        if isinstance(value, Fraction):
+            row[name] = shown(value, MOST_PLACES)
+    # These two may be fractions such as 1/3, so they are text.
+    if action.quantity is not None:
+        row["quantity"] = _exact(action.quantity, 1, "")
+    if action.withholding is not None:
+        row["withholding"] = _exact(action.withholding, 100, "%")
+    return row
+
+
+def _exact(ratio: Fraction, multiple: int, sign: str) -> str:
+    decimal = shown(ratio * multiple, MOST_PLACES)
+    if Fraction(decimal) == ratio * multiple:
+        return f"{decimal:f}{sign}"
+    return str(ratio)
 
 
 def explain_action(moment: Moment, name: str) -> Step:
@@ -94,10 +118,11 @@ def explain_action(moment: Moment, name: str) -> Step:
     return step(f"{name}: {action}", status, who_decided(announced, "Announcement recorded"), *classes)
 
 
+_LEADING = ("action", "underlying", "type", "ex_date", "announced", "terms", "alternatives", "status")
 ACTIONS = View(
     "actions",
     "Corporate actions announced or gone ex so far, and whether each has been determined.",
-    ("action", "underlying", "type", "ex_date", "announced", "terms", "alternatives", "status"),
+    (*_LEADING, *(name for name in CorporateAction.model_fields if name not in _LEADING)),
     _rows,
     statuses=(*NEXT, "adjusted", "no-adjustment", "cancelled"),
     filters=("action",),

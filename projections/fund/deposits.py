@@ -99,6 +99,7 @@ def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
             "overdue": each.overdue.dollars if each.overdue else None,
             "due": each.due,
             "status": each.status,
+            "date": day_of(each.deposit.since) if each.deposit else None,
         }
 
 
@@ -124,8 +125,8 @@ def _explain(moment: Moment, member: str) -> Step:
 
 DEPOSITS = View(
     "deposits",
-    "Each member's deposit, any deficit, and when that is due.",
-    ("member", "contribution", "deposit", "deficit", "overdue", "due", "status"),
+    "Each member's deposit and its date, any deficit, and when that is due.",
+    ("member", "contribution", "deposit", "deficit", "overdue", "due", "status", "date"),
     _rows,
     statuses=("met", "short", "overdue", "not-on-record"),
     filters=("member",),
