@@ -1,5 +1,6 @@
 """Stops an import whose options disagree with what the file says of its units, currency or time zone."""
 
+import shlex
 from collections.abc import Sequence
 from datetime import datetime, timezone, tzinfo
 
@@ -43,6 +44,12 @@ def _check_units(file: str, said: Sequence[Statement], columns: Sequence[Column]
         return notes
     if not money:
         return [f"it has no amounts of money, so --scale {scale} changes nothing."]
+    labelled = {each.column for each in scales}
+    unlabelled = [column for column in money if column not in labelled]
+    if labelled and None not in labelled and unlabelled:
+        notes.append(
+            f"the file gives no unit for {listing(_names(unlabelled))}, and --scale {scale} applies there too."
+        )
     others = [column.name for column in columns if column.type == "hundredths" and column not in money]
     if others:
         notes.append(f"--scale {scale} applies to {listing(_names(money))}, and not to {listing(others, 'or')}.")
@@ -61,6 +68,8 @@ def _check_currency(
     foreign = [each for each in foreign if priced and (each.column is None or each.column in priced)]
     for each in foreign:
         fix = "Convert the amounts to US dollars, and import the file again."
+        if each.heading:
+            fix += f" If that column is not about them, give {shlex.join(['--ignore', each.heading])}."
         if not each.firm:
             if scale == "dollars":
                 continue

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from clearledger.adapters.files.header import Header, plain_name
+from clearledger.adapters.files.headings import on_one_line
 from clearledger.adapters.files.matching import DAY
 from clearledger.adapters.files.meaning import Meaning
 from clearledger.adapters.files.phrases import in_heading, in_prose, label_of
@@ -15,12 +16,29 @@ from clearledger.domain.values.wording import quoted
 
 # A file that says more than this has said enough, and the rest is not kept.
 MOST_KEPT = 200
+# Searching a row is slow, and a file with no good dates must still be refused quickly.
+MOST_IN_VAIN = 1000
 
 _OWN_COLUMN = re.compile(
     r"(?:(?P<subject>.+)_)?(?:(?P<currency>currency|ccy|curr?|crncy)|(?P<scale>units?|scale|uom|denomination)"
     r"|(?P<zone>tz|time_?zone|utc_offset)|(?P<maybe_zone>zone|offset))(?:_(?:code|cd|name|id|iso))?"
 )
-_GENERAL_SUBJECTS = (None, "amount", "amt", "value", "report", "reporting", "iso", "money", "currency", "ccy")
+_GENERAL_SUBJECTS = (
+    None,
+    "base",
+    "settlement",
+    "account",
+    "acct",
+    "amount",
+    "amt",
+    "value",
+    "report",
+    "reporting",
+    "iso",
+    "money",
+    "currency",
+    "ccy",
+)
 _NOTHING = ("", "-", "n/a", "na", "null", "none", "nan")
 _DATE = re.compile(r'\s*(?:="?)?(?:\d{5}|\d+[-/. ]\w+[-/., ]+\d|[A-Za-z]+\.? +\d\d?,? +\d{4}|\d\d?:\d\d)')
 _FIGURE = re.compile(r"[^A-Za-z]*\d(?:[eE][-+]?\d+)?[^A-Za-z]*")
@@ -48,6 +66,8 @@ class Statement:
     """The one column that it is about. If there is none, it is about the whole file."""
     firm: bool = False
     """It is a column's heading, label or value, so it cannot be a chance phrase in a title."""
+    heading: str | None = None
+    """The heading of the column that gives it, if it has one of its own."""
 
     def __str__(self) -> str:
         return f"{self.place} says {quoted(self.text.strip())}"
@@ -59,6 +79,8 @@ class Statements:
     def __init__(self, header: Header) -> None:
         self.found: list[Statement] = []
         self._header = header
+        # Rows with figures are counted apart, so that many subtotals do not hide a footnote.
+        self._in_vain = {True: 0, False: 0}
         self._dated = [at for column, at in header.wanted.items() if column.type in ("date", "time")]
         self._figures = [at for column, at in header.places.items() if column.type in ("number", "hundredths")]
         self._columns = {at: column for column, at in header.places.items()}
@@ -88,9 +110,13 @@ class Statements:
         for at in self._dated:
             if is_dated(cells[at]):
                 return False
-        if not self._dated or self._is_record(cells) or not self._hear_row(row, cells):
+        has_figure = any(_is_figure(cells[at]) for at in self._figures)
+        if not self._dated or self._in_vain[has_figure] > MOST_IN_VAIN or self._is_record(cells):
             return False
-        return not any(_is_figure(cells[at]) for at in self._figures)
+        if not self._hear_row(row, cells):
+            self._in_vain[has_figure] += 1
+            return False
+        return not has_figure
 
     def _is_record(self, cells: Sequence[str]) -> bool:
         """A member called `Alder (EUR)` that lacks its date is a mistake to report, and not a footnote."""
@@ -104,10 +130,11 @@ class Statements:
         if text.strip().lower() in _NOTHING:
             return
         meanings = _meanings_of_cell(topic, text.strip())
-        place = f"row {row}, column {quoted(self._header.cells[at].strip())}"
+        heading = on_one_line(self._header.cells[at])
+        place = f"row {row}, column {quoted(heading)}"
         if column is None and topic == "scale" and not any(each.unit for each in self._header.places):
             column = next((self._columns[each] for each in self._figures), None)
-        self._add(meanings, place, text, column, firm=True)
+        self._add(meanings, place, text, column, firm=True, heading=heading)
 
     def _hear_sheet_name(self, name: str) -> None:
         self._hear_prose("the sheet's name", name)
@@ -177,13 +204,19 @@ class Statements:
             self._add(scales, place, text)
 
     def _add(
-        self, meanings: Iterable[Meaning], place: str, text: str, column: Column | None = None, firm: bool = False
+        self,
+        meanings: Iterable[Meaning],
+        place: str,
+        text: str,
+        column: Column | None = None,
+        firm: bool = False,
+        heading: str | None = None,
     ) -> None:
         for meaning in meanings:
             said = (meaning, column, firm)
             is_new = not any(said == (each.meaning, each.column, each.firm) for each in self.found)
             if is_new and len(self.found) < MOST_KEPT:
-                self.found.append(Statement(meaning, place, text, column, firm))
+                self.found.append(Statement(meaning, place, text, column, firm, heading))
 
 
 def own_columns(header: Header) -> dict[int, tuple[str, Column | None]]:
@@ -199,6 +232,8 @@ def own_columns(header: Header) -> dict[int, tuple[str, Column | None]]:
         if not found or not found.lastgroup or at in header.places.values() or at in header.ignored:
             continue
         subject = subjects.get(found["subject"])
+        if subject and subject.type not in ("number", "hundredths"):
+            subject = None
         if found.lastgroup in ("zone", "maybe_zone"):
             if has_times:
                 own[at] = found.lastgroup, None

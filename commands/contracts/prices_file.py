@@ -12,8 +12,8 @@ from clearledger.domain.contracts.events import (
 from clearledger.domain.contracts.rules import PRICE_PLACES
 from clearledger.domain.contracts.symbols import parse_root
 from clearledger.domain.contracts.terms import (
-    exact_price,
     price_in_dollars,
+    price_without_noise,
 )
 from clearledger.domain.values.numbers import scaled
 from clearledger.projections.contracts.family import Family
@@ -49,7 +49,7 @@ PRICES = FileKind(
     (
         Column("date", "The trading day.", "date"),
         Column("symbol", "The future's root on that day.", parse=parse_root),
-        Column("settlement_price", "In dollars, to four places.", "number", exact_price, unit="price"),
+        Column("settlement_price", "In dollars, to four places.", "number", price_without_noise, unit="price"),
         Column("expiration", "Which maturity. Empty means all.", "date", required=False, open_ended=True),
     ),
     _load_prices,

@@ -30,8 +30,8 @@ from clearledger.domain.contracts.terms import (
     Series,
     SeriesKind,
     Terms,
-    exact_price,
     price_in_dollars,
+    price_without_noise,
     series_id,
 )
 from clearledger.domain.values.columns import ABSENT, Columns, integers
@@ -228,7 +228,7 @@ SERIES = FileKind(
         Column("listed", "Its first day.", "date"),
         choice("kind", get_args(SeriesKind), "A stock `option` if empty. One of"),
         Column("expiration", "Needed for a future.", "date", required=False, open_ended=True),
-        Column("settlement_price", "A future's price.", "number", exact_price, required=False, unit="price"),
+        Column("settlement_price", "A future's price.", "number", price_without_noise, required=False, unit="price"),
         Column(
             "multiplier",
             "If empty, 100 for stock contracts and index options.",

@@ -10,7 +10,7 @@ from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.rules import PRICE_PLACES, PRICE_UNITS
 from clearledger.domain.contracts.symbols import RIGHT_INDEX, OptionSymbol, root_of
 from clearledger.domain.values.model import Model, Ratio
-from clearledger.domain.values.numbers import scaled, shown
+from clearledger.domain.values.numbers import half_up, scaled, shown
 
 SeriesKind = Literal[
     "option",
@@ -141,6 +141,14 @@ def _dates(expiration: date, listed: date) -> str:
 
 def price_in_dollars(price: int) -> Decimal:
     return shown(Fraction(price, PRICE_UNITS), PRICE_PLACES, least=2)
+
+
+def price_without_noise(dollars: Decimal) -> Decimal:
+    """Reads a price that was worked out in floats, such as 0.30000000000000004. No true part of it is rounded."""
+    units = Fraction(dollars) * int(10**PRICE_PLACES)
+    if abs(units - half_up(units)) <= Fraction(1, 10**6):
+        return price_in_dollars(half_up(units))
+    return exact_price(dollars)
 
 
 def exact_price(dollars: Decimal) -> Decimal:

@@ -151,6 +151,23 @@ def test_scale_multiplies_money_and_nothing_else():
     assert prices["settlement_price"] == [Decimal("5.1234")]
 
 
+def test_a_column_with_no_unit_beside_one_in_millions_is_pointed_out():
+    daily = read_text("date,member,margin_m,shortfall\n2025-10-01,M01,5,6\n", scale="millions")
+    assert "no unit for shortfall" in daily["notes"]
+
+
+def test_a_currency_column_that_is_about_something_else_can_be_ignored():
+    text = "date,member,margin,Base Currency\n2025-10-01,M01,5,EUR\n"
+    assert "--ignore 'Base Currency'" in refusal_of(read_text, text)
+    assert read_text(text, ignore=("Base Currency",))["margin"] == [500]
+
+
+def test_a_settlement_price_loses_its_noise_but_is_never_rounded():
+    prices = "date,symbol,settlement_price\n2025-10-01,XYZ1D,{}\n"
+    assert read_text(prices.format(0.1 + 0.2))["settlement_price"] == [Decimal("0.3")]
+    assert "more than 4 decimal places" in refusal_of(read_text, prices.format("0.30001"), round=True)
+
+
 def test_every_column_of_money_says_so():
     columns = [column for kind in file_kinds().values() for column in kind.columns]
     money = {column.name for column in columns if column.unit == "money"}
