@@ -154,7 +154,8 @@ def _mapping_digest(command: Import, files: LocalFiles) -> str:
         return ""
     if not files.path(command.mapping).is_file():
         raise FileNotFoundError(command.mapping)
-    return digest_of(files.path(command.mapping))
+    # Beside a mapping file, an option given at its default is an override.
+    return digest_of(files.path(command.mapping)) + ",".join(sorted(command.model_fields_set))
 
 
 def _is_file_or_folder(path: Path) -> bool:

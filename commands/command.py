@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from clearledger.commands.context import Context
 from clearledger.domain.access.roles import Role
@@ -15,6 +15,8 @@ class Result:
     message: str
     rows: list[Row] = field(default_factory=list)
     """What was decided, so that a dry run can be read before it is made real."""
+    preview: dict[str, Any] | None = None
+    """In a dry run of an import, how the file was read."""
 
 
 class Command(Model):

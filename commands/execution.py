@@ -1,6 +1,7 @@
 """Runs one command: authority first, then the command itself."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from clearledger.commands.authority import require_role
 from clearledger.commands.clock.confirm import ConfirmClock
@@ -22,6 +23,8 @@ class Outcome:
     rows: tuple[Row, ...] = ()
     notes: tuple[str, ...] = ()
     dry_run: bool = False
+    preview: dict[str, Any] | None = None
+    """In a dry run of an import: how each column was taken, the first rows, and the totals."""
 
 
 def execute(command: Command, request: Request, writer: StoredWriter, files: Files, progress: Progress) -> Outcome:
@@ -35,4 +38,6 @@ def execute(command: Command, request: Request, writer: StoredWriter, files: Fil
         # Only now is it known whether the command writes. A refusal undoes its transaction.
         context.notes += check_jump(before, request, bool(context.positions))
     context.notes += ahead_notes(context.log, request.clock)
-    return Outcome(command.name, result.message, tuple(context.positions), tuple(result.rows), tuple(context.notes))
+    positions = tuple(context.positions)
+    notes = tuple(context.notes)
+    return Outcome(command.name, result.message, positions, tuple(result.rows), notes, preview=result.preview)

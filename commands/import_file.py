@@ -1,6 +1,6 @@
 """The import command, which serves every kind of file that a subject declares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -12,6 +12,7 @@ from clearledger.commands.due_before import DueBefore
 from clearledger.commands.file_options import FileOptions
 from clearledger.commands.imports.ids import with_ids_checked
 from clearledger.commands.imports.loading import FileKind, Loading
+from clearledger.commands.imports.preview import Preview
 from clearledger.commands.imports.retracting import Retracting
 from clearledger.commands.repair_roles import require_authority
 from clearledger.commands.retraction import require_consistent
@@ -55,6 +56,13 @@ class Import(FileOptions, Command):
         kind = file_kinds()[sheet.kind]
         require_role(context, f"importing {kind.name}", kind.roles, None)
         sheets = with_ids_checked(context, kind, chain([sheet], sheets), self.options.distinct, bool(self.retract))
+        if not context.request.dry_run:
+            return self._take(context, kind, sheets)
+        preview = Preview(kind, sheet, context.options)
+        result = self._take(context, kind, preview.watching(sheets))
+        return replace(result, preview=preview.content())
+
+    def _take(self, context: Context, kind: FileKind, sheets: Iterator[Sheet]) -> Result:
         sheet = next(sheets)
         if self.retract:
             return self._retract(context, kind, sheet, sheets)

@@ -25,7 +25,6 @@ from clearledger.commands.context import Request, StoredWriter
 from clearledger.commands.execution import Outcome, execute
 from clearledger.commands.import_file import Import, ImportAmongOthers
 from clearledger.commands.release import this_release
-from clearledger.commands.subjects import file_kinds
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
@@ -82,10 +81,10 @@ class Commands(Handle):
         command = ImportAmongOthers if len(files) > 1 else Import
         imports = [validated(command, "import", {**options, "file": os.fspath(file)}) for file in files]
         signature = self._signature("import", actor, at)
-        order = list(file_kinds())
         if len(imports) > 1:
             shared = imports[0].with_mapping(self._files).options
-            imports.sort(key=lambda each: order.index(self._files.kind_of(each.file, shared)))
+            by_file = {each.file: each for each in imports}
+            imports = [by_file[file] for file in self._files.in_loading_order([each.file for each in imports], shared)]
             # Rows are taken back before those that they rest on.
             if options.get("retract"):
                 imports.reverse()

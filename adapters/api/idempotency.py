@@ -35,7 +35,10 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
     ]
     for each in commands:
         if isinstance(each, Import) and each.mapping:
-            asked.append(("mapping", {}, digest_of(files.path(each.mapping))))
+            # Beside a mapping file, an option given at its default is an override.
+            asked.append(
+                ("mapping", each.model_dump(mode="json", exclude_unset=True), digest_of(files.path(each.mapping)))
+            )
     return f"key:{_hash([signature.actor, key])}:{_hash([asked, signature.model_dump(mode='json')])}"
 
 

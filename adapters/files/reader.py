@@ -13,7 +13,10 @@ from clearledger.adapters.files.beside import settled
 from clearledger.adapters.files.cells import Grid, Reading, collect, unguarded
 from clearledger.adapters.files.delimited import text_grids, text_header
 from clearledger.adapters.files.encoding import UTF8, WINDOWS, encoding_of, require_western
+from clearledger.adapters.files.guessing import no_such_heading
+from clearledger.adapters.files.header import Header
 from clearledger.adapters.files.limits import LARGEST_DOCUMENT
+from clearledger.adapters.files.matching import HeadingRow, columns_of
 from clearledger.adapters.files.opening import PARQUET, WORKBOOK, digest_of, readable, unpacked
 from clearledger.adapters.files.spool import BlockSpool
 from clearledger.adapters.files.toml import parse_toml
@@ -22,6 +25,7 @@ from clearledger.commands.sheets.layout import Layout, ReadOptions
 from clearledger.commands.sheets.sheet import Sheet
 from clearledger.commands.subjects import file_kinds
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.wording import listing
 
 
 def _name(path: Path) -> str:
@@ -36,14 +40,25 @@ class LocalFiles:
     def path(self, file: str) -> Path:
         return self.folder / file
 
-    def kind_of(self, file: str, options: ReadOptions) -> str:
+    def in_loading_order(self, files: Sequence[str], options: ReadOptions) -> list[str]:
+        """Sorts files that share their options. Each header that the options name must be in one of them."""
+        headers = {file: self.header_of(file, options) for file in files}
+        cells = [cell for header in headers.values() for cell in header.cells]
+        fields = {column.name for header in headers.values() for column in columns_of(header.kind)}
+        everything = HeadingRow(0, cells, options)
+        absent = [header for field, header in options.column if field in fields and not everything.places_of(header)]
+        if absent:
+            raise no_such_heading(listing((Path(file).name for file in headers), most=5), absent, cells)
+        return sorted(files, key=lambda file: self.kinds.index(headers[file].kind))
+
+    def header_of(self, file: str, options: ReadOptions) -> Header:
         path = self.path(file)
         with (
             readable(path),
             unpacked(path, head_only=True) as (plain, start),
             self._opened(plain, start, options) as (reading, _),
         ):
-            return reading.header.kind.name
+            return reading.header
 
     def document(self, file: str) -> tuple[dict[str, Any], Source]:
         path = self.path(file)

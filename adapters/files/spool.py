@@ -14,6 +14,7 @@ from clearledger.adapters.files import limits
 from clearledger.adapters.files.agreement import check_meaning
 from clearledger.adapters.files.cells import NUMBERS, Grid, Reading
 from clearledger.adapters.files.statements import MOST_KEPT
+from clearledger.adapters.files.taken import columns_taken
 from clearledger.adapters.files.time_doubts import settle_date_order
 from clearledger.adapters.files.values import Conventions, figures_of, mark_shown_by, parse_texts, report_errors
 from clearledger.commands.context import Progress
@@ -138,6 +139,7 @@ class BlockSpool:
     def sheets(self, digest: str) -> Iterator[Sheet]:
         """Yields one sheet. A large streamed file gives several instead, in date order, each of whole days."""
         done = 0
+        taken = columns_taken(self.reading, (text for text, _ in self._times()))
         for wanted in self._time_masks():
             self._progress("Recording rows", done, self._rows)
             arrays = self._joined(wanted)
@@ -159,6 +161,7 @@ class BlockSpool:
                 self._column,
                 carried=carried,
                 printed=printed,
+                taken=taken,
             )
 
     def _column(self, name: str) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:

@@ -6,6 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 from clearledger.adapters.output.answers import Answer, Explanation
+from clearledger.adapters.output.previews import preview_lines
 from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.text import depth_of, heading, position_ranges, table, tree
 from clearledger.adapters.output.values import printable, to_text
@@ -98,10 +99,11 @@ def outcome_report(outcome: Outcome) -> Report:
         more = len(outcome.rows) - MOST_PREVIEWED
         if more > 0:
             preview.append(f"and {more:,} more; --format csv gives them all.")
-        return [outcome_line(outcome), *_after_blank_line(preview)]
+        return [outcome_line(outcome), *_after_blank_line(preview), *preview_lines(outcome.preview)]
 
     about = {name: getattr(outcome, name) for name in ("command", "message", "positions", "notes", "dry_run")}
-    return Report(Document(outcome.command, about, {"rows": Table(tuple(columns), outcome.rows)}), for_people)
+    document = Document(outcome.command, about, {"rows": Table(tuple(columns), outcome.rows)})
+    return Report(document, for_people, _with_previews(outcome.rows, [outcome]))
 
 
 def outcomes_report(command: str, outcomes: Sequence[Outcome], dry_run: bool) -> Report:
@@ -114,7 +116,19 @@ def outcomes_report(command: str, outcomes: Sequence[Outcome], dry_run: bool) ->
         "dry_run": dry_run,
     }
     document = Document("Outcomes", about, {"rows": Table(("command", "message", "events"), rows)})
-    return Report(document, lambda: [outcome_line(each) for each in outcomes])
+
+    def for_people() -> list[str]:
+        return [line for each in outcomes for line in (outcome_line(each), *preview_lines(each.preview))]
+
+    return Report(document, for_people, _with_previews(rows, outcomes))
+
+
+def _with_previews(rows: Sequence[Row], outcomes: Sequence[Outcome]) -> dict[str, Any] | None:
+    """What JSON holds for a dry run that read files."""
+    previews = [each.preview for each in outcomes if each.preview]
+    if not previews:
+        return None
+    return {"rows": rows, "previews": previews}
 
 
 def _preview(shown: Table, most: int) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,14 @@ class Coded:
             start += size
 
 
+class Taken(NamedTuple):
+    """How one of a file's columns was taken."""
+
+    header: str
+    field: str | None
+    read_as: str
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str
@@ -59,6 +67,7 @@ class Sheet:
     """The header of each column that the kind does not name, by its name in `coded`."""
     printed: bool = False
     """It is one of our own views, which shows each row as it stood on some day and not as it was first given."""
+    taken: tuple[Taken, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -69,7 +69,7 @@ def saved(data, name="file"):
 def test_the_one_table_in_a_zip_file_is_read(data):
     sheet = read(saved(data))
     assert (sheet.coded["date"].tolist(), sheet.hundredths["margin"].tolist()) == ([date(2025, 10, 1)], [125])
-    assert LocalFiles().kind_of("file", ReadOptions()) == "daily"
+    assert LocalFiles().header_of("file", ReadOptions()).kind.name == "daily"
 
 
 @pytest.mark.parametrize(

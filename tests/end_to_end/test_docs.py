@@ -42,6 +42,11 @@ def run(line, monkeypatch):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "(?:sh|python)")], ids=lambda page: page.name)
 def test_the_examples_on_a_page_run(demo, monkeypatch, page):
+    # A block that follows a file's name is that file.
+    for name, text in re.findall(
+        r"`(\w+\.(?:csv|toml))`[^`]*:\n\n```(?:csv|toml)\n([^`]*)```", page.read_text("utf-8")
+    ):
+        Path(name).write_text(text, encoding="utf-8")
     for line in "".join(blocks(page, "sh")).splitlines():
         run(line, monkeypatch)
     for block in blocks(page, "python"):
