@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from clearledger.adapters.files.headings import is_derived, likeness, on_one_line
@@ -14,6 +14,8 @@ from clearledger.domain.values.wording import listing, quoted
 
 Rows = Sequence[Sequence[str]]
 MOST_GUESSED = 100
+# Every row is tried against every kind, so the refusal of a very wide file would otherwise be slow.
+_MOST_COMPARED = 500
 # A guess from the cells alone is weaker than any from a heading.
 _BY_LOOK = 0.2
 _DAY = r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:19|20)\d\d[01]\d[0-3]\d|\d\d?[- ][a-z]{3,9}[- ]\d{2,4})"
@@ -39,6 +41,10 @@ def _look(below: Rows, place: int) -> str | None:
     return max(looks, key=looks.count, default=None)
 
 
+def _looks(below: Rows, width: int) -> dict[int, str | None]:
+    return {place: _look(below, place) for place in range(min(width, MOST_GUESSED))}
+
+
 def _usual_look(column: Column) -> str:
     if column.type in ("hundredths", "ratio"):
         return "number"
@@ -50,9 +56,9 @@ def _could_hold(column: Column, look: str | None) -> bool:
     return look in (None, "number", _usual_look(column))
 
 
-def guesses(match: Match, below: Rows) -> dict[Column, int]:
+def guesses(match: Match, known_looks: Mapping[int, str | None]) -> dict[Column, int]:
     """Pairs columns that were not found with headings that were not used, the likeliest first."""
-    looks = {place: _look(below, place) for place in match.unused[:MOST_GUESSED]}
+    looks = {place: known_looks.get(place) for place in match.unused[:MOST_GUESSED]}
     wanted = [column for column in columns_of(match.kind) if column not in match.found]
     scores = {
         (column, place): likeness(column, match.row.cells[place])
@@ -117,9 +123,10 @@ def no_header(rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout],
     kinds = kinds_allowed(kinds, options)
     candidates = []
     for number, cells in enumerate(first_rows, 1):
-        row = HeadingRow(number, cells, options)
+        row = HeadingRow(number, cells[:_MOST_COMPARED], options)
         if row.names:
-            candidates += [_Candidate(match, guesses(match, first_rows[number:])) for match in map(row.match, kinds)]
+            looks = _looks(first_rows[number:], len(row.cells))
+            candidates += [_Candidate(match, guesses(match, looks)) for match in map(row.match, kinds)]
     if not candidates:
         return Refusal(Code.BAD_FILE, f"{file} is empty.", "Give it a header row, and rows below that.")
     nearest = max(candidates, key=lambda each: (each.evidence >= 1, each.rank()))

@@ -138,7 +138,7 @@ def _notes(match: Match, unread: list[int]) -> list[str]:
     """Points out each column that is not read, and each option that had no effect."""
     row = match.row
     kind = match.kind.name
-    guessed = {place: column.name for column, place in guesses(match, []).items()}
+    guessed = {place: column.name for column, place in guesses(match, {}).items()}
     notes = []
     for place in unread:
         note = f"the column {quoted(row.cells[place].strip())} is not read from a {kind} file."

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import replace
-from difflib import SequenceMatcher
+from difflib import get_close_matches
+from functools import lru_cache
 
 from clearledger.commands.sheets.layout import Column, Division
 
@@ -55,7 +56,7 @@ _SYNONYMS = {
     "action": "event corporate_action",
     "ex_date": "ex ex_dt effective_date",
 }
-_ID = r"(?:_?(?:id|no|nbr|num|number|code|name|type|class|ref|key))*"
+_ID = r"(?:_?(?:id|no|nbr|num|number|code|name|type|class|ref|key)){0,3}"
 _ACCOUNT = "(?:account|acct|accnt|acnt|acc|a_c)"
 _DIVISIONS: dict[Division, str] = {
     "account": rf"(?:(?:margin|clearing|member|cm|occ)_?)?{_ACCOUNT}|portfolio|book|desk|origin",
@@ -106,23 +107,32 @@ def has_another_sign(column: Column, cell: str) -> bool:
 
 def likeness(column: Column, cell: str) -> float:
     """How likely a heading that is not the column's own is to mean it, from 0 to 1."""
-    words = plain_name(re.sub(r"\(.*?\)|\[.*?\]", " ", cell[:LONGEST_HEADING])).split("_")
-    if is_derived(column, cell):
+    score = _likeness(column.name, _gist(cell[:LONGEST_HEADING]))
+    if score and is_derived(column, cell):
         return 0
-    name = "_".join(word for word in words if word not in _FILLERS)
-    synonyms = _SYNONYMS.get(column.name, "").split()
-    if name.replace("_", "") == column.name.replace("_", ""):
+    return score
+
+
+@lru_cache(maxsize=1000)
+def _gist(cell: str) -> str:
+    """Turns `Member No. (new)` into `member`."""
+    words = plain_name(re.sub(r"\(.*?\)|\[.*?\]", " ", cell)).split("_")
+    return "_".join(word for word in words if word not in _FILLERS)
+
+
+def _likeness(field: str, name: str) -> float:
+    synonyms = _SYNONYMS.get(field, "").split()
+    if name.replace("_", "") == field.replace("_", ""):
         return 1
     if name in synonyms:
         return 0.9
-    if f"_{name}".endswith(f"_{column.name}"):
+    if f"_{name}".endswith(f"_{field}"):
         return 0.8
-    if f"_{column.name}_" in f"_{name}_":
+    if f"_{field}_" in f"_{name}_":
         return 0.7
     if any(f"_{each}_" in f"_{name}_" for each in synonyms):
         return 0.6
-    spelling = SequenceMatcher(None, name, column.name)
-    if spelling.real_quick_ratio() >= 0.75 and spelling.ratio() >= 0.75:
+    if abs(len(name) - len(field)) < 3 and get_close_matches(name, [field], cutoff=0.75):
         return 0.5
     return 0
 
@@ -137,6 +147,7 @@ def is_derived(column: Column, cell: str) -> bool:
     return has_another_sign(column, cell) or not _DERIVED.isdisjoint(name.split("_"))
 
 
+@lru_cache(maxsize=1000)
 def division_named(cell: str) -> Division | None:
     """What a heading such as `Acct No` or `Scenario` would divide the rows by."""
     name = plain_name(cell[:LONGEST_HEADING])

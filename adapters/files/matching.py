@@ -1,7 +1,9 @@
 """Matching one row of headings to the columns of one kind of file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 from clearledger.adapters.files.headings import division_named, has_another_sign, on_one_line, plain_name
 from clearledger.adapters.files.phrases import is_labelled
@@ -39,14 +41,6 @@ def kinds_allowed(kinds: Sequence[Layout], options: ReadOptions) -> Sequence[Lay
     return [kind for kind in kinds if kind.name == options.kind.lower()]
 
 
-def _usual_places(column: Column, free: dict[int, str], cells: Sequence[str]) -> list[int]:
-    for usual in column.also_called:
-        places = [place for place, name in free.items() if name == usual and not {"$", "%"} & set(cells[place])]
-        if places:
-            return places
-    return []
-
-
 class HeadingRow:
     """A row that may be the header."""
 
@@ -56,35 +50,57 @@ class HeadingRow:
         self.options = options
         self.ignored = {place for header in options.ignore for place in self.places_of(header)}
         self.names = {place: plain_name(cell) for place, cell in enumerate(cells) if cell.strip()}
+        self._all_names = " ".join(self.names.values())
+        self._by_name: dict[str, list[int]] = {}
+        for place, name in self.names.items():
+            self._by_name.setdefault(name, []).append(place)
 
     def places_of(self, header: str) -> list[int]:
         """Finds a header that the user has named. Letter case matters only where it tells two headers apart."""
-        written = [on_one_line(cell) for cell in self.cells]
-        exact = [place for place, cell in enumerate(written) if cell == header]
-        return exact or [place for place, cell in enumerate(written) if cell.casefold() == header.casefold()]
+        places = self._by_heading.get(header.casefold(), [])
+        return [place for place in places if on_one_line(self.cells[place]) == header] or places
+
+    @cached_property
+    def _by_heading(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for place, cell in enumerate(self.cells):
+            places.setdefault(on_one_line(cell).casefold(), []).append(place)
+        return places
 
     def match(self, kind: Layout) -> "Match":
         given = dict(self.options.column)
         columns = columns_of(kind)
         named = {column: self.places_of(given[column.name]) for column in columns if column.name in given}
         taken = self.ignored.union(*named.values())
-        free = {place: name for place, name in self.names.items() if place not in taken}
         found = {}
         for column in columns:
             places = named.get(column)
             if places is None or (not places and self.options.among_others):
-                places = self._own_places(column, free) or _usual_places(column, free, self.cells)
+                places = self._own_places(column, taken) or self._usual_places(column, taken)
             if places:
                 found[column] = places
         absent = [given[column.name] for column, places in named.items() if not places]
         return Match(self, kind, found, absent)
 
-    def _own_places(self, column: Column, free: dict[int, str]) -> list[int]:
+    def _own_places(self, column: Column, taken: set[int]) -> list[int]:
         """A heading such as `Margin ($m)` names the column `margin`, unless another heading is just that."""
+        exact = self._usable(column, self._by_name.get(column.name, []), taken)
         first_word = column.name.partition("_")[0]
-        near = [at for at, name in free.items() if first_word in name and not has_another_sign(column, self.cells[at])]
-        exact = [place for place in near if free[place] == column.name]
-        return exact or [place for place in near[:MOST_LABELLED] if is_labelled(self.cells[place], column)]
+        if exact or first_word not in self._all_names:
+            return exact
+        near = islice((place for place, name in self.names.items() if first_word in name), MOST_LABELLED)
+        return [place for place in self._usable(column, near, taken) if is_labelled(self.cells[place], column)]
+
+    def _usual_places(self, column: Column, taken: set[int]) -> list[int]:
+        for usual in column.also_called:
+            free = [place for place in self._by_name.get(usual, []) if place not in taken]
+            places = [place for place in free if not {"$", "%"} & set(self.cells[place])]
+            if places:
+                return places
+        return []
+
+    def _usable(self, column: Column, places: Iterable[int], taken: set[int]) -> list[int]:
+        return [place for place in places if place not in taken and not has_another_sign(column, self.cells[place])]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from datetime import UTC, datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -29,7 +30,8 @@ TYPED = (
     "--kind snapshots --column account=Who --column 'risk_increase=Up, net=1' --column time=Day --ignore Scenario "
     "--scale thousands --zone UTC --round"
 )
-READ = "2025-10-01 12:10", Decimal("1234.57")
+TIME = datetime(2025, 10, 1, 17, 10, tzinfo=UTC)
+READ = TIME, Decimal("1234.57")
 
 
 def with_feed(ledger):
@@ -49,7 +51,7 @@ def fed(house):
 
 def observed(ledger):
     (row,) = ledger.show("observations", as_of="2025-10-01").rows
-    return f"{row['time']:%Y-%m-%d %H:%M}", row["observed"]
+    return row["time"], row["raw"]
 
 
 def journal(**fields):
@@ -99,7 +101,7 @@ def test_over_http_columns_are_repeated_and_a_mapping_is_uploaded_and_never_name
 def test_an_option_overrides_the_mapping_and_a_column_overrides_only_its_own_field(fed):
     Path("in/feed.csv").write_text(FEED.replace("Who", "Acct"))
     fed.import_files("in/feed.csv", mapping="in/feed.toml", scale="millions", column={"account": "Acct"})
-    assert observed(fed) == ("2025-10-01 12:10", Decimal("1234565.00"))
+    assert observed(fed) == (TIME, Decimal("1234565.00"))
     with fed.refuses("bad-file", "--round"):
         fed.import_files("in/feed.csv", mapping="in/feed.toml", round=False, column={"account": "Acct"})
 
@@ -179,12 +181,12 @@ def test_a_journal_line_and_a_key_have_the_ids_that_the_first_release_gave_them(
 
 def test_convert_takes_columns_and_a_mapping(house):
     house.load([{"symbol": "XMPL  260320C00050000", "underlying": "XMPL", "listed": "2025-01-02"}])
-    Path("p.csv").write_text("OSI,Qty\nXMPL  260320C00050000,3\n")
-    Path("p.toml").write_text('column = {symbol = "OSI"}')
+    Path("p.csv").write_text("Our OSI,Held Qty\nXMPL  260320C00050000,3\n")
+    Path("p.toml").write_text('column = {symbol = "Our OSI"}')
     words = "convert p.csv --from 2025-10-01 --to 2025-10-02 --format json"
     suggested = cli(words).stderr.partition("add: ")[2]
-    assert shlex.split(suggested) == ["--column", "symbol=OSI", "--column", "quantity=Qty"]
-    for options in (suggested, "--mapping p.toml --column quantity=Qty"):
+    assert shlex.split(suggested) == ["--column", "symbol=Our OSI", "--column", "quantity=Held Qty"]
+    for options in (suggested, "--mapping p.toml --column 'quantity=Held Qty'"):
         (row,) = json.loads(cli(f"{words} {options}").stdout)["rows"]
         assert int(row["quantity"]) == 3
 
