@@ -133,7 +133,7 @@ ACTIONS = FileKind(
             parse=parse_text,
             required=False,
         ),
-        choice("fractions", get_args(Fractions)),
+        choice("fractions", get_args(Fractions), "What becomes of a fraction of a share; cash in lieu if empty:"),
         _last_day("expires", "The last day of rights or warrants."),
         _ticker("new_symbol", "The underlying's new ticker."),
         _last_day("maturity", "When a future that becomes all cash matures, or index options expire under 2804(f)."),

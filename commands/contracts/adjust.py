@@ -129,9 +129,10 @@ def _remarks(determination: Determination, before: Choices, same_day: list[Corpo
         yield f"{others[0].action} has the same ex-date. If the two are one distribution, enter them as one action."
     if action.type == "rights" and not action.expires and any(each.before.is_future for each in outcomes):
         yield "The action has no `expires`, so every future is taken to deliver the rights. See Rule 2803(d)(5)."
-    if action.fractions == "cash" and action.group == "shares" and action.ratio > 1:
+    if action.fractions not in (None, "drop") and action.group == "shares" and action.ratio > 1:
         yield "Rule 2803(h)(3) rounds a forward split down, with no cash in lieu. See --share-price."
-    yield from _root_remarks(determination)
+    if not action.is_consolidation:
+        yield from _root_remarks(determination)
     if action.announced and action.announced > action.ex_date and not action.reported_too_late:
         yield f"It was announced after its ex-date. Terms change from {action.ex_date} all the same."
 
@@ -152,7 +153,9 @@ def _root_remarks(determination: Determination) -> Iterator[str]:
         if not after:
             continue
         if before.root == after.root:
-            if ticker and Root.of(before).stem == root_of(action.underlying) != root_of(ticker):
+            root = Root.of(before)
+            is_left_behind = ticker and root.stem == root_of(action.underlying) != root_of(ticker)
+            if is_left_behind and not (action.new_symbol or root.is_standard or root.future):
                 yield (
                     f"{before.root} is adjusted already, and keeps its root. To move it, give --roots {before.root}=..."
                 )

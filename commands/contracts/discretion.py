@@ -62,6 +62,9 @@ class Except(Command):
             raise Refusal(Code.BAD_VALUE, cause, "Give terms such as --deliverable, or else --unadjusted.")
         family = family_of(context, self.action)
         ruling = first_ruling(family, self.action, context.log.position)
+        if ruling.announcement.is_consolidation:
+            cause = f"{self.action} is a consolidation, which changes no terms, so it can have no exception."
+            raise Refusal(Code.IMPOSSIBLE_TERMS, cause, "To undo it, use `clearledger contracts cancel`.")
         if self.expiration and self.expiration < ruling.effective:
             cause = f"Rule 2803(g): {self.expiration} is before the ex-date, {ruling.effective}."
             raise Refusal(Code.IMPOSSIBLE_TERMS, cause, "Give a date on or after it.")

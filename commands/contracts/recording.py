@@ -4,10 +4,12 @@ from clearledger.commands.command import Result
 from clearledger.commands.context import Context, already_decided
 from clearledger.domain.contracts.events import ContractsDetermined
 from clearledger.domain.contracts.ruling import Ruling, RulingKey
-from clearledger.domain.events import subject
+from clearledger.domain.events import Entry, subject
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.contracts.chain import determinations, outdated
 from clearledger.projections.contracts.family import Family, announcement_of
+from clearledger.projections.figures import differences
+from clearledger.projections.subject import FigureChange
 from clearledger.projections.view import Row
 
 
@@ -40,7 +42,7 @@ class Determination:
                 context.record(determined, reason=reason)
             elif standing:
                 context.record(determined, reason=f"Follows from the determination of {action}")
-                context.notes.append(f"A later determination changed with it. {determined.describe()}.")
+                context.notes.append(f"A later determination changed with it. {_described(determined)}.")
             else:
                 context.record(determined, reason=reason)
         if len(context.positions) > before:
@@ -63,10 +65,30 @@ class Determination:
             )
         for entry in family.announcements.values():
             action = entry.event.announcement
-            before = action.underlying == ruling.action.underlying and action.ex_date < ruling.effective
+            # A consolidation names roots, so any action of the family may bear on it.
+            is_related = action.underlying == ruling.action.underlying or ruling.action.is_consolidation
+            before = is_related and action.ex_date < ruling.effective
             if before and not action.cancelled and RulingKey(action.action) not in family.standing:
                 note = f"{action.action} comes earlier, and is not determined. These terms leave it out."
                 self.context.notes.append(note)
+
+
+def determine_again(context: Context, entry: Entry[ContractsDetermined], reason: str) -> list[FigureChange]:
+    """For `redecide`: makes one determination again, on those before it as they now stand."""
+    ruling = entry.event.ruling
+    family = Family.of(context.log, [subject("action", ruling.key.action)])
+    again = next(each for each in determinations(context.facts, family, [ruling]) if each.ruling.key == ruling.key)
+    changes = differences(entry.event, again)
+    if changes:
+        context.record(again, reason=reason)
+    return changes
+
+
+def _described(determined: ContractsDetermined) -> str:
+    """A consolidation that no longer holds says why."""
+    if determined.ruling.announcement.is_consolidation and determined.outcomes and not determined.outcomes[0].after:
+        return f"{determined.describe()}. {determined.outcomes[0].note}"
+    return determined.describe()
 
 
 def _class_rows(determined: ContractsDetermined) -> list[Row]:

@@ -52,6 +52,9 @@ ACTION_TYPES = {
     "redemption": ActionType("conversion", "2803(d)", "a call of a whole class of securities", (), _CONVERSION),
     "liquidation": ActionType("conversion", "2803(d)", "a winding up, perhaps for nothing", (), _CONVERSION),
     "rename": ActionType("other", "2803(a)(4)", "a new ticker", ("new_symbol",)),
+    "consolidation": ActionType(
+        "other", "2801", "the class `underlying` goes under the root `security`, on the same terms", ("security",)
+    ),
     "poison-pill": ActionType("unadjusted", "2803(c)(3)(i)", "rights that cannot yet be used or traded", (), _OFFER),
     "tender-offer": ActionType("unadjusted", "2803(c)(3)(ii)", "an offer to buy the shares", (), _OFFER),
     "exchange-offer": ActionType("unadjusted", "2803(c)(3)(ii)", "an offer to exchange the shares", (), _OFFER),

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from math import ceil, floor
 from typing import Literal
 
 from clearledger.domain.contracts.action_types import ACTION_TYPES, LEVELS, ActionType, Group
 from clearledger.domain.contracts.symbols import parse_ticker
 from clearledger.domain.values.model import Day, Model, Ratio
-from clearledger.domain.values.numbers import parse_number, percent, shown
+from clearledger.domain.values.numbers import half_up, parse_number, percent, shown
 from clearledger.domain.values.wording import listing, quoted
 
 Method = Literal["strike", "deliverable"]
-Fractions = Literal["cash", "drop"]
+Fractions = Literal["cash", "drop", "up", "nearest"]
 Frequency = Literal["quarterly", "other-regular", "one-off"]
 Description = Literal["regular", "special", "accelerated", "deferred"]
 
@@ -68,6 +69,39 @@ class CorporateAction(Model):
         if self.new_symbol:
             return self.new_symbol
         return self.security if self.group == "conversion" else None
+
+    @property
+    def is_consolidation(self) -> bool:
+        """Whether it puts one class under another's root. Its `underlying` and `security` are then those roots."""
+        return self.type == "consolidation"
+
+    @property
+    def is_one_for_one(self) -> bool:
+        """Whether each share becomes one share of another security, and nothing else."""
+        units = [each for _, each in self.received]
+        return self.group == "conversion" and units == [1] and not self.net_amount
+
+    @property
+    def pays_cash_in_lieu(self) -> bool:
+        return self.fractions in (None, "cash")
+
+    def whole_units(self, exact: Fraction) -> int:
+        """The units delivered for an exact entitlement, as the issuer treats fractions. A half is rounded up."""
+        if self.fractions == "up":
+            return ceil(exact)
+        if self.fractions == "nearest":
+            return half_up(exact)
+        return floor(exact)
+
+    def rounding_text(self, exact: Fraction) -> str:
+        """Words to follow an exact entitlement, if the issuer rounds it."""
+        if self.pays_cash_in_lieu or exact.denominator == 1:
+            return ""
+        if self.fractions == "up":
+            return f", rounded up to {self.whole_units(exact)}"
+        if self.fractions == "nearest":
+            return f", rounded to the nearest share, {self.whole_units(exact)}"
+        return ", the fraction dropped"
 
     @property
     def declared_ratio(self) -> Fraction:
@@ -127,6 +161,8 @@ class CorporateAction(Model):
         return f"{name} ({', '.join(details)})" if details else name
 
     def _terms_text(self) -> str:
+        if self.is_consolidation:
+            return f"into {self.security}"
         if self.new_shares and self.old_shares:
             return f"{shown(self.new_shares):f}-for-{shown(self.old_shares):f}"
         parts = []
@@ -161,6 +197,10 @@ class CorporateAction(Model):
                 yield name, f"has no meaning for this {self.type}"
             elif value == 0 and name in needed and not may_be_zero:
                 yield name, "must be above zero, not 0"
+        if self.is_consolidation and self.new_symbol:
+            yield "new_symbol", "has no meaning for this consolidation"
+        if self.is_consolidation and self.security == self.underlying:
+            yield "security", "is the root of the class itself"
         yield from self._conflicts()
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:

@@ -41,7 +41,7 @@ def following(terms: Terms, future: Terms, change: Change, rule: ContractsRule) 
     multiplier = change.multiplier
     if multiplier:
         multiplier = _rounded_down(terms.multiplier * multiplier / future.multiplier, rule)
-    change = replace(change, deliverable=terms.deliverable, multiplier=multiplier, interest=None, root=None)
+    change = replace(change, deliverable=terms.deliverable, multiplier=multiplier, interest=None, root=None, joins=None)
     if change.final_price is not None:
         note = f"{future.root} ends at {shown(change.final_price):f}; each option is exercised if in the money"
         return replace(change, clause="2804(d)(3)", note=note)

@@ -1,6 +1,6 @@
 """Rules 2803 to 2805: one ruling applied to every class that it reaches."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -11,9 +11,10 @@ from clearledger.domain.calendar.days import Calendar
 from clearledger.domain.contracts import later_stages
 from clearledger.domain.contracts.acceleration import accelerated_end, monthly_expiration
 from clearledger.domain.contracts.cash_settled import cash_settled_change, following
+from clearledger.domain.contracts.consolidation import consolidation_changes
 from clearledger.domain.contracts.discretion import UNPROVIDED, exception_for, needs_own_terms, own_change
 from clearledger.domain.contracts.events import ClassOutcome, ContractsDetermined
-from clearledger.domain.contracts.roots import new_roots
+from clearledger.domain.contracts.root_naming import RootNamer
 from clearledger.domain.contracts.rules import PRICE_UNITS, ContractsRule
 from clearledger.domain.contracts.ruling import Change, OwnTerms, Ruling
 from clearledger.domain.contracts.stock import stock_change
@@ -47,16 +48,14 @@ class Lot(NamedTuple):
     """Whether these are futures that mature on or after the day on which the distributed rights expire."""
 
 
-def determine(ruling: Ruling, book: Iterable[Series], market: Market, basis: int) -> ContractsDetermined:
+def determine(
+    ruling: Ruling, book: Collection[Series], market: Market, basis: int, namer: type[RootNamer] = RootNamer
+) -> ContractsDetermined:
     """Works out the new terms of every series in the book that the ruling reaches."""
     lots = {} if ruling.announcement.cancelled else _lots(book, ruling, market)
-    changes = _changes(lots, ruling, market)
-    roots_in_book = {lot.terms.root for lot in lots}
-    roots = new_roots(
-        [(lot.terms, change) for lot, change in changes.items()],
-        ruling,
-        lambda root: root in roots_in_book or market.used_elsewhere(root, ruling.effective),
-    )
+    changes = _changes(lots, book, ruling, market)
+    naming = namer(ruling, [lot.terms for lot in lots], market.used_elsewhere)
+    roots = naming.roots([(lot.terms, change) for lot, change in changes.items()])
     new_futures_roots = {lot.terms.root: root for lot, root in zip(changes, roots, strict=True) if lot.terms.is_future}
     outcomes = []
     identities = []
@@ -131,12 +130,16 @@ def _stored_order(lot: Lot) -> tuple[str, str, str, bool, str, str, bool]:
     return terms.kind, f"{terms.root}:", str(terms), bool(lot.exception), repr(terms), scope, lot.outlives_rights
 
 
-def _changes(lots: dict[Lot, list[Series]], ruling: Ruling, market: Market) -> dict[Lot, Change]:
+def _changes(
+    lots: dict[Lot, list[Series]], book: Iterable[Series], ruling: Ruling, market: Market
+) -> dict[Lot, Change]:
     """The change to each lot that the ruling reaches, directly or through the future that an option is on."""
-    changes = {}
-    for lot, series in lots.items():
-        if change := _change(lot, series, ruling, market):
-            changes[lot] = change
+    if ruling.announcement.is_consolidation:
+        by_class = consolidation_changes(ruling, book)
+        found = {lot: by_class.get(lot.terms) for lot in lots}
+    else:
+        found = {lot: _change(lot, series, ruling, market) for lot, series in lots.items()}
+    changes = {lot: change for lot, change in found.items() if change}
     futures = {lot.terms.root: lot for lot in changes if lot.terms.is_future}
     for lot in lots:
         if lot.terms.kind != "futures-option" or lot.terms.interest not in futures:
@@ -184,6 +187,8 @@ def _change(lot: Lot, series: list[Series], ruling: Ruling, market: Market) -> C
 def _terms_after(terms: Terms, change: Change, root: str, new_futures_roots: Mapping[str, str]) -> Terms | None:
     if change.deliverable is None:
         return None
+    if change.joins:
+        return change.joins
     if change.multiplier == 0:
         raise _impossible(f"the multiplier of {terms.root} would become 0")
     interest = change.interest or terms.interest

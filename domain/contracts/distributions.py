@@ -1,7 +1,6 @@
 """Rule 2803(e) and (o): distributions of cash and other property. Also (d)(2) to (d)(5)."""
 
 from fractions import Fraction
-from math import floor
 
 from clearledger.domain.contracts.actions import CorporateAction, per_share
 from clearledger.domain.contracts.deliverable import Deliverable, Entitlement
@@ -56,7 +55,10 @@ def undelivered(terms: Terms, action: CorporateAction) -> Change:
     basket = terms.deliverable
     held = terms.deliverable.holding(action.underlying)
     security, units = action.received[0]
-    rights = Entitlement(action=action.action, security=security, quantity=held * units)
+    quantity = held * units
+    if action.fractions in ("up", "nearest"):
+        quantity = Fraction(action.whole_units(quantity))
+    rights = Entitlement(action=action.action, security=security, quantity=quantity)
     with_the_rest, _ = _receive(basket, held, action.received[1:], action)
     note = (
         f"{shown(rights.quantity, 6):f} {security} expire on {action.expires}, too soon to be delivered; "
@@ -78,17 +80,13 @@ def _receive(
     basket: Deliverable, held: int, securities: list[tuple[str, Fraction]], action: CorporateAction
 ) -> tuple[Deliverable, str]:
     """Adds the securities and cash that `held` shares earn. Returns the new basket, and the additions in words."""
-    drops_fractions = action.fractions == "drop"
     parts = []
     for security, units in securities:
         exact = held * units
-        basket = basket.plus(security, floor(exact))
-        part = f"{shown(exact, 6):f} {security}"
-        if not drops_fractions:
+        basket = basket.plus(security, action.whole_units(exact))
+        if action.pays_cash_in_lieu:
             basket = basket.plus_fraction_of(security, exact, action.action)
-        elif exact != floor(exact):
-            part += ", the fraction dropped"
-        parts.append(part)
+        parts.append(f"{shown(exact, 6):f} {security}{action.rounding_text(exact)}")
     if action.amount is not None or action.fee:
         cash = Money(action.net_amount * held * 100)
         basket = basket.plus_cash(cash)

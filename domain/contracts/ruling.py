@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 
 from clearledger.domain.contracts.actions import CorporateAction, Method, per_share
 from clearledger.domain.contracts.deliverable import Deliverable
+from clearledger.domain.contracts.terms import Terms
 from clearledger.domain.values.model import Day, Model, Ratio
 
 # An action changes terms on its ex-date, and may again: the next day, if it was announced too late to cut strikes;
@@ -122,6 +123,8 @@ class Change:
     """Whether a standard class stays standard, and so takes no digit."""
     root: str | None = None
     """The root that an officer named, if any."""
+    joins: Terms | None = None
+    """In a consolidation, the class that this one becomes part of."""
     interest: str | None = None
     final_price: Fraction | None = None
     ends: date | None = None

@@ -19,7 +19,9 @@ def split(terms: Terms, ruling: Ruling) -> Change:
     basket = terms.deliverable.exchanged(security, security, floor(exact))
     becomes = f"{held} {security} become {shown(exact, 6):f} {action.new_symbol or security}"
     if ratio < 1:
-        if action.fractions != "drop":
+        basket = terms.deliverable.exchanged(security, security, action.whole_units(exact))
+        becomes += action.rounding_text(exact)
+        if action.pays_cash_in_lieu:
             basket = basket.plus_fraction_of(action.new_symbol or security, exact, action.action)
         if action.fee:
             fee = Money(action.fee * held * 100)

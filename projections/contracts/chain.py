@@ -1,16 +1,19 @@
 """Determinations in order. Each works on the terms that the ones before it left."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from datetime import date
 from functools import partial
 
-from clearledger.domain.contracts.determination import Market, determine
+from clearledger.domain.contracts.determination import Market
 from clearledger.domain.contracts.events import ContractsDetermined, PricesRecorded, SeriesListed
 from clearledger.domain.contracts.rules import ContractsRule
 from clearledger.domain.contracts.ruling import Ruling, RulingKey
+from clearledger.domain.contracts.terms import Series
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.values.times import ONE_DAY, end_of
 from clearledger.projections.contracts.family import Family
+from clearledger.projections.contracts.methods import DETERMINATION_METHODS, Determine
 from clearledger.projections.contracts.prices import SettlementPrices
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, Search
@@ -20,9 +23,19 @@ MOST_WARNINGS = 10
 
 
 def determinations(
-    facts: Facts, family: Family, fresh: Iterable[Ruling], same_rules: bool = False
+    facts: Facts,
+    family: Family,
+    fresh: Iterable[Ruling],
+    same_rules: bool = False,
+    method: Determine = DETERMINATION_METHODS.current,
+    same_methods: bool = False,
+    kept: Collection[RulingKey] = (),
 ) -> Iterator[ContractsDetermined]:
-    """Makes the fresh rulings, and makes again every standing one that comes after the first of them."""
+    """Makes the fresh rulings, and makes again every standing one that comes after the first of them.
+
+    A later one that its own method would leave as it is stays so: a corrected method does not change it in passing.
+    With `same_methods` that holds for the fresh ones too. Those that are `kept` are taken as they stand.
+    """
     standing = {key: entry.event for key, entry in family.standing.items()}
     rulings = {key: determined.ruling for key, determined in standing.items()}
     made = {each.key: each for ruling in fresh for each in _with_later_stages(ruling, rulings, facts)}
@@ -33,7 +46,7 @@ def determinations(
     prices = SettlementPrices(facts.log)
     current = dict(standing)
     for ruling in sorted((rulings | made).values(), key=lambda each: each.order):
-        if ruling.order < start:
+        if ruling.order < start or ruling.key in kept:
             standing[ruling.key].apply_to(book)
             continue
         earlier = standing.get(ruling.key) if same_rules else None
@@ -42,8 +55,9 @@ def determinations(
         used_elsewhere = partial(family.used_elsewhere, facts.log)
         first = current.get(RulingKey(ruling.key.action))
         market = Market(rule, facts.trading, prices.last_before, used_elsewhere, first)
+        of_record = standing.get(ruling.key) if same_methods or ruling.key not in made else None
         try:
-            determined = determine(ruling, book.values(), market, facts.log.position)
+            determined = _determine(method, of_record, ruling, book.values(), market, facts.log.position)
         except Refusal as refusal:
             if ruling.key in made:
                 raise refusal from None
@@ -52,6 +66,23 @@ def determinations(
         current[ruling.key] = determined
         if determined.outcomes or ruling.stage != "next-day" or ruling.key in standing:
             yield determined
+
+
+def _determine(
+    method: Determine,
+    of_record: ContractsDetermined | None,
+    ruling: Ruling,
+    book: Collection[Series],
+    market: Market,
+    basis: int,
+) -> ContractsDetermined:
+    """By the method of the determination of record, if that still gives its outcome. Otherwise by the one given."""
+    if of_record and DETERMINATION_METHODS.of(of_record) is not method:
+        with suppress(Refusal):
+            again = DETERMINATION_METHODS.of(of_record)(ruling, book, market, basis)
+            if again.same_outcome(of_record):
+                return again
+    return method(ruling, book, market, basis)
 
 
 def has_later_facts(log: Log, determined: ContractsDetermined) -> bool:
@@ -66,7 +97,7 @@ def outdated(facts: Facts, family: Family) -> list[str]:
     suspect = [entry.event.ruling for entry in family.standing.values() if has_later_facts(facts.log, entry.event)]
     changed: list[str] = []
     try:
-        for again in determinations(facts, family, suspect, same_rules=True):
+        for again in determinations(facts, family, suspect, same_rules=True, same_methods=True):
             standing = family.standing.get(again.ruling.key)
             if not standing or not again.same_outcome(standing.event):
                 changed.append(again.ruling.key.action)
@@ -119,8 +150,8 @@ def chain_of(moment: Moment, family: Family) -> list[ContractsDetermined]:
     return restated_chain(moment.facts, family)
 
 
-def restated_chain(facts: Facts, family: Family) -> list[ContractsDetermined]:
-    return list(determinations(facts, family, first_rulings(family), same_rules=True))
+def restated_chain(facts: Facts, family: Family, kept: Collection[RulingKey] = ()) -> list[ContractsDetermined]:
+    return list(determinations(facts, family, first_rulings(family), same_rules=True, kept=kept))
 
 
 def first_rulings(family: Family) -> list[Ruling]:

@@ -10,12 +10,13 @@ from clearledger.domain.contracts.events import ActionAnnounced, ContractsDeterm
 from clearledger.domain.contracts.ruling import Ruling, RulingKey
 from clearledger.domain.contracts.terms import price_in_dollars
 from clearledger.domain.events import Entry, Event, subject
+from clearledger.domain.repairs.events import DecisionUpheld
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.columns import ABSENT
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.working import Step
 from clearledger.projections.contracts.actions import explain_action
-from clearledger.projections.contracts.chain import restated_chain
+from clearledger.projections.contracts.chain import determinations, restated_chain
 from clearledger.projections.contracts.family import Family
 from clearledger.projections.contracts.methods import DETERMINATION_METHODS, Determine
 from clearledger.projections.facts import Facts
@@ -71,13 +72,18 @@ def _recompute(determine: Determine, inputs: Inputs, entry: Entry[ContractsDeter
     def all_on_this_basis(facts: Facts) -> dict[RulingKey, ContractsDetermined]:
         family = _family_of(facts, entry.event)
         rulings = _rulings_made_together(inputs, family, entry.event.basis)
-        return {each.ruling.key: each for each in determine(facts, family, rulings)}
+        return {each.ruling.key: each for each in determinations(facts, family, rulings, method=determine)}
 
     return inputs.once(determine, all_on_this_basis).get(entry.event.ruling.key)
 
 
 def _restate(inputs: Inputs, entry: Entry[ContractsDetermined]) -> ContractsDetermined | None:
-    chain = restated_chain(inputs.facts, _family_of(inputs.facts, entry.event))
+    family = _family_of(inputs.facts, entry.event)
+    # An earlier determination that an officer has upheld is taken as it stands.
+    upheld = {each.event.position for each in inputs.whole_log.select(DecisionUpheld)}
+    earlier = [each for each in family.standing.values() if each.event.ruling.order < entry.event.ruling.order]
+    kept = {each.event.ruling.key for each in earlier if each.position in upheld}
+    chain = restated_chain(inputs.facts, family, kept)
     return next((each for each in chain if each.ruling.key == entry.event.ruling.key), None)
 
 
@@ -93,7 +99,22 @@ def _reads(facts: Facts, entry: Entry[ContractsDetermined], event: type[Event]) 
     return Span(until=None if event is ActionAnnounced else until, tags=entry.event.subjects())
 
 
-def _second_step(log: Log, entry: Entry[ContractsDetermined]) -> Iterator[Entry[Event]]:
+def _recorded_with_it(log: Log, entry: Entry[ContractsDetermined]) -> Iterator[Entry[Event]]:
+    """The announcement that `contracts consolidate` made for it, and the second step of a late dividend."""
+    if entry.event.ruling.announcement.is_consolidation:
+        for announced in log.select(ActionAnnounced, stream=entry.event.stream):
+            if announced.envelope.command_id == entry.envelope.command_id:
+                yield announced
+    yield from _determined_next(log, entry)
+
+
+def consolidation_determined(log: Log, entry: Entry[ActionAnnounced]) -> Iterator[Entry[Event]]:
+    """One command announces a consolidation and determines it, so the two are taken back together."""
+    if entry.event.announcement.is_consolidation:
+        yield from _determined_next(log, entry)
+
+
+def _determined_next(log: Log, entry: Entry[Event]) -> Iterator[Entry[Event]]:
     for following in recorded_straight_after(log, entry, ContractsDetermined):
         if following.event.stream == entry.event.stream:
             yield following
@@ -115,7 +136,7 @@ DETERMINATION = DecisionKind[ContractsDetermined, Determine](
     is_fact=False,
     moves=("actions", "terms"),
     for_members=InMembersHistory.MENTIONED,
-    retraction=Retractable(roles=ADJUSTERS, goes_with_it=_second_step, rests_on_it=_later_stages),
+    retraction=Retractable(roles=ADJUSTERS, goes_with_it=_recorded_with_it, rests_on_it=_later_stages),
     view_filters=lambda determined: action_filters(determined.ruling.announcement),
     methods=DETERMINATION_METHODS,
     rests_on=(SeriesListed, PricesRecorded, ActionAnnounced, HolidayChanged, RuleAdopted, ContractsDetermined),

@@ -2,7 +2,12 @@
 
 from clearledger.domain.contracts.events import ActionAnnounced, PricesRecorded, SeriesListed
 from clearledger.projections.contracts.actions import ACTIONS, action_tasks
-from clearledger.projections.contracts.decisions import DETERMINATION, action_filters, needs_the_announcement
+from clearledger.projections.contracts.decisions import (
+    DETERMINATION,
+    action_filters,
+    consolidation_determined,
+    needs_the_announcement,
+)
 from clearledger.projections.contracts.exercise import EXERCISE
 from clearledger.projections.contracts.lineage_view import LINEAGE
 from clearledger.projections.contracts.notice import NOTICE
@@ -32,7 +37,7 @@ SUBJECT = Subject(
             is_fact=True,
             moves=("actions", "terms"),
             for_members=InMembersHistory.DESCRIBED,
-            retraction=Retractable(rests_on_it=needs_the_announcement),
+            retraction=Retractable(goes_with_it=consolidation_determined, rests_on_it=needs_the_announcement),
             view_filters=lambda announced: action_filters(announced.announcement),
         ),
     ),

@@ -5,6 +5,7 @@ import pytest
 from house import ROOT
 
 CASES = json.loads((ROOT / "tests/data/published-adjustments.json").read_text())["cases"]
+ROOTS = json.loads((ROOT / "tests/data/published-roots.json").read_text())["cases"]
 
 
 def as_published(row):
@@ -29,7 +30,7 @@ def test_there_are_24_published_cases():
     assert len(CASES) == 24
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", CASES + ROOTS, ids=lambda case: case["id"])
 def test_the_adjustment_is_the_one_published(house, case):
     house.load(case["series"])
     house.load(case["actions"])

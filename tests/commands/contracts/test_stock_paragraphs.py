@@ -247,10 +247,15 @@ def test_a_fee_with_no_cash_to_come_out_of_is_owed(house, announced):
 def test_a_pending_fraction_follows_a_rename(house):
     house.load([option()])
     adjust(house, split(1, 8))
-    outcome = adjust(house, action("rename", "second", new_symbol="NEW", ex_date="2026-03-04"))
-    assert terms(house) == ["1 × XYZ1 60.00 ×100: 12 NEW + cash in lieu of 0.5 NEW"]
-    assert "--roots XYZ1=" in outcome.notes[0]
+    adjust(house, action("rename", "second", new_symbol="NEW", ex_date="2026-03-04"))
+    assert terms(house) == ["1 × NEW1 60.00 ×100: 12 NEW + cash in lieu of 0.5 NEW"]
     assert house.do("contracts price-fraction", action="first", price=8, effective="2026-03-09").positions
+
+
+def test_an_adjusted_class_that_keeps_its_root_in_a_merger_is_pointed_out(house):
+    house.load([option(root="XYZ1", deliverable="40 XYZ")])
+    outcome = adjust(house, action("merger", security="NEW", quantity=2))
+    assert "--roots XYZ1=" in outcome.notes[0]
 
 
 def test_a_root_that_a_later_listing_has_on_other_terms_is_pointed_out(house):

@@ -16,7 +16,8 @@ from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.symbols import parse_symbol
 from clearledger.domain.contracts.terms import price_in_dollars
 
-CASES = json.loads((Path(__file__).parents[2] / "data/published-adjustments.json").read_text())["cases"]
+FILES = [Path(__file__).parents[2] / f"data/published-{name}.json" for name in ("adjustments", "roots")]
+CASES = [case for file in FILES for case in json.loads(file.read_text())["cases"]]
 
 
 def listed(row):

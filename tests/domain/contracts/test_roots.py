@@ -65,9 +65,9 @@ def test_after_a_merger_the_digit_goes_on_the_new_ticker():
     assert roots_after(MERGER, option(), FLEX) == ["NEW1", "2NEW1"]
 
 
-def test_only_an_options_stem_is_cut_to_fit_six_characters():
+def test_only_an_options_stem_is_cut_to_four_letters_before_a_digit():
     merger = action("merger", security="ABCD.EF", quantity=2)
-    assert roots_after(merger, option(), FLEX) == ["ABCDE1", "2ABCD1"]
+    assert roots_after(merger, option(), FLEX) == ["ABCD1", "2ABCD1"]
     assert roots_after(REVERSE, future(root="ABCDEF1D")) == ["ABCDEF2D"]
 
 
@@ -119,3 +119,82 @@ def test_a_class_that_is_not_adjusted_uses_up_no_digit():
     book = Book(option(), FLEX)
     book.adjust(REVERSE, own_terms("XYZ"))
     assert book.roots == ["XYZ", "2XYZ1"]
+
+
+def test_on_a_rename_an_adjusted_class_takes_the_new_ticker_and_keeps_its_digit():
+    classes = option(), odd_lot("XYZ2"), odd_lot("2XYZ2"), future(80, "XYZ3D", "40 XYZ"), odd_lot("XYZ8")
+    assert roots_after(RENAME, *classes) == ["NEW", "NEW2", "2NEW2", "NEW3D", "NEW8"]
+
+
+def test_adjusted_classes_keep_their_digits_before_a_standard_one_takes_the_next():
+    assert roots_after(split(1, 4, new_symbol="NEW"), option(), FLEX, odd_lot("XYZ1")) == ["NEW2", "2NEW2", "NEW1"]
+
+
+def test_a_renamed_class_whose_digit_is_in_use_takes_the_lowest_free_one():
+    assert roots_after(RENAME, odd_lot("XYZ1"), odd_lot("XYZ2"), elsewhere={"NEW1"}) == ["NEW3", "NEW2"]
+    assert roots_after(RENAME, option(60, "ABC1", "30 XYZ"), odd_lot("XYZ1")) == ["NEW2", "NEW1"]
+
+
+def test_a_basket_follows_the_rename_of_the_holding_that_it_is_named_after_or_else_its_first():
+    assert roots_after(RENAME, option(60, "ABC1", "5 XYZ + 100 ABC")) == ["ABC1"]
+    assert roots_after(RENAME, option(60, "OLD1", "100 ABC + 5 XYZ")) == ["OLD1"]
+    assert roots_after(RENAME, option(60, "OLD1", "5 XYZ + 100 ABC")) == ["NEW1"]
+
+
+def test_a_five_letter_ticker_is_cut_only_before_a_digit():
+    book = Book(option(60, "ABCD", "100 ABCD"), option(60, "2ABCD", "100 ABCD"), option(60, "ABCD1", "6 ABCD"))
+    book.adjust(action("rename", underlying="ABCD", new_symbol="ABCDQ"))
+    assert book.roots == ["ABCDQ", "2ABCDQ", "ABCD1"]
+    book.adjust(split(1, 2, "second", underlying="ABCDQ"))
+    assert book.roots == ["ABCD2", "2ABCD2", "ABCD1"]
+    book.adjust(action("rename", "third", underlying="ABCDQ", new_symbol="NEW"))
+    assert book.roots == ["NEW2", "2NEW2", "NEW1"]
+
+
+def test_a_digit_is_in_use_on_the_whole_ticker_or_under_a_flex_prefix_too():
+    five = option(60, "ABCDE", "100 ABCDE"), option(60, "ABCDE1", "7 ABCDE")
+    assert roots_after(split(1, 4, underlying="ABCDE"), *five) == ["ABCD2", "ABCDE1"]
+    assert roots_after(REVERSE, option(), odd_lot("1XYZ1")) == ["XYZ2", "1XYZ1"]
+
+
+ONE_FOR_ONE = action("merger", security="NEW", quantity=1)
+
+
+def test_after_a_one_for_one_merger_a_class_stays_standard():
+    found = roots_after(ONE_FOR_ONE, option(), FLEX, MINI, future(), odd_lot("XYZ1"))
+    assert found == ["NEW", "2NEW", "NEW7", "XYZ1D", "XYZ1"]
+    assert roots_after(action("merger", security="XYZ", quantity=1), option()) == ["XYZ"]
+
+
+@pytest.mark.parametrize("more", [{"amount": "0.01"}, {"fee": "0.05"}, {"also": "1 CVR"}, {"quantity": "1.001"}])
+def test_with_anything_more_the_class_takes_a_digit(more):
+    assert roots_after(action("merger", **{"security": "NEW", "quantity": 1, **more}), option()) == ["NEW1"]
+
+
+def test_an_exception_with_other_terms_takes_a_digit_in_a_one_for_one_merger():
+    book = Book(option())
+    book.adjust(ONE_FOR_ONE, own_terms(deliverable="90 NEW"))
+    assert book.roots == ["NEW1"]
+
+
+@pytest.mark.parametrize("announced", [ONE_FOR_ONE, RENAME])
+def test_a_standard_class_shares_the_new_root_only_with_a_class_on_the_same_terms(announced):
+    cash_flex = option(root="2XYZ", cash_settled=True)
+    assert roots_after(announced, option(), cash_flex, option(70, "NEW", "100 NEW")) == ["NEW", "2NEW", "NEW"]
+    assert roots_after(announced, option(), FLEX, option(70, "NEW", "150 NEW")) == ["NEW1", "2NEW1", "NEW"]
+
+
+def test_a_future_keeps_its_ticker_in_a_merger():
+    assert roots_after(MERGER, future(), future(80, "XYZ2D", "40 XYZ"), option()) == ["XYZ3D", "XYZ2D", "NEW1"]
+
+
+def on_index(root, kind="index-option", interest="XYZ"):
+    return option(60, root, kind=kind, interest=interest)
+
+
+def test_renaming_an_index_gives_no_class_a_digit():
+    options = [on_index(root) for root in ("XYZ", "2XYZ", "XYZW", "MINI", "XYZ1")]
+    futures = on_index("XYZ", "index-future"), on_index("FX1D", "index-future")
+    found = roots_after(RENAME, *options, *futures, on_index("OFX", "futures-option", "FX1D"))
+    assert found == ["NEW", "2NEW", "XYZW", "MINI", "NEW1", "NEW", "FX1D", "OFX"]
+    assert roots_after(RENAME, on_index("XYZ"), elsewhere={"NEW"}) == ["XYZ"]

@@ -8,6 +8,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from contracts import action, adjust, future, option, split
 from five_members import PARTS, exposure, january, measures, on, open_house, open_month, run_test
 from freezegun import freeze_time
 from house import NOW, House, billions, trading_days
@@ -80,9 +81,24 @@ def nights(house):
     breach("01-15T22:00", "C1", 28)
 
 
+def roots(house):
+    on(house, "02-02T08:00")
+    nbg = {"underlying": "NBG"}
+    house.load([option(root="NBG", **nbg), option(root="NBG1", deliverable="6 NBG", **nbg)])
+    house.load([option(root="BFT", underlying="BFT"), option(root="ABCDE", underlying="ABCDE")])
+    house.load([future(symbol="MER1C", underlying="MER")])
+    house.load([option(root=root, underlying="IDX", kind="index-option") for root in ("IDX", "IDXW")])
+    adjust(house, action("rename", "nbg", new_symbol="NBGGY", **nbg))
+    adjust(house, action("merger", "bft", underlying="BFT", security="PSFE", quantity=1))
+    adjust(house, action("merger", "mer", underlying="MER", security="BAC", quantity="0.8595"))
+    house.do("contracts price-fraction", action="mer", price=14, effective="2026-03-05")
+    adjust(house, action("rename", "idx", underlying="IDX", new_symbol="NDX"))
+    adjust(house, split(1, 4, "abcde", underlying="ABCDE"))
+
+
 if __name__ == "__main__":
     here = Path(__file__).resolve().parent
-    for history in (wrong_owner, leaver, month_end, hold, set_in_a_hold, nights):
+    for history in (wrong_owner, leaver, month_end, hold, set_in_a_hold, nights, roots):
         if (here / f"{history.__name__}.db.xz").exists():
             continue
         with tempfile.TemporaryDirectory() as folder, freeze_time(NOW):
