@@ -11,7 +11,7 @@ from clearledger.domain.access.roles import ADJUSTERS
 from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.consolidation import classes_on, obstacles
 from clearledger.domain.contracts.events import ActionAnnounced, ContractsDetermined, symbol_subject
-from clearledger.domain.contracts.ruling import Ruling
+from clearledger.domain.contracts.ruling import Ruling, RulingKey
 from clearledger.domain.contracts.terms import Series
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.wording import count
@@ -56,7 +56,10 @@ class Consolidate(Command):
         ruling = first_ruling(family, name, context.log.position)
         earlier = [entry.event for entry in family.standing.values() if entry.event.ruling.order < ruling.order]
         book = adjusted(family.as_listed(), earlier)
-        self._require_same_terms(book.values(), earlier, ruling)
+        try:
+            self._require_same_terms(book.values(), earlier, ruling)
+        except Refusal as refusal:
+            raise _naming_actions_left_out(refusal, family, ruling) from None
         determination = Determination(context, family, ruling)
         result = determination.record(self.reason)
         if context.positions:
@@ -86,8 +89,7 @@ class Consolidate(Command):
             raise Refusal(
                 Code.IMPOSSIBLE_TERMS,
                 f"{self.root} and {self.into} do not have the same terms on {day}. {'. '.join(found)}.",
-                "Check the roots and the date. If an action or a fraction's price is still to be determined, "
-                "do that first: see `clearledger show due`.",
+                "Check the roots and the date, and see `clearledger show due` for a fraction that awaits its price.",
             )
 
     def _no_class(self, root: str, live: Iterable[str], earlier: list[ContractsDetermined]) -> Refusal:
@@ -101,6 +103,23 @@ class Consolidate(Command):
                 return Refusal(Code.NOT_FOUND, cause, f"Check the root and the date. {fix}")
         fix = f"Check the root and the date with `clearledger show terms --as-of {self.effective}`."
         return Refusal(Code.NOT_FOUND, cause + suggestion(root, set(live)), fix)
+
+
+def _naming_actions_left_out(refusal: Refusal, family: Family, ruling: Ruling) -> Refusal:
+    """The likeliest cause of a refusal is an earlier action that is not determined as it is now announced."""
+    announced = [entry.event.announcement for entry in family.announcements.values()]
+    for action in sorted(announced, key=lambda each: each.ex_date):
+        if action.action == ruling.key.action or action.ex_date > ruling.effective:
+            continue
+        command = f"clearledger contracts adjust --action {action.action}"
+        standing = family.standing.get(RulingKey(action.action))
+        if not standing and not action.cancelled:
+            fix = f"{action.action} is not determined. First run `{command}`."
+            return Refusal(refusal.code, refusal.cause, fix)
+        if standing and standing.event.ruling.announcement != action:
+            fix = f"{action.action} has been amended. First run `{command} --reason ...`."
+            return Refusal(refusal.code, refusal.cause, fix)
+    return refusal
 
 
 def _moves(determined: ContractsDetermined) -> dict[str, str]:

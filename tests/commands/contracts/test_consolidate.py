@@ -76,6 +76,15 @@ def test_a_refusal_names_its_cause(house):
         house.do("contracts except", action=NAME, unadjusted=True, factors="fairness", reason="No")
 
 
+def test_a_refusal_points_to_an_earlier_action_that_the_terms_leave_out(house):
+    house.load([split(1, 2, "next", ex_date="2026-04-01")])
+    with house.refuses("not-found", "next is not determined"):
+        consolidate(house, root="XYZ3")
+    house.load([split(1, 4)], correct="Misread")
+    with house.refuses("not-found", "first has been amended"):
+        consolidate(house, root="XYZ3")
+
+
 def test_a_flex_class_that_has_followed_needs_no_consolidation_of_its_own(house):
     house.load([option(root="2XYZ2", deliverable="50 XYZ", listed="2026-03-10")])
     consolidate(house)
