@@ -11,7 +11,7 @@ import polars as pl
 
 from clearledger.adapters.files.folders import parquet_files, partition_of
 from clearledger.adapters.files.panics import guarded_polars
-from clearledger.adapters.files.parquet_footer import int96_columns
+from clearledger.adapters.files.parquet_structure import checked_int96_columns
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import listing
 
@@ -45,7 +45,7 @@ class _Part:
 
 def _part(path: Path, name: str) -> _Part:
     with _reading(name):
-        int96 = int96_columns(path)
+        int96 = checked_int96_columns(path)
         scan = pl.scan_parquet(path.absolute(), glob=False, hive_partitioning=False)
         types = dict(scan.collect_schema())
         rows = scan.select(pl.len()).collect().item()

@@ -140,6 +140,13 @@ def test_damaged_parquet_never_prints_a_panic(capfd):
     assert capfd.readouterr().err == ""
 
 
+def test_a_page_that_counts_less_than_no_values_is_refused_before_it_can_abort_the_process():
+    sound = (ROOT / "tests/data/int96.parquet").read_bytes()
+    # These bytes begin a page's header, with a count of 1. Thrift writes -48 as 0x5f.
+    damaged = sound.replace(b"\x2c\x15\x02\x15\x10", b"\x2c\x15\x5f\x15\x10")
+    assert "damaged" in refusal(saved(damaged))
+
+
 def test_a_folder_of_parquet_is_one_table_with_its_partitions_as_columns():
     saved(parquet(member=["A"], margin=[1]), "daily/date=2025-10-01/part-0.parquet")
     saved(parquet(margin=[2.5], member=["A"]), "daily/date=2025-10-02/part-0.parquet")
