@@ -4,6 +4,8 @@ import pytest
 from contracts import adjust, option, osi, special, split, terms
 from five_members import nothing_is_out_of_date, redecide
 from house import walk, write_csv
+from proposals import rows as rows_of
+from proposals import study
 
 NAME = "xyz2-into-xyz1-2026-05-01"
 APART = ["XYZ1", "XYZ2", "XYZ2"]
@@ -131,6 +133,13 @@ def test_a_series_that_arrives_late_joins_when_it_is_run_again(house):
     assert house.column("actions", "action", "status")[NAME] == "series-changed-since-determined"
     consolidate(house)
     assert roots(house) == ["XYZ1"] * 4
+
+
+def test_a_study_makes_it_again_under_both_rulebooks(house):
+    consolidate(house, effective="2026-03-16")
+    adjust(house, special("0.20", "later", ex_date="2026-03-20"))
+    rows = rows_of(study(house, '[contracts]\nthreshold_per_share = "0.25"'), "contracts")
+    assert [(row["baseline"][:4], row["proposed"][:4]) for row in rows] == [("XYZ1", "XYZ1")] * 3
 
 
 def test_it_can_be_cancelled_and_made_again(house):
