@@ -1,10 +1,10 @@
 """What a workbook's number format says about a cell, and the text that the cell is read as."""
 
 import re
-from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
@@ -21,8 +21,7 @@ _CURRENCY = re.compile(
 _HALF_SECOND = timedelta(milliseconds=500)
 
 
-@dataclass(frozen=True)
-class CellFormat:
+class CellFormat(NamedTuple):
     is_date: bool = False
     is_duration: bool = False
     zeros: int = 0
@@ -77,6 +76,7 @@ def number_text(stored: str, shown: CellFormat, mark: str, starts_in_1904: bool)
     return text.replace(".", mark)
 
 
+@lru_cache(maxsize=4096)
 def _date_text(serial: float, shown: CellFormat, starts_in_1904: bool) -> str:
     try:
         value = from_excel(serial, MAC_EPOCH if starts_in_1904 else WINDOWS_EPOCH, timedelta=shown.is_duration)
