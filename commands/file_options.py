@@ -1,8 +1,8 @@
 """The options that say how a file is to be read, given one by one or together in a mapping file."""
 
+import re
 import shlex
 from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator
@@ -140,7 +140,8 @@ class FileOptions(ReadingOptions):
             elif value:
                 words += [flag, value]
         if self.mapping:
-            words += ["--mapping", PurePath(self.mapping).name]
+            name = re.split(r"[/\\]", self.mapping)[-1]
+            words += ["--mapping", name]
         return shlex.join(words) or None
 
 
