@@ -30,6 +30,8 @@ class Command(Model):
     former_roles: ClassVar[tuple[Role, ...]] = ()
     """Roles that an earlier release accepted. `verify` accepts them for the events that such a release recorded."""
     clause: ClassVar[str | None] = None
+    is_urgent: ClassVar[bool] = False
+    """Whether a deadline waits on it, so that it leaves carrying work forward to another command."""
     example: ClassVar[str]
     """The words that follow the command's name."""
 

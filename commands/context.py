@@ -1,6 +1,6 @@
 """What a command may use while it holds the write lock."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -24,18 +24,23 @@ D = TypeVar("D", bound=Decision)
 Progress = Callable[[str, int, int | None], None]
 
 
-class StoredWriter(Protocol):
-    """Where a command's events go: a transaction that holds the write lock, or a dry run's scratch copy."""
-
-    @property
-    def log(self) -> StoredLog: ...
-
+class Appender(Protocol):
     def stream_version(self, stream: str) -> int: ...
 
     def append(self, entries: Sequence[Entry[Event]]) -> None: ...
 
 
-class Writer(StoredWriter, Protocol):
+class StoredWriter(Appender, Protocol):
+    """Where a command's events go: a transaction that holds the write lock, or a dry run's scratch copy."""
+
+    @property
+    def log(self) -> StoredLog: ...
+
+    def carry(self, position: int, time: datetime, parts: Mapping[str, Any]) -> None:
+        """Keeps what each subject carries forward from that position."""
+
+
+class Writer(Appender, Protocol):
     @property
     def log(self) -> Log: ...
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from clearledger.commands.authority import require_role
+from clearledger.commands.carrying import carry_if_due
 from clearledger.commands.clock.confirm import ConfirmClock
 from clearledger.commands.clock.jumps import check_jump
 from clearledger.commands.command import Command
@@ -38,6 +39,9 @@ def execute(command: Command, request: Request, writer: StoredWriter, files: Fil
         # Only now is it known whether the command writes. A refusal undoes its transaction.
         context.notes += check_jump(before, request, bool(context.positions))
     context.notes += ahead_notes(context.log, request.clock)
+    if context.positions and not (request.dry_run or command.is_urgent):
+        is_a_repair = context.log.entry(context.positions[-1]).envelope.reason is not None
+        carry_if_due(writer, progress, is_a_repair)
     positions = tuple(context.positions)
     notes = tuple(context.notes)
     return Outcome(command.name, result.message, positions, tuple(result.rows), notes, preview=result.preview)

@@ -18,7 +18,7 @@ from clearledger.projections.subject import DecisionKind, Span
 class LaterEvents:
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
-        self._indexed: dict[type[Event], tuple[Integers, NDArray[np.float64]]] = {}
+        self._indexed: dict[type[Event], tuple[int, Integers, NDArray[np.float64]]] = {}
         self._retractions: dict[str, list[tuple[int, EntryRetracted]]] = defaultdict(list)
         retractions = facts.log.retractions
         for entry in retractions.entries:
@@ -33,7 +33,7 @@ class LaterEvents:
             retractions = [each for each in self._retractions[event.kind] if each[0] > seen]
             # A decision is restated under the rules that made it, unless those have been retracted.
             is_a_fact = event in kind.rests_on and not issubclass(event, Decision | RuleAdopted)
-            has_later = is_a_fact and bool((self._index_of(event)[0][-1:] > seen).any())
+            has_later = is_a_fact and bool((self._index_of(event, seen)[0][-1:] > seen).any())
             if not (retractions or has_later):
                 continue
             span = kind.reads(self._facts, entry, event)
@@ -48,7 +48,7 @@ class LaterEvents:
                 [event.kind], (span.tags,), effective_since=span.since, effective_until=span.until, after=seen
             )
             return [each.position for each in self._facts.log.index_entries(search)] if span.tags else []
-        positions, times = self._index_of(event)
+        positions, times = self._index_of(event, seen)
         wanted = positions > seen
         if span.since:
             wanted &= times >= span.since.timestamp()
@@ -57,13 +57,16 @@ class LaterEvents:
         found: list[int] = positions[wanted].tolist()
         return found
 
-    def _index_of(self, event: type[Event]) -> tuple[Integers, NDArray[np.float64]]:
-        """The position and business time of each event of the type."""
-        if event not in self._indexed:
-            found = self._facts.log.index_entries(Search([event.kind]))
+    def _index_of(self, event: type[Event], seen: int) -> tuple[Integers, NDArray[np.float64]]:
+        """The position and business time of each event of the type after `seen`, and perhaps of earlier ones."""
+        log = self._facts.log
+        if event not in self._indexed or self._indexed[event][0] > seen:
+            # Reading twice as far back as is needed spares reading again for each earlier decision.
+            after = max(0, seen - (log.position - seen))
+            found = log.index_entries(Search([event.kind], after=after))
             positions = integers([each.position for each in found])
-            self._indexed[event] = positions, np.array([each.effective.timestamp() for each in found])
-        return self._indexed[event]
+            self._indexed[event] = after, positions, np.array([each.effective.timestamp() for each in found])
+        return self._indexed[event][1:]
 
 
 def _is_within(span: Span, retraction: EntryRetracted) -> bool:

@@ -37,6 +37,15 @@ class IndexEntry(NamedTuple):
     kind: str
     effective: datetime
     known: datetime
+    stream: str
+
+
+class CarriedForward(NamedTuple):
+    """What was outstanding at a position, as of the time at which that became known."""
+
+    position: int
+    time: datetime
+    value: Any
 
 
 class StoredLog(Protocol):
@@ -72,6 +81,9 @@ class StoredLog(Protocol):
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
         """The same events, without reading them."""
+
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        """The last of that name to be carried forward by that time. Without one, work from the start of the log."""
 
 
 class Log(StoredLog, Protocol):

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.repairs.retractions import Retracted, Retractions
-from clearledger.projections.log import E, IndexEntry, Log, Search, T
+from clearledger.projections.log import CarriedForward, E, IndexEntry, Log, Search, T
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,10 @@ class LogDecorator:
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
         return self.log.index_entries(search)
+
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        """A short cut would hide events from `on_read`."""
+        return None
 
 
 def undecorated(log: Log) -> Log:

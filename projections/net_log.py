@@ -10,7 +10,7 @@ from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.repairs.retractions import Retracted, Retractions
-from clearledger.projections.log import E, IndexEntry, Search, StoredLog, T
+from clearledger.projections.log import CarriedForward, E, IndexEntry, Search, StoredLog, T
 from clearledger.projections.redated_log import with_resets
 
 
@@ -95,6 +95,9 @@ class NetLog:
         if search.with_retracted or not retractions.entries:
             return found
         return [each for each in found if not retractions.hides(each.position)]
+
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        return self.stored.carried(name, until)
 
     def _touches(self, kinds: Iterable[type[Event]]) -> bool:
         retracted = self.retractions.kinds

@@ -8,7 +8,7 @@ from typing import Any, cast
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.clock.redating import redated
 from clearledger.domain.events import Entry, Event
-from clearledger.projections.log import E, IndexEntry, Search, StoredLog, T
+from clearledger.projections.log import CarriedForward, E, IndexEntry, Search, StoredLog, T
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,13 @@ class RedatedLog:
             false_times = replace(search, effective_since=reset.false_from, effective_until=reset.false_until)
             found = _merged(found, self.stored.index_entries(false_times), search.newest_first)
         return [each for each in map(self._redated_row, found) if _matches(each, search)]
+
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        """What was carried forward before the reset rests on the false times."""
+        carried = self.stored.carried(name, until)
+        if carried and any(entry.event == self.reset for entry in self.stored.at(carried.position).select(ClockReset)):
+            return carried
+        return None
 
     def _redated_row(self, row: IndexEntry) -> IndexEntry:
         if not self.reset.redates(row.position):

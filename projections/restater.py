@@ -1,6 +1,5 @@
 """Follows corrections through the standing decisions: each is made again on the restated ones before it."""
 
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -10,27 +9,22 @@ from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.repairs.events import DecisionUpheld
+from clearledger.projections import carried_restatements
+from clearledger.projections.carried import Carry
+from clearledger.projections.decision_changes import Change, Changes
 from clearledger.projections.facts import Facts
 from clearledger.projections.figures import differences
 from clearledger.projections.later_events import LaterEvents
-from clearledger.projections.log import E, Log, T
+from clearledger.projections.log import E, T
 from clearledger.projections.log_decorator import LogDecorator, undecorated
 from clearledger.projections.moment import Moment
 from clearledger.projections.recompute import Recomputer
+from clearledger.projections.reopened import Reopened
 from clearledger.projections.restatement import Restatement
+from clearledger.projections.standing_decisions import standing_decisions
 from clearledger.projections.subject import DecisionKind, FigureChange, Inputs
 from clearledger.projections.subjects import decision_kinds
 from clearledger.projections.tracing import TracedLog
-
-
-def standing_decisions(log: Log, until: datetime | None, events: Iterable[type[Decision]]) -> list[Entry[Decision]]:
-    """The decisions of those types that no later one has replaced. Each comes after those that it rests on."""
-    kinds = decision_kinds()
-    latest: dict[Hashable, Entry[Decision]] = {}
-    for entry in log.select(*events, until=until):
-        latest[entry.event.kind, kinds[type(entry.event)].slot(entry)] = entry
-    standing = [entry for entry in latest.values() if kinds[type(entry.event)].stands(log, entry)]
-    return sorted(standing, key=lambda entry: (*kinds[type(entry.event)].order(entry), entry.position))
 
 
 @dataclass(frozen=True)
@@ -111,32 +105,64 @@ class Restater:
         self._resets = [entry.event for entry in facts.log.select(ClockReset)]
         self._recomputer = Recomputer(facts.log)
         self._shared: dict[Hashable, Any] = {}
-        self._moved_types: set[type[Event]] = set()
-        self._last_decided: dict[type[Event], int] = defaultdict(int)
+        self._upholdings = {entry.event.position: entry for entry in facts.log.select(DecisionUpheld)}
+        self._moved = Changes()
+        self._decided = Changes()
+        self._decided_after = 0
+        """`_decided` lacks some of the decisions that were recorded up to this position."""
 
     def restatements(self, events: Iterable[type[Decision]] | None = None) -> list[Restatement]:
         kinds = decision_kinds()
         wanted = [event for event in events or kinds if kinds[event].rests_on]
-        upheld = {entry.event.position: entry for entry in self._log.select(DecisionUpheld)}
-        found = []
-        for entry in standing_decisions(self._log, self._until, wanted):
-            restatement = self._restate(entry)
-            self._note_decided(entry)
-            if restatement is None or not restatement.changes:
-                continue
-            upholding = upheld.get(entry.position)
-            if upholding and upholding.event.against == restatement.digest:
-                restatement = replace(restatement, upheld=upholding)
-            else:
-                self.moved[entry.position] = restatement
-                self._moved_types.add(type(entry.event))
-            found.append(restatement)
-        return found
+        carried = self._log.carried(carried_restatements.NAME, None)
+        if not carried:
+            found = [self._take(e, self._examine(e)) for e in standing_decisions(self._log, self._until, wanted)]
+            return list(filter(None, found))
+        held = carried_restatements.from_json(self._log, carried.value, wanted)
+        reopened = Reopened(self._facts, carried, self._until, wanted)
+        resumed = None
+        while resumed is None:
+            resumed = self._resume(held, reopened)
+        return resumed
 
-    def _note_decided(self, entry: Entry[Decision]) -> None:
-        event = type(entry.event)
-        if entry.position > self._last_decided[event] and not entry.event.changes_nothing(entry.envelope):
-            self._last_decided[event] = entry.position
+    def _resume(self, held: Mapping[int, Restatement], reopened: Reopened) -> list[Restatement] | None:
+        """Starts from what was carried forward. Returns None if it must start again, further back."""
+        candidates = reopened.candidates(each.entry for each in held.values())
+        self.moved.clear()
+        self._shared.clear()
+        self._moved = Changes()
+        self._decided = Changes()
+        self._decided_after = reopened.complete_after
+        found = []
+        for entry in candidates:
+            before = restatement = held.get(entry.position)
+            if reopened.includes(entry):
+                restatement = self._examine(entry) if reopened.stands(entry) else None
+            if self._until and entry.envelope.effective > self._until:
+                restatement = None
+            is_moved = any(each and not each.upheld for each in (before, restatement))
+            if is_moved and restatement is not before and not reopened.note_moved(entry):
+                return None
+            found.append(self._take(entry, restatement))
+        return list(filter(None, found))
+
+    def _examine(self, entry: Entry[Decision]) -> Restatement | None:
+        restatement = self._restate(entry)
+        if restatement is None or not restatement.changes:
+            return None
+        upholding = self._upholdings.get(entry.position)
+        if upholding and upholding.event.against == restatement.digest:
+            return replace(restatement, upheld=upholding)
+        return restatement
+
+    def _take(self, entry: Entry[Decision], restatement: Restatement | None) -> Restatement | None:
+        """Notes how the decisions that follow this one are to take it."""
+        if not entry.event.changes_nothing(entry.envelope):
+            self._decided.add(type(entry.event), Change.of(entry))
+        if restatement and not restatement.upheld:
+            self.moved[entry.position] = restatement
+            self._moved.add(type(entry.event), Change.of(entry))
+        return restatement
 
     def _restate(self, entry: Entry[Decision]) -> Restatement | None:
         kind = decision_kinds()[type(entry.event)]
@@ -169,7 +195,13 @@ class Restater:
 
     def _has_changed(self, event: type[Event], entry: Entry[Decision]) -> bool:
         """Whether a decision of that type, earlier in the order, is restated or was recorded after this one."""
-        return event in self._moved_types or self._last_decided[event] > entry.event.basis
+        basis = entry.event.basis
+        if basis < self._decided_after and issubclass(event, Decision):
+            return True
+        if not (self._moved.has(event) or self._decided.has(event, basis)):
+            return False
+        span = decision_kinds()[type(entry.event)].reads(self._facts, entry, event)
+        return self._moved.has_within(event, span) or self._decided.has_within(event, span, basis)
 
     def _causes(
         self, entry: Entry[Decision], kind: DecisionKind[Any, Any], later: dict[int, int], read: dict[int, Entry[Event]]
@@ -218,3 +250,10 @@ def _changes(entry: Entry[Decision], restated: Decision | None, refusal: Refusal
     if restated is entry.event:
         return []
     return differences(entry.event, restated)
+
+
+def _carry(moment: Moment) -> list[dict[str, Any]]:
+    return [carried_restatements.to_json(each) for each in Restater(moment.facts, moment.as_of).restatements()]
+
+
+CARRIED_RESTATEMENTS = Carry(carried_restatements.NAME, _carry)

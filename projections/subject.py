@@ -12,6 +12,7 @@ from clearledger.domain.clock.redating import Redating, with_true_times
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
+from clearledger.projections.carried import Carry
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, Search
 from clearledger.projections.methods import Methods
@@ -226,3 +227,5 @@ class Subject:
     decisions: tuple[DecisionKind[Any, Any], ...]
     views: tuple[View, ...]
     tasks: Callable[[Moment], Iterable[Task]]
+    carries: tuple[Carry, ...] = ()
+    """What it carries forward, if finding its tasks would otherwise read its whole history."""

@@ -3,12 +3,13 @@
 This is also the fixed registry of event types: a stored name is looked up here, and is never imported.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from clearledger.domain.events import Decision, Event
+from clearledger.projections.carried import Carry
 from clearledger.projections.subject import DecisionKind, EventKind, Subject
 from clearledger.projections.view import View
 
@@ -36,6 +37,11 @@ def subject_named(name: str) -> Subject:
 
 def all_subjects() -> list[Subject]:
     return [subject_named(name) for name in NAMES]
+
+
+@cache
+def all_carries() -> Sequence[Carry]:
+    return [carry for subject in all_subjects() for carry in subject.carries]
 
 
 @cache

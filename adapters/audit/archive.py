@@ -13,6 +13,7 @@ from clearledger.adapters.store.indexing import EVENTS_AT_ONCE
 from clearledger.adapters.store.inspection import stored_events
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.store import Store
+from clearledger.commands.carrying import carry_if_due
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
 from clearledger.domain.audit.merkle import Tree
@@ -78,6 +79,7 @@ def restore_log(store: Store, path: Path, progress: Progress, dry_run: bool) -> 
                 for batch in _batches(_sound_events(archive, size, root)):
                     writer.append_stored(batch)
                     progress("Restoring events", writer.log.position, size)
+                carry_if_due(writer, progress, is_a_repair=True)
     done = "can be restored" if dry_run else "restored"
     message = f"{count(size, 'event')} {done}, with the root {root}."
     return Outcome("restore", message, dry_run=dry_run)

@@ -3,13 +3,16 @@
 from clearledger.adapters.audit.findings import require_sound
 from clearledger.adapters.audit.scan import Scan
 from clearledger.adapters.store.application import LedgerApplication
+from clearledger.adapters.store.carried import END
 from clearledger.adapters.store.index_versions import IndexVersions, record_current_versions
 from clearledger.adapters.store.indexing import EVENTS_AT_ONCE, write_index
 from clearledger.adapters.store.layout import Layout
+from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.migrations import migrate
 from clearledger.adapters.store.schema import (
     FORMAT,
     INDEX_NAME,
+    carried_forward,
     event_index,
     event_subjects,
     index_versions,
@@ -19,6 +22,8 @@ from clearledger.adapters.store.schema import (
 )
 from clearledger.adapters.store.store import Store
 from clearledger.adapters.store.tables import Tables
+from clearledger.adapters.store.writer import SqlWriter
+from clearledger.commands.carrying import carry_if_due
 from clearledger.commands.context import Progress
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Code
@@ -37,6 +42,8 @@ def rebuild_ledger(store: Store, progress: Progress, dry_run: bool) -> Outcome:
             with tables.altering(f"Rebuilding {store.name} refills its index and restores its triggers."):
                 _reset_tables(tables, layout)
                 _refill_tables(scan)
+                log = SqlLog(tables.connection, scan.check.last, carried_through=END)
+                carry_if_due(SqlWriter(log), progress, is_a_repair=True)
     verb = "can be" if dry_run else "is"
     message = f"The index of {count(scan.check.last, 'event')} {verb} rebuilt."
     notes = []
@@ -58,7 +65,7 @@ def _reset_tables(tables: Tables, layout: Layout) -> None:
     if merkle_leaves.name in layout.missing_tables:
         tables.create(merkle_leaves)
     tables.require_own(merkle_leaves)
-    for table in (event_index, event_subjects, index_versions, ledger_format):
+    for table in (event_index, event_subjects, index_versions, carried_forward, ledger_format):
         tables.reset(table)
     # Another eventsourcing application that follows the log may keep its own row here, on PostgreSQL.
     tables.repair(LedgerApplication(connection).recorder.tracking_table)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from clearledger.adapters.audit.carried import checked_log
 from clearledger.adapters.audit.findings import UNSOUND, Finding, LogCheck, decision_findings, verdict
 from clearledger.adapters.audit.readings import Readings
 from clearledger.adapters.audit.scan import Scan, stray
@@ -10,6 +11,7 @@ from clearledger.adapters.store.inspection import SideTableCursor
 from clearledger.adapters.store.layout import Layout
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.schema import (
+    carried_forward,
     event_index,
     event_subjects,
     index_versions,
@@ -44,6 +46,8 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
         # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
         log = SqlLog(connection, check.last, stale_kinds=layout.index_versions.stale_kinds(), check_leaves=False)
         if index.exists and subjects.exists:
+            if layout.format not in (None, 1) and carried_forward.name not in layout.missing_tables:
+                log = checked_log(log, progress, findings)
             readings = Readings(log)
             findings += _repair_findings(readings)
             for done, position in enumerate(check.decisions):
@@ -117,8 +121,9 @@ def _derived_findings(scan: Scan, *tables: SideTableCursor) -> Iterator[Finding]
 def _layout_findings(layout: Layout) -> Iterator[Finding]:
     if layout.format is None:
         yield Finding(None, "index", "The ledger has lost its format number.")
-    if index_versions.name in layout.missing_tables:
-        yield Finding(None, "index", f"The table {index_versions.name} is missing.")
+    for table in (index_versions, carried_forward):
+        if table.name in layout.missing_tables:
+            yield Finding(None, "index", f"The table {table.name} is missing.")
     for fault in layout.index_versions.faults:
         yield Finding(None, "index", fault)
 

@@ -1,6 +1,6 @@
 """A dry run, which only reads the ledger and keeps the events that it would append in a scratch database."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,7 +11,7 @@ from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.mapper import encode
 from clearledger.adapters.store.writer import SqlWriter
 from clearledger.domain.events import Entry, Event
-from clearledger.projections.log import E, IndexEntry, Search, T
+from clearledger.projections.log import CarriedForward, E, IndexEntry, Search, T
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,9 @@ class DryRunLog:
         first, second = self._in_order(search)
         return first.index_entries(search) + second.index_entries(search)
 
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        return self.ledger.carried(name, until)
+
     def _in_order(self, search: Search) -> tuple[SqlLog, SqlLog]:
         if search.newest_first:
             return self.added, self.ledger
@@ -86,6 +89,9 @@ class DryRunWriter:
         for entry in entries:
             self._stream_versions[entry.envelope.stream] = entry.envelope.stream_version
         self.log = replace(self.log, added=replace(added, position=entries[-1].position))
+
+    def carry(self, position: int, time: datetime, parts: Mapping[str, Any]) -> None:
+        """A dry run carries nothing forward."""
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, select
 from clearledger.adapters.store.damage import RESTORE, damaged
 from clearledger.adapters.store.index_versions import IndexVersions, read_index_versions
 from clearledger.adapters.store.migrations import table_names_of
-from clearledger.adapters.store.schema import FORMAT, events, index_versions, ledger_format
+from clearledger.adapters.store.schema import FORMAT, carried_forward, events, index_versions, ledger_format
 from clearledger.adapters.store.tables import column_names, has_columns
 from clearledger.domain.access.events import LedgerOpened
 from clearledger.domain.refusal import Code, Refusal
@@ -42,7 +42,7 @@ def read_layout(connection: Connection, ledger_name: str, table_names: list[str]
     """
     present = set(table_names)
     if wary:
-        for table in (ledger_format, index_versions):
+        for table in (ledger_format, index_versions, carried_forward):
             if not has_columns(connection, table):
                 present.discard(table.name)
     format_number = None

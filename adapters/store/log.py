@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from sqlalchemy import Connection, Row, Select, bindparam, func, literal, select
 
+from clearledger.adapters.store.carried import read_carried
 from clearledger.adapters.store.damage import damaged
 from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.index_versions import current_versions
@@ -17,12 +18,14 @@ from clearledger.adapters.store.stored_bytes import read_checked, read_leaves, r
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Entry, Event
-from clearledger.projections.log import E, IndexEntry, Search, T
+from clearledger.projections.log import CarriedForward, E, IndexEntry, Search, T
 
 # This is under every database's limit on the parameters of one statement.
 BATCH = 500
 # How many events are held at once by work that reads through many.
 PAGE = 64
+# A search among this many positions or fewer reads them all, and not the whole history of its kinds.
+SHORT_RANGE = 20_000
 
 _index = event_index.c
 # Each statement is built once, since building one takes longer than running it.
@@ -48,6 +51,8 @@ class SqlLog:
     """The kinds whose subjects an earlier release indexed. They are found by kind, and then read and filtered."""
     check_leaves: bool = True
     """False only if the caller has hashed every event itself, as `verify` does."""
+    carried_through: int = 0
+    """What was carried forward is read only up to this position. Format 1 has none, and `verify` trusts none."""
 
     def often_read_entries(self) -> dict[int, Entry[Event]]:
         """Returns the decoded events that are worth keeping for the next transaction."""
@@ -141,10 +146,16 @@ class SqlLog:
         yield from self._in_pages([row.position for row in self._index_rows(search)])
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
-        rows = self._index_rows(search, _index.kind, _index.effective, _index.known)
+        rows = self._index_rows(search, _index.kind, _index.effective, _index.known, _index.stream)
         return [
-            IndexEntry(position, kind, instant(effective), instant(known)) for position, kind, effective, known in rows
+            IndexEntry(position, kind, instant(effective), instant(known), stream)
+            for position, kind, effective, known, stream in rows
         ]
+
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        if not self.carried_through:
+            return None
+        return read_carried(self.connection, name, min(self.position, self.carried_through), until)
 
     def _read(self, positions: Sequence[int]) -> Iterator[tuple[int, bytes]]:
         if self.check_leaves:
@@ -186,7 +197,14 @@ class SqlLog:
 
     def _index_rows(self, search: Search, *columns: Any) -> list[Row[Any]]:
         """Returns the position and these columns of each event that the search finds, in the search's order."""
-        query = _search_query(search, columns)
+        is_narrowed = search.subjects or search.stream or search.command_id_prefix
+        if search.after and self.position - search.after <= SHORT_RANGE and not is_narrowed:
+            query = _search_query(replace(search, kinds=None), columns)
+            query = query.where(_index.position > search.after, _index.position <= self.position)
+            if search.kinds is not None:
+                query = query.where((_index.kind + "").in_(search.kinds))
+        else:
+            query = _search_query(search, columns)
         stale = self.stale_kinds
         if search.kinds is not None:
             stale = stale.intersection(search.kinds)

@@ -12,6 +12,7 @@ from sqlalchemy import Table
 
 from clearledger.adapters.store.schema import (
     FORMAT,
+    carried_forward,
     event_index,
     event_subjects,
     events,
@@ -40,7 +41,7 @@ def _replace_guards(tables: Tables) -> None:
     tables.drop_format_1_functions()
 
 
-MIGRATIONS = (Migration(to_format=2, new_tables=(index_versions,), apply=_replace_guards),)
+MIGRATIONS = (Migration(to_format=2, new_tables=(index_versions, carried_forward), apply=_replace_guards),)
 
 
 def table_names_of(format_number: int) -> set[str]:

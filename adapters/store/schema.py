@@ -71,6 +71,18 @@ index_versions = Table(
     Column("version", Integer, nullable=False),
 )
 
+# What was outstanding at a position. It is derived too, and `body_at` is the position of the row that holds its body.
+carried_forward = Table(
+    "clearledger_carried_forward",
+    metadata,
+    Column("edition", _Text, primary_key=True),
+    Column("name", _Text, primary_key=True),
+    Column("position", BigInteger, primary_key=True),
+    Column("time", BigInteger, nullable=False),
+    Column("body_at", BigInteger, nullable=False),
+    Column("body", LargeBinary),
+)
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from sqlalchemy import Connection, Engine, LargeBinary, bindparam, cast, func, select
 from sqlalchemy.exc import SQLAlchemyError
 
+from clearledger.adapters.store.carried import END
 from clearledger.adapters.store.damage import DamagedEventError, damaged
 from clearledger.adapters.store.indexing import reindex_stale_kinds
 from clearledger.adapters.store.layout import Layout, is_ledger, read_layout
@@ -110,7 +111,7 @@ class Store(ABC):
             with self._log(tables, layout) as log:
                 self._upgrade(tables, layout, log)
                 tables.set_next_position(log.position + 1)
-                yield SqlWriter(replace(log, stale_kinds=frozenset()))
+                yield SqlWriter(replace(log, stale_kinds=frozenset(), carried_through=END))
 
     @contextmanager
     def examining(self, *, write: bool = False) -> Iterator[tuple[Tables, Layout]]:
@@ -160,6 +161,8 @@ class Store(ABC):
             # The ledger has been replaced by another, or by an earlier copy of itself.
             cache = _EMPTY_CACHE
         log = SqlLog(tables.connection, last or 0, dict(cache.entries), layout.index_versions.stale_kinds())
+        if layout.format != 1:
+            log = replace(log, carried_through=END)
         if log.position > cache.position:
             log.require_known_kinds(cache.position)
         yield log

@@ -1,7 +1,8 @@
 """Appends events, with their leaves and their index rows, in the caller's transaction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,7 @@ from eventsourcing.persistence import Tracking
 from sqlalchemy import Select, Table, bindparam, func, select, update
 
 from clearledger.adapters.store.application import LedgerApplication
+from clearledger.adapters.store.carried import write_carried
 from clearledger.adapters.store.damage import damaged
 from clearledger.adapters.store.decoding import stream_id
 from clearledger.adapters.store.indexing import write_index
@@ -52,6 +54,9 @@ class SqlWriter:
         entries = [entry for entry, _ in events]
         states = [state for _, state in events]
         self._hash_and_index(entries, list(positions), states)
+
+    def carry(self, position: int, time: datetime, parts: Mapping[str, Any]) -> None:
+        write_carried(self.log.connection, position, time, parts)
 
     def _hash_and_index(self, entries: Sequence[Entry[Event]], positions: list[int], states: list[bytes]) -> None:
         if positions != [entry.position for entry in entries]:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Hashable, Sequence
 from clearledger.commands.context import Context
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import BreachMonitored, BreachRecorded, BreachSuperseded, CaseEvent
-from clearledger.projections.calls.cases import cases, free_breach_ids
+from clearledger.domain.events import subject
+from clearledger.projections.calls.cases import breach_entries, free_breach_ids
 from clearledger.projections.calls.views import breach_row
+from clearledger.projections.unsettled import with_pools
 from clearledger.projections.view import Row
 
 
@@ -44,9 +46,8 @@ def replace_breaches(
     context.record(*lapsed, reason=reason or "A later test found otherwise")
     context.record(*new, reason=reason)
     shown = {each.breach: each for each in (*kept.values(), *new) if not isinstance(each, BreachMonitored)}
-    subjects = {subject for each in shown.values() for subject in each.party.pool_subjects}
-    own = cases(context.log, subjects=subjects, monitored=False)
-    return [breach_row(case) for case in own if case.id in shown]
+    own = breach_entries(context.log, subjects=[subject("breach", name) for name in shown])
+    return [breach_row(case) for case in with_pools(context.log, own, None)]
 
 
 def _is_final(case: Case) -> bool:

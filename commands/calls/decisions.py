@@ -108,6 +108,7 @@ def record_call(context: Context, case: Case, due: datetime | None, reason: str 
 class _OnBreach(Command):
     roles = OFFICER
     clause = "609"
+    is_urgent = True
 
     breach: fields.Id
     """The breach's id."""

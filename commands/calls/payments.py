@@ -20,6 +20,7 @@ class Pay(Command):
     name = "call pay"
     roles = RECORD_KEEPERS
     clause = "609"
+    is_urgent = True
     example = "--call C-R-20300118-G1 --amount 250000000 --reference WIRE-0001"
 
     call: fields.Id

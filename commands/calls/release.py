@@ -12,7 +12,7 @@ from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import count, listing
 from clearledger.projections.calls.cases import call_named
 from clearledger.projections.calls.due import release_day
-from clearledger.projections.cases import all_calls
+from clearledger.projections.unsettled import cases_named, ids_with_standing_calls
 
 
 def release_of(call: Call, time: datetime, cancelled: bool = False) -> CallReleased:
@@ -26,7 +26,8 @@ def release_calls(context: Context, by: date, at_sizing: bool = False) -> list[s
     A release takes effect now, or at the start of its day if that is still to come.
     """
     releases = []
-    for call in all_calls(context.log):
+    cases = cases_named(context.log, ids_with_standing_calls(context.log, context.now), None)
+    for call in (call for case in cases for call in case.calls):
         if at_sizing and call.breach.breach_kind != "sufficiency":
             continue
         day = release_day(context.log, call)

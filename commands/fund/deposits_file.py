@@ -16,12 +16,16 @@ from clearledger.projections.fund.balances import deposit_histories
 def _load(loading: Loading) -> None:
     loading.require_members()
     held = {}
-    for entry in loading.facts.log.select(DepositsRecorded):
+    records = list(loading.sheet.records())
+    times = [start_of(record["date"]) for _, record in records]
+    for entry in loading.facts.log.select(
+        DepositsRecorded, since=min(times, default=None), until=max(times, default=None)
+    ):
         for member, amount in entry.event.balances.items():
             held[entry.event.time, member] = {"deposit": amount}
     shown = _balances_shown(loading) if loading.sheet.printed else set()
     by_time: dict[datetime, dict[str, Money]] = defaultdict(dict)
-    for row, record in loading.distinct(loading.sheet.records(), lambda record: (record["date"], record["member"])):
+    for row, record in loading.distinct(records, lambda record: (record["date"], record["member"])):
         time = start_of(record["date"])
         member = record["member"]
         if (member, record["date"], record["deposit"]) in shown:

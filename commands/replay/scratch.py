@@ -12,7 +12,7 @@ from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import E, IndexEntry, Log, Search, T
+from clearledger.projections.log import CarriedForward, E, IndexEntry, Log, Search, T
 
 LONG_AGO = datetime(1970, 1, 2, tzinfo=UTC)
 
@@ -97,6 +97,9 @@ class ScratchLog:
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
         return self.facts.index_entries(self._of_facts(search))
+
+    def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
+        return None
 
     def _of_facts(self, search: Search) -> Search:
         if search.kinds is None or not self.owned.isdisjoint(search.kinds):

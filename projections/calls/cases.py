@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
+from typing import Any, cast
 
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (
-    CALL_EVENTS,
     OFFICERS_EVENTS,
     BreachKind,
     BreachMonitored,
@@ -15,13 +15,14 @@ from clearledger.domain.calls.events import (
     call_id,
 )
 from clearledger.domain.calls.issued import Call
-from clearledger.domain.events import subject
+from clearledger.domain.events import Entry, subject
 from clearledger.domain.members.roster import Members
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.times import day_of
 from clearledger.projections.cases import all_calls, case_entries, read_cases, whole_cases
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
+from clearledger.projections.unsettled import with_pools
 
 
 def cases(
@@ -45,11 +46,13 @@ def cases_at(log: Log, kind: BreachKind, times: Iterable[datetime]) -> list[Case
 
 def find_case(log: Log, breach: str, until: datetime | None = None) -> Case | None:
     """The case comes with the calls on its party, which it needs for those that stand in its pool."""
-    own = case_entries(log, BreachRecorded, BreachMonitored, stream=breach_stream(breach), until=until)
-    if not own:
-        return None
-    calls = case_entries(log, *CALL_EVENTS, subjects=own[0].event.party.pool_subjects, until=until)
-    return next(case for case in whole_cases(log, [*own, *calls], until) if case.id == breach)
+    own = breach_entries(log, stream=breach_stream(breach), until=until)
+    return next(iter(with_pools(log, own, until)), None)
+
+
+def breach_entries(log: Log, **narrowing: Any) -> list[Entry[BreachRecorded]]:
+    """Monitored and void ones too."""
+    return cast("list[Entry[BreachRecorded]]", case_entries(log, BreachRecorded, BreachMonitored, **narrowing))
 
 
 def case_of_breach(log: Log, breach: str) -> Case:

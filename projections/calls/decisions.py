@@ -18,13 +18,15 @@ from clearledger.domain.calls.events import (
 )
 from clearledger.domain.calls.issued import Call
 from clearledger.domain.calls.top_up import amount_to_call, restated_call
-from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.events import Decision, Entry, Event, subject
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
+from clearledger.domain.intraday.snapshots import SnapshotObserved
+from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
-from clearledger.projections.calls.cases import call_named, case_of_breach, cases, party_as_now_known
+from clearledger.projections.calls.cases import call_named, case_of_breach, party_as_now_known
 from clearledger.projections.calls.findings import BreachFinder, has_another_party
 from clearledger.projections.calls.hours import pool_of
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS, CallOn
@@ -60,10 +62,13 @@ from clearledger.projections.subject import (
     by_stream,
 )
 from clearledger.projections.task import command_line
+from clearledger.projections.unsettled import cases_named, ids_in_pool
 
 _Found = BreachRecorded | CallIssued
 CASE_VIEWS = ("breaches", "calls")
 _RESTS_ON = (StressRecorded, *INTRADAY_FACTS, ChargesSet, ChargesChanged, SufficiencyTested)
+_READ_BY_THE_TEST = (StressRecorded, SufficiencyTested)
+_READ_BY_THE_REVIEW = (SnapshotObserved, ValueVerified, ChargesSet, ChargesChanged)
 # Putting one of these back can make a later call too large.
 _POOLED = (CallIssued, CollateralLockedUp, CallReleased)
 
@@ -111,7 +116,20 @@ def _read_by_call(facts: Facts, entry: Entry[CallIssued], event: type[Event]) ->
     key = "breach", entry.event.breach
     if key not in facts.worked_out:
         facts.worked_out[key] = facts.log.select(BreachRecorded, BreachMonitored, stream=entry.event.stream)[0]
-    return read_within_the_day(facts, facts.worked_out[key], event)
+    return _read_by_breach(facts, facts.worked_out[key], event)
+
+
+def _read_by_breach(facts: Facts, entry: Entry[BreachRecorded], event: type[Event]) -> Span:
+    breach = entry.event
+    if event is BreachRecorded:
+        return Span(breach.time, breach.time, [subject("breach", breach.breach)])
+    if event in _READ_BY_THE_TEST and breach.breach_kind != "sufficiency":
+        return Span(tags=())
+    if event in _READ_BY_THE_REVIEW and not breach.observed:
+        return Span(tags=())
+    if event is SufficiencyTested:
+        return Span(breach.time, breach.time)
+    return read_within_the_day(facts, entry, event)
 
 
 def _recompute_breach(finder: BreachFinder, inputs: Inputs, entry: Entry[BreachRecorded]) -> BreachRecorded | None:
@@ -201,7 +219,7 @@ BREACH = DecisionKind[BreachRecorded, BreachFinder](
     methods=BREACH_METHODS,
     rests_on=_RESTS_ON,
     order=lambda entry: _order(entry, entry.event.time, REVIEW_ORDER + 1),
-    reads=read_within_the_day,
+    reads=_read_by_breach,
     next_step=_next_step_on_breach,
     changes=_breach_changes,
     slot=by_stream,
@@ -244,7 +262,9 @@ def _earlier_calls(facts: Facts, entry: Entry[CallIssued], breach: BreachRecorde
     log = facts.log
     pool = pool_of(facts, breach)
     # They count as they are of record, since money moves only when an officer says so.
-    for case in cases(undecorated(log), subjects=party.pool_subjects, monitored=False):
+    recorded = undecorated(log)
+    since = min(breach.time, entry.envelope.known)
+    for case in cases_named(recorded, ids_in_pool(recorded, party, since, None), None):
         other = case.breach.event
         is_pooled = pool and (pool_of(facts, other), other.party.account) == (pool, party.account)
         if not is_pooled and case.id != breach.breach:

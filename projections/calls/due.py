@@ -10,7 +10,6 @@ from clearledger.domain.calls.top_up import is_below_minimum
 from clearledger.domain.fund.size_events import FundSized
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.values.times import end_of
-from clearledger.projections.calls.cases import cases
 from clearledger.projections.calls.findings import breach_holds
 from clearledger.projections.calls.methods import BREACH_METHODS
 from clearledger.projections.calls.views import BREACHES, CALLS
@@ -18,6 +17,7 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
+from clearledger.projections.unsettled import unsettled_cases
 
 
 def release_day(log: Log, call: Call) -> date | None:
@@ -30,7 +30,7 @@ def release_day(log: Log, call: Call) -> date | None:
 
 
 def call_tasks(moment: Moment) -> Iterator[Task]:
-    found = cases(moment.log, moment.as_of, monitored=False)
+    found = unsettled_cases(moment.log, moment.as_of)
     for case in found:
         breach = case.breach.event
         if case.status == "open":

@@ -14,6 +14,7 @@ from clearledger.projections.calls.retraction import CANCEL_THE_CALL, needs_the_
 from clearledger.projections.calls.views import BREACHES, CALLS, DECLINED
 from clearledger.projections.calls.wrong_clock import redate_payment, released_too_soon
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
+from clearledger.projections.unsettled import UNSETTLED_CASES
 
 SUBJECT = Subject(
     events=(
@@ -39,4 +40,5 @@ SUBJECT = Subject(
     decisions=(BREACH, MONITORED_BREACH, CALL),
     views=(BREACHES, CALLS, DECLINED),
     tasks=call_tasks,
+    carries=(UNSETTLED_CASES,),
 )

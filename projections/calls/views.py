@@ -2,23 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import SufficiencyTested
 from clearledger.domain.calls.issued import Call
 from clearledger.domain.events import subject
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import clock_text, day_of
+from clearledger.domain.values.times import clock_text, day_of, end_of, start_of
 from clearledger.domain.working import Step, step
-from clearledger.projections.calls.cases import cases, find_call, find_case
+from clearledger.projections.calls.cases import breach_entries, cases, find_call, find_case
 from clearledger.projections.calls.member_access import GROUP_BREACHES, GROUP_CALLS
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS
 from clearledger.projections.calls.restated import restated_breaches
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
 from clearledger.projections.restater import restated_facts
+from clearledger.projections.unsettled import NAME, unsettled_cases, with_pools
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, attributed, nothing_to_explain, who_decided
+
+# The statuses of a breach that awaits a decision, and of a call that stands. `locked-up` is also a settled breach's.
+_UNSETTLED = ("open", "issued", "paid", "overdue")
+_NOT_ONLY_MONITORED = ("open", "covered", "below-minimum", "called", "locked-up", "protective-measures", "declined")
 
 
 def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Case]:
@@ -29,8 +34,20 @@ def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Cas
         subjects = [subject("account", filters["account"])]
     elif members:
         subjects = [subject("member", member) for member in members]
-    found = cases(moment.log, moment.as_of, subjects, monitored=monitored and "group" not in filters)
+    if "group" in filters or (filters.get("status") in _NOT_ONLY_MONITORED and not moment.restated):
+        monitored = False
+    if filters.get("status") in _UNSETTLED and not moment.restated and moment.log.carried(NAME, moment.as_of):
+        found = unsettled_cases(moment.log, moment.as_of)
+    elif "date" in filters and not moment.restated:
+        found = _cases_of_day(moment, date.fromisoformat(filters["date"]), subjects)
+    else:
+        found = cases(moment.log, moment.as_of, subjects, monitored=monitored)
     return [case for case in found if not members or members.intersection(case.breach.event.party.members)]
+
+
+def _cases_of_day(moment: Moment, day: date, subjects: list[str] | None) -> list[Case]:
+    breaches = breach_entries(moment.log, subjects=subjects, since=start_of(day), until=min(end_of(day), moment.as_of))
+    return with_pools(moment.log, breaches, moment.as_of)
 
 
 def _with_merged(moment: Moment, member: str) -> set[str]:

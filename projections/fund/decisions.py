@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.calendar.holidays import HolidayChanged
@@ -49,6 +49,7 @@ from clearledger.projections.fund.retraction import needs_the_size, releases_by_
 from clearledger.projections.fund.size import size_of
 from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of
 from clearledger.projections.fund.wrong_clock import tested_a_later_month
+from clearledger.projections.in_force import last_taking_effect
 from clearledger.projections.log import Log
 from clearledger.projections.subject import (
     DecisionKind,
@@ -91,9 +92,22 @@ def _read_by_a_test(facts: Facts, entry: Entry[ResizeTested | SufficiencyTested]
     if issubclass(event, CaseEvent):
         # A sufficiency call stands until the month after its own is sized.
         return Span(since=(Month.of(day) - 2).start, until=entry.envelope.known)
+    if event in (FundSized, FundAllocated):
+        return Span(_first_month_read(facts, entry.event), max(entry.envelope.known, entry.envelope.effective))
     if issubclass(event, Decision):
-        return Span()
+        # A change within the month may be decided again at any later time.
+        return Span(since=_first_month_read(facts, entry.event))
     return Span(until=entry.envelope.known)
+
+
+def _first_month_read(facts: Facts, test: ResizeTested | SufficiencyTested) -> datetime | None:
+    """A test reads its own month's fund. The 75% test also reads the allocation that was in force at its place."""
+    if isinstance(test, ResizeTested):
+        return test.month.start
+    if not test.place:
+        return None
+    allocated = last_taking_effect(facts, FundAllocated, test.place.time, test.place.position)
+    return allocated and min(allocated, test.place.month.start)
 
 
 def _recompute_size(size_month: SizeMonth, inputs: Inputs, entry: Entry[FundSized]) -> FundSized:

@@ -1,8 +1,8 @@
 """Each member's deposit against its contribution."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from clearledger.domain.fund.allocation_events import FundAllocated, FundReallocated, Period
 from clearledger.domain.fund.deficits import Balance, deficit, deficit_due, short_since
@@ -12,16 +12,20 @@ from clearledger.domain.values.times import clock_text, day_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import allocation_in_force
-from clearledger.projections.fund.balances import deposit_histories
+from clearledger.projections.fund.balances import deposit_histories, recent_histories
 from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain_contribution, period_at
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.tracing import TracedLog
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
-def _notices(log: Log, until: datetime) -> list[tuple[datetime, Period, int]]:
-    """Lists each period of required contributions, with the time from which members could know it and its position."""
-    decisions = log.select(FundAllocated, FundReallocated, until=until)
+def _notices(log: Log, since: datetime | None, until: datetime) -> list[tuple[datetime, Period, int]]:
+    """Lists each period of required contributions, with the time from which members could know it and its position.
+
+    Those before the one that stood at `since` may be left out.
+    """
+    decisions = log.select(FundAllocated, FundReallocated, since=_start_of_notices(log, since), until=until)
     times = {max(period.since, entry.envelope.known) for entry in decisions for period in entry.event.periods}
     notices = []
     for time in sorted(time for time in times if time <= until):
@@ -29,6 +33,14 @@ def _notices(log: Log, until: datetime) -> list[tuple[datetime, Period, int]]:
         if told:
             notices.append((time, told.event.period_at(time), told.position))
     return notices
+
+
+def _start_of_notices(log: Log, since: datetime | None) -> datetime | None:
+    """The start of the month whose allocation members had then been told of."""
+    if since is None or {FundAllocated.kind, FundReallocated.kind} & log.retractions.kinds:
+        return None
+    told = log.at(log.position_known_by(since)).latest(FundAllocated, until=since)
+    return told.envelope.effective if told else None
 
 
 @dataclass(frozen=True)
@@ -56,41 +68,64 @@ class DepositStatus:
         return "overdue" if self.overdue else "short"
 
 
-def positions(facts: Facts, period: Period, time: datetime) -> Iterator[DepositStatus]:
-    deposits = deposit_histories(facts.log, time)
-    notices = _notices(facts.log, time) if deposits else []
-    for member in sorted({*period.contributions, *deposits}):
-        required = period.contributions.get(member, Money.ZERO)
-        history = deposits.get(member, [])
-        if not history:
-            yield DepositStatus(member, required, None, None, None, Money.ZERO)
+def positions(
+    facts: Facts, period: Period, time: datetime, members: Collection[str] | None = None
+) -> Iterator[DepositStatus]:
+    """Without `members`, it reads every deposit that was ever recorded."""
+    log = facts.log
+    if members is None:
+        deposits = deposit_histories(log, time)
+        members = {*period.contributions, *deposits}
+    else:
+        deposits = recent_histories(log, members, time, time)
+    required = {member: period.contributions.get(member, Money.ZERO) for member in members}
+    short = [member for member in deposits if deficit(required[member], deposits[member][-1].amount)]
+    shortages = _shortages(log, short, time)
+    for member in sorted({*period.contributions, *deposits}.intersection(members)):
+        if member not in deposits:
+            yield DepositStatus(member, required[member], None, None, None, Money.ZERO)
             continue
-        balance = history[-1]
-        short = deficit(required, balance.amount)
-        if not short:
-            yield DepositStatus(member, required, balance, None, None, Money.ZERO)
-            continue
-        notified = [Balance(at, each.contributions.get(member, Money.ZERO), position) for at, each, position in notices]
+        balance = deposits[member][-1]
         parts = []
-        for start, owed in short_since(notified, history):
+        for start, owed in shortages.get(member, ()):
             rule = facts.rules.on(AllocationRule, day_of(start))
             parts.append((start, deficit_due(start, facts.settlement, rule), owed))
         past_due = max((owed for _, due, owed in parts if due < time), default=Money.ZERO)
         since = due = None
         if parts:
             since, due, _ = parts[0]
-        yield DepositStatus(member, required, balance, since, due, min(short, past_due))
+        overdue = min(deficit(required[member], balance.amount), past_due)
+        yield DepositStatus(member, required[member], balance, since, due, overdue)
 
 
-def _positions(moment: Moment) -> list[DepositStatus]:
+def _shortages(log: Log, members: list[str], time: datetime) -> dict[str, list[tuple[datetime, Money]]]:
+    """Dates each member's deficit, looking back only until a time at which the member was not short."""
+    found = {}
+    for since in (time - timedelta(days=5), time - timedelta(days=60), None):
+        if not members:
+            break
+        notices = _notices(log, since, time)
+        deposits = recent_histories(log, members, since, time) if since else deposit_histories(log, time)
+        for member in members:
+            notified = [Balance(at, told.contributions.get(member, Money.ZERO), by) for at, told, by in notices]
+            found[member] = short_since(notified, deposits[member])
+        members = [member for member in members if since and found[member] and found[member][0][0] <= since]
+    return found
+
+
+def _positions(moment: Moment, member: str | None) -> list[DepositStatus]:
     found = period_at(moment)
     if not found:
         return []
-    return list(positions(moment.facts, found[1], moment.as_of))
+    members: Collection[str] | None = [member] if member else {*moment.facts.members.rows, *found[1].contributions}
+    if isinstance(moment.log, TracedLog):
+        # A trace names every deposit between two times as a cause, and not only the last.
+        members = None
+    return list(positions(moment.facts, found[1], moment.as_of, members))
 
 
-def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
-    for each in _positions(moment):
+def _rows(moment: Moment, filters: Filters) -> Iterator[Row]:
+    for each in _positions(moment, filters.get("member")):
         yield {
             "member": each.member,
             "contribution": each.required.dollars,
@@ -104,7 +139,7 @@ def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
 
 
 def _explain(moment: Moment, member: str) -> Step:
-    found = {each.member: each for each in _positions(moment)}
+    found = {each.member: each for each in _positions(moment, None)}
     decision = allocation_in_force(moment.log, moment.as_of)
     if not decision or member not in found:
         raise nothing_to_explain(moment, "deposits", member, found)

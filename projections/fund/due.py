@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from clearledger.domain.calls.events import SufficiencyTested
-from clearledger.domain.events import Entry, subject
+from clearledger.domain.events import Decision, Entry, subject
 from clearledger.domain.fund.allocation_events import Allocation, FundAllocated
 from clearledger.domain.fund.rules import SizingRule
 from clearledger.domain.fund.size import FundSize
@@ -11,7 +11,7 @@ from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
 from clearledger.domain.fund.sizing import decrease_floor, liquidity_floor
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import Month, end_of
+from clearledger.domain.values.times import Month, day_of, end_of
 from clearledger.domain.working import step
 from clearledger.projections.fund.allocation import allocation_in_force, allocation_of, hold_on
 from clearledger.projections.fund.deposits import DEPOSITS, positions
@@ -19,6 +19,7 @@ from clearledger.projections.fund.resizing import Resizer, last_resize_test, may
 from clearledger.projections.fund.size import size_in_force, temporary_increases
 from clearledger.projections.fund.size_views import INCREASES
 from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of, standing_test, still_holds
+from clearledger.projections.log import Search
 from clearledger.projections.moment import Moment
 from clearledger.projections.task import Task, command_line
 
@@ -38,7 +39,8 @@ def fund_tasks(moment: Moment) -> Iterator[Task]:
     allocation = allocation_in_force(moment.log, moment.as_of)
     if allocation:
         yield from _joiners(moment, allocation.event)
-        for each in positions(moment.facts, allocation.event.period_at(moment.as_of), moment.as_of):
+        period = allocation.event.period_at(moment.as_of)
+        for each in positions(moment.facts, period, moment.as_of, period.contributions):
             if each.deficit:
                 deposit = command_line("fund deposit", member=each.member, amount=each.required.dollars)
                 what = f"The deposit of {each.member} is short"
@@ -65,8 +67,11 @@ def _months(moment: Moment, size: FundSize | None) -> Iterator[Task]:
         due = end_of(moment.facts.trading.first_of(which))
         return Task(kind, str(which), what, command_line(command, month=which), due)
 
-    allocated = {entry.event.month for entry in log.select(FundAllocated, until=moment.as_of)}
-    for sized in sorted({entry.event.month for entry in log.select(FundSized, until=moment.as_of)} - allocated):
+    def months_of(event: type[Decision]) -> set[Month]:
+        rows = log.index_entries(Search([event.kind], effective_until=moment.as_of))
+        return {Month.of(day_of(row.effective)) for row in rows}
+
+    for sized in sorted(months_of(FundSized) - months_of(FundAllocated)):
         yield task("not-allocated", sized, "The month is sized but not allocated", "fund allocate")
     if size and size.month + 1 < month:
         skipped = f"No month from {size.month + 1} through {month - 1} was sized"

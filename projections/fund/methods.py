@@ -16,7 +16,7 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, end_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
-from clearledger.projections.fund.balances import deposit_histories
+from clearledger.projections.fund.balances import recent_histories
 from clearledger.projections.fund.resizing import Resizer
 from clearledger.projections.fund.size import require_size_in_force, size_in_force, size_month
 from clearledger.projections.fund.sufficiency import SufficiencyTester
@@ -34,7 +34,8 @@ class TesterOnTheStressDatesFund(SufficiencyTester):
         time = now if current and current.month == size.month else end_of(self.day)
         allocation = allocation_in_force(log, time)
         required = allocation.event.period_at(time).contributions if allocation else {}
-        return self.against(size.at(time).amount, total_deficit(required, deposit_histories(log, time)), None)
+        deficits = total_deficit(required, recent_histories(log, required, time, time))
+        return self.against(size.at(time).amount, deficits, None)
 
 
 class AllocatorThatChargesLeavers(Allocator):

@@ -28,6 +28,8 @@ from clearledger.projections.cases import whole_cases
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.size import size_month, sufficiency_on
 from clearledger.projections.log import Log
+from clearledger.projections.log_decorator import undecorated
+from clearledger.projections.unsettled import ids_with_standing_calls
 
 
 @dataclass
@@ -82,14 +84,19 @@ class Resizer:
     def _calls(self) -> list[Call]:
         """The calls that stood at the test's place, as they have since been repaired."""
         log = self.facts.log
-        called = {subject("breach", entry.event.breach) for entry in log.select(CallIssued, CollateralLockedUp)}
+        called = {
+            subject("breach", each) for each in ids_with_standing_calls(undecorated(log), self.time, self.position)
+        }
         earlier = [entry for entry in log.select(*CASE_EVENTS, subjects=called) if entry.position <= self.position]
         cases = in_time_order(fold_cases(earlier).values())
         calls = [call for case in cases for call in case.calls if call.stands_at(self.time)]
         decisions = log.retracted(CallIssued, CollateralLockedUp, CallDeclined, ProtectionRecommended)
         wrong = [each.entry for each in decisions if each.entry.position <= self.position < each.by.position]
+        # Only calls on groups are netted.
+        wrong = [entry for entry in wrong if entry.event.party.group]
         if wrong:
-            whole = whole_cases(log, [*wrong, *log.select(CallIssued, CollateralLockedUp)])
+            groups = [entry.event.party.subject for entry in wrong]
+            whole = whole_cases(log, [*wrong, *log.select(CallIssued, CollateralLockedUp, subjects=groups)])
             replacements = replacement_calls(whole, [entry.event for entry in wrong], self.position)
             month = Month.of(day_of(self.time))
             calls += [

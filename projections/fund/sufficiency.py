@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 
 from clearledger.domain.calls.amounts import sufficiency_breaches
 from clearledger.domain.calls.events import Place, SufficiencyTested
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import DepositsRecorded
-from clearledger.domain.fund.deficits import balance_histories, total_deficit
-from clearledger.domain.members.events import MemberMerged
+from clearledger.domain.fund.deficits import total_deficit
 from clearledger.domain.values.money import Money
 from clearledger.domain.working import Figure, figure
 from clearledger.projections.facts import Facts
 from clearledger.projections.fund.allocation import Allocator, allocation_in_force, allocation_of
+from clearledger.projections.fund.balances import recent_histories
 from clearledger.projections.fund.size import require_size_in_force, size_of, sufficiency_on
 from clearledger.projections.log import Log
 
@@ -63,11 +63,11 @@ class SufficiencyTester:
 
     def _deficits(self, place: Place, fund: Money) -> Money:
         log = self.facts.log
-        deposits = [entry for entry in log.select(DepositsRecorded, until=place.time) if _was_held_at(place, entry)]
-        if not deposits:
+        if not log.latest(DepositsRecorded, until=place.time):
             return Money.ZERO
-        histories = balance_histories(deposits, log.select(MemberMerged, until=place.time))
-        return total_deficit(self._contributions(place, fund), histories)
+        required = self._contributions(place, fund)
+        histories = recent_histories(log, required, place.time, place.time, partial(_was_held_at, place))
+        return total_deficit(required, histories)
 
     def _contributions(self, place: Place, fund: Money) -> Mapping[str, Money]:
         """Those of the month that was allocated at the place, as that month has since been repaired."""

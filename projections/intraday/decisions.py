@@ -29,6 +29,7 @@ from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.domain.working import Step, step
 from clearledger.projections.cases import breaches_found_by
 from clearledger.projections.facts import Facts
+from clearledger.projections.in_force import last_taking_effect
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.methods import CHARGE_METHODS, REVIEW_METHODS, charger_for
 from clearledger.projections.intraday.retraction import chain_behind_the_change
@@ -139,6 +140,8 @@ def read_within_the_day(facts: Facts, entry: Entry[Decision], event: type[Event]
     if event is DayExclusion:
         # It moves a day's breaches only through the month's charges.
         return Span(tags=())
+    if event in (ChargesSet, ChargesChanged):
+        return Span(last_taking_effect(facts, ChargesSet, until), until)
     return Span(until=until)
 
 

@@ -10,8 +10,10 @@ from clearledger.domain.intraday.overrides import ThresholdsReviewed
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
+from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.times import Month, day_of, end_of, start_of
 from clearledger.domain.values.wording import count
+from clearledger.projections.carried import Carry, events_since, retractions_since
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.overrides import OVERRIDES, overrides
 from clearledger.projections.log import IndexEntry, Search
@@ -20,6 +22,7 @@ from clearledger.projections.task import Task, command_line
 
 # How long before it falls due the annual review is listed.
 REVIEW_NOTICE = timedelta(days=30)
+_BEAR_ON_REVIEWS = (SnapshotObserved, ValueVerified, DayReviewed, ChargesSet, ChargesChanged, RuleAdopted)
 
 
 def is_charged(facts: Facts, month: Month) -> bool:
@@ -58,6 +61,28 @@ def unreviewed_days(facts: Facts, first: date, until: datetime) -> list[date]:
     return sorted(day for day in values if day not in reviews or not is_seen(day, reviews[day]))
 
 
+def _all_unreviewed_days(moment: Moment) -> list[date]:
+    """Since the first charges. A day before any change since the last carrying forward is as it was then."""
+    log = moment.log
+    charged = log.index_entries(Search([ChargesSet.kind]))
+    if not charged:
+        return []
+    first = day_of(min(mark.effective for mark in charged))
+    carried = log.carried(UNREVIEWED_DAYS.name, moment.as_of)
+    if not carried:
+        return unreviewed_days(moment.facts, first, moment.as_of)
+    kinds = [kind.kind for kind in _BEAR_ON_REVIEWS]
+    changes = [mark.effective for mark in events_since(log, carried, _BEAR_ON_REVIEWS, end_of(moment.day))]
+    changes += [each.dated for each in retractions_since(log, carried) if each.of_kind in kinds]
+    # The wait for a noon value may run past midnight.
+    recent = max(first, day_of(min([carried.time - timedelta(days=1), *changes])))
+    settled = [day for day in map(date.fromisoformat, carried.value) if first <= day < recent]
+    return settled + unreviewed_days(moment.facts, recent, moment.as_of)
+
+
+UNREVIEWED_DAYS = Carry("unreviewed days", lambda moment: [str(day) for day in _all_unreviewed_days(moment)])
+
+
 def intraday_tasks(moment: Moment) -> Iterator[Task]:
     month = Month.of(moment.day)
     charges = moment.log.latest(ChargesSet, until=moment.as_of)
@@ -81,9 +106,7 @@ def intraday_tasks(moment: Moment) -> Iterator[Task]:
 
 def _reviews(moment: Moment) -> Iterator[Task]:
     log = moment.log
-    first = min(mark.effective for mark in log.index_entries(Search([ChargesSet.kind])))
-    unreviewed = unreviewed_days(moment.facts, day_of(first), moment.as_of)
-    waiting = [day for day in unreviewed if day in moment.facts.trading]
+    waiting = [day for day in _all_unreviewed_days(moment) if day in moment.facts.trading]
     if waiting:
         what = f"Snapshots of {count(len(waiting), 'day')} are not reviewed"
         command = command_line("intraday review", date=waiting[0])

@@ -16,7 +16,7 @@ from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charge_views import CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE
 from clearledger.projections.intraday.decisions import CHARGING, INTRADAY_VIEWS, RECHARGING, REVIEWING
-from clearledger.projections.intraday.due import intraday_tasks
+from clearledger.projections.intraday.due import UNREVIEWED_DAYS, intraday_tasks
 from clearledger.projections.intraday.observation_views import MONITORING, OBSERVATIONS, VERIFICATIONS
 from clearledger.projections.intraday.overrides import OVERRIDE_EVENTS, OVERRIDES
 from clearledger.projections.intraday.peaks import PEAKS
@@ -76,4 +76,5 @@ SUBJECT = Subject(
     decisions=(CHARGING, RECHARGING, REVIEWING),
     views=(CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE, OBSERVATIONS, MONITORING, PEAKS, VERIFICATIONS, OVERRIDES),
     tasks=intraday_tasks,
+    carries=(UNREVIEWED_DAYS,),
 )

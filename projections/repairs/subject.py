@@ -2,6 +2,7 @@
 
 from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted, RetractionRequested
 from clearledger.projections.repairs.due import repair_tasks
+from clearledger.projections.restater import CARRIED_RESTATEMENTS
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
 
 SUBJECT = Subject(
@@ -17,4 +18,5 @@ SUBJECT = Subject(
     decisions=(),
     views=(),
     tasks=repair_tasks,
+    carries=(CARRIED_RESTATEMENTS,),
 )

@@ -6,11 +6,11 @@ from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.values.money import Money
 from clearledger.domain.working import Figure, Step, figure, step
 from clearledger.projections.calls.views import parts_now
-from clearledger.projections.cases import all_calls
 from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain_contribution, period_at
 from clearledger.projections.intraday.charge_views import account_label, charge_rows
 from clearledger.projections.members.views import add_on_of
 from clearledger.projections.moment import Moment
+from clearledger.projections.unsettled import standing_calls
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 PARTS = {
@@ -44,10 +44,9 @@ def _items(moment: Moment, filters: Filters) -> Iterator[tuple[str, str, Figure]
             add_on = add_on_of(moment.facts, each, moment.day)
             if add_on:
                 yield each.member, "add_on", add_on
-    for call in all_calls(moment.log, moment.as_of):
-        if call.stands_at(moment.as_of):
-            for member, part in parts_now(moment.facts, call, moment.as_of).items():
-                yield member, "calls", figure(call.id, part, positions=[call.position])
+    for call in standing_calls(moment.log, moment.as_of):
+        for member, part in parts_now(moment.facts, call, moment.as_of).items():
+            yield member, "calls", figure(call.id, part, positions=[call.position])
 
 
 def _requirements(moment: Moment, filters: Filters) -> dict[str, dict[str, list[Figure]]]:

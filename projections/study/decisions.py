@@ -10,7 +10,7 @@ from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.figures import difference
 from clearledger.projections.log import Log
-from clearledger.projections.restater import standing_decisions
+from clearledger.projections.standing_decisions import standing_decisions
 from clearledger.projections.study.effects import PAIR, Calls, Effects, LeftOut
 from clearledger.projections.subject import Figures, Inputs
 from clearledger.projections.subjects import decision_kinds
