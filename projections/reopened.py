@@ -32,7 +32,8 @@ class Reopened:
         self._kinds = [event.kind for event in events]
         kinds = [decision_kinds()[event] for event in events]
         self._rested_on = {event for kind in kinds for event in (*kind.rests_on, *kind.rests_on_record)}
-        self._in_stream = cache(lambda stream: log.select(*events, stream=stream))
+        restated = [event for event, kind in decision_kinds().items() if kind.rests_on]
+        self._in_stream = cache(lambda stream: log.select(*restated, stream=stream))
         self._standing_in = cache(lambda stream: {e.position for e in standing_decisions(log, until, events, stream)})
         self._reopened: dict[int, Entry[Decision]] = {}
         self._new_decisions: dict[int, Change] = {}
@@ -129,10 +130,10 @@ class Reopened:
         change = self._reopen_stream(event.stream, entry.envelope.effective, entry.position)
         self._reopen_the_one_before(entry)
         self._since = min(self._since, change.first)
-        if type(event) in decision_kinds()[type(event)].rests_on or not self._is_taken_as_recorded(type(event)):
-            self._new_decisions[entry.position] = change
-        else:
+        if self._is_taken_as_recorded(type(event)):
             self._note(type(event), change)
+        else:
+            self._new_decisions[entry.position] = change
 
     def _is_taken_as_recorded(self, event: type[Event]) -> bool:
         """An officer's act can bear on an earlier decision, as a call that replaces a retracted one does."""
@@ -166,4 +167,4 @@ class Reopened:
                 self._reopen(self._in_stream(before.event.stream))
 
     def _reopen(self, entries: Iterable[Entry[Decision]]) -> None:
-        self._reopened |= {entry.position: entry for entry in entries}
+        self._reopened |= {entry.position: entry for entry in entries if type(entry.event) in self._events}

@@ -4,7 +4,6 @@ import json
 import zlib
 from collections.abc import Mapping
 from datetime import datetime
-from functools import cache
 from hashlib import sha256
 from typing import Any
 
@@ -35,7 +34,6 @@ _LAST = (
 _INSERT = carried_forward.insert()
 
 
-@cache
 def edition() -> str:
     """Names this release's calculations. What another edition carried forward is never read."""
     parts = REVISION, sorted(current_methods().items()), [carry.name for carry in all_carries()]

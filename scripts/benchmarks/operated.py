@@ -150,11 +150,15 @@ class Operator:
             self.correct_a_margin(market.days_of(month - 1)[5])
 
     def take_back(self, kind: str, reason: str) -> None:
-        """Retracts the day's last entry of a kind, and deals with the breach or call that this leaves."""
+        """Retracts the day's last entry of a kind."""
         rows = self.ledger.history(kind=kind, since=self.now.date()).rows
         if not rows:
             return
         self.run("retract", position=rows[-1]["position"], reason=reason)
+        self.clear_up()
+
+    def clear_up(self) -> None:
+        """Deals with the breaches and calls that a repair has left."""
         for task in self.ledger.show("due", as_of=self.now).rows:
             if task["kind"] == "open-breach":
                 self.run("call decline", breach=task["subject"], reason="The positions have been closed")
@@ -176,6 +180,7 @@ class Operator:
                     self.run("uphold", position=row["subject"], reason="The difference is too small to matter")
                     break
         self.run("redecide", reason="After the correction")
+        self.clear_up()
 
 
 def ledger_file(folder: Path, accounts: int, months: int) -> Path:
