@@ -1,11 +1,11 @@
 """Finds the breaches that may await a decision and the calls that may stand, without reading those that are settled."""
 
-from collections.abc import Iterable
-from datetime import datetime
+from collections.abc import Collection, Iterable, Iterator
+from datetime import datetime, timedelta
+from typing import cast
 
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import (
-    CALL_EVENTS,
     OFFICERS_EVENTS,
     BreachRecorded,
     BreachSuperseded,
@@ -14,6 +14,7 @@ from clearledger.domain.calls.events import (
     CaseEvent,
     CollateralLockedUp,
     Party,
+    breach_of_stream,
 )
 from clearledger.domain.calls.issued import Call
 from clearledger.domain.events import Entry, subject
@@ -25,6 +26,9 @@ from clearledger.projections.moment import Moment
 NAME = "cases"
 _KINDS: tuple[type[CaseEvent], ...] = (BreachRecorded, BreachSuperseded, *OFFICERS_EVENTS)
 _NAMES = {kind.kind for kind in _KINDS}
+_CALLS = (CallIssued, CollateralLockedUp)
+# An account's breaches pool by the day or by the night, and a night can span a closure of the markets.
+LONGEST_ACCOUNT_POOL = timedelta(days=14)
 
 
 def ids_of(entries: Iterable[Entry[CaseEvent]]) -> set[str]:
@@ -36,32 +40,25 @@ def cases_named(log: Log, ids: Iterable[str], until: datetime | None) -> list[Ca
     return read_cases(log, until, {subject("breach", each) for each in ids})
 
 
-def _changed_since(log: Log, carried: CarriedForward, until: datetime | None) -> list[tuple[CaseEvent, bool]]:
-    """The events that it does not cover, each with whether it was retracted or put back."""
-    changed = [(row.position, False) for row in events_since(log, carried, _KINDS, until)]
+def _retracted_since(log: Log, carried: CarriedForward, until: datetime | None) -> Iterator[CaseEvent]:
+    """The events of cases that have been retracted or put back."""
     for retraction in retractions_since(log, carried):
         if retraction.of_kind in _NAMES and retraction.dated <= (until or retraction.dated):
-            changed.append((retraction.position, True))
-    events = [(log.entry(position).event, is_retracted) for position, is_retracted in changed]
-    return [(event, is_retracted) for event, is_retracted in events if isinstance(event, CaseEvent)]
+            yield cast("CaseEvent", log.entry(retraction.position).event)
 
 
 def ids_with_standing_calls(log: Log, time: datetime | None, position: int | None = None) -> set[str]:
-    """Includes every breach with a call that stands at that time or later, going by the log up to that position.
+    """Includes every breach with a call that stands at that time, going by the log up to that position.
 
     It also includes each breach of which an event has been retracted after that position.
     """
-    carried = log.at(position or log.position).carried(NAME, time)
+    then = log.at(position or log.position)
+    carried = then.carried(NAME, time)
     if not carried:
-        return ids_of(case_entries(log, CallIssued, CollateralLockedUp))
-    ids = set(carried.value["called"])
-    for row in events_since(log.at(position or log.position), carried, (CallIssued, CollateralLockedUp), None):
-        ids |= ids_of(case_entries(log, CallIssued, CollateralLockedUp, stream=row.stream))
-    for retraction in retractions_since(log, carried):
-        event = log.entry(retraction.position).event if retraction.of_kind in _NAMES else None
-        if isinstance(event, CaseEvent):
-            ids.add(event.breach)
-    return ids
+        return ids_of(case_entries(log, *_CALLS, until=time))
+    issued = events_since(then, carried, _CALLS, time)
+    ids = {*carried.value["called"], *(breach_of_stream(row.stream) for row in issued)}
+    return ids | {event.breach for event in _retracted_since(log, carried, time)}
 
 
 def standing_calls(log: Log, time: datetime) -> list[Call]:
@@ -69,33 +66,29 @@ def standing_calls(log: Log, time: datetime) -> list[Call]:
     return [call for case in cases for call in case.calls if call.stands_at(time)]
 
 
-def ids_in_pool(log: Log, party: Party, since: datetime, until: datetime | None) -> set[str]:
-    """Includes every breach with a call that can count towards this party's breach of that time."""
-    tags = party.pool_subjects
-    if party.account or not log.carried(NAME, until):
-        return ids_of(case_entries(log, *CALL_EVENTS, subjects=tags, until=until))
-    # A group's members have a long history of calls, and one that was released before the breach counts for nothing.
-    released = case_entries(log, CallReleased, subjects=tags, since=since, until=until)
-    void = log.retracted(CallIssued, CollateralLockedUp, subjects=tags, until=until)
-    return ids_of([*released, *(each.entry for each in void)]) | ids_with_standing_calls(log, until)
+def ids_in_pool(log: Log, parties: Collection[Party], since: datetime, until: datetime | None) -> set[str]:
+    """Includes every breach with a call that can count towards one against these parties, of that time or later."""
+    accounts = {party.subject for party in parties if party.account}
+    members = {tag for party in parties if not party.account for tag in party.pool_subjects}
+    if not log.carried(NAME, until):
+        return ids_of(case_entries(log, *_CALLS, subjects=accounts | members, until=until))
+    ids = ids_of(case_entries(log, *_CALLS, subjects=accounts, since=since - LONGEST_ACCOUNT_POOL, until=until))
+    if not members:
+        return ids
+    # A call on a group that was released before the breach counts for nothing.
+    released = case_entries(log, CallReleased, subjects=members, since=since, until=until)
+    void = [each.entry for each in log.retracted(*_CALLS, subjects=members, until=until)]
+    return ids | ids_of([*released, *void]) | ids_with_standing_calls(log, until)
 
 
-def with_pools(log: Log, breaches: Iterable[Entry[BreachRecorded]], until: datetime | None) -> list[Case]:
+def with_pools(log: Log, breaches: Collection[Entry[BreachRecorded]], until: datetime | None) -> list[Case]:
     """The cases of these breaches, each with the calls that count towards it."""
-    wanted = set()
-    accounts = set()
-    groups: dict[Party, datetime] = {}
-    for entry in breaches:
-        breach = entry.event
-        wanted.add(breach.breach)
-        if breach.party.account:
-            accounts.add(breach.party.subject)
-        else:
-            groups[breach.party] = min(breach.time, entry.envelope.known, groups.get(breach.party, breach.time))
-    ids = wanted | ids_of(case_entries(log, CallIssued, CollateralLockedUp, subjects=accounts, until=until))
-    for party, since in groups.items():
-        ids |= ids_in_pool(log, party, since, until)
-    return [case for case in cases_named(log, ids, until) if case.id in wanted]
+    if not breaches:
+        return []
+    wanted = ids_of(breaches)
+    since = min(min(entry.event.time, entry.envelope.known) for entry in breaches)
+    pooled = ids_in_pool(log, [entry.event.party for entry in breaches], since, until)
+    return [case for case in cases_named(log, wanted | pooled, until) if case.id in wanted]
 
 
 def unsettled_cases(log: Log, time: datetime) -> list[Case]:
@@ -103,16 +96,25 @@ def unsettled_cases(log: Log, time: datetime) -> list[Case]:
     carried = log.carried(NAME, time)
     if not carried:
         return cases_named(log, ids_of(case_entries(log, BreachRecorded, *OFFICERS_EVENTS, until=time)), time)
-    ids = {*carried.value["open"], *carried.value["called"]}
-    for event, is_retracted in _changed_since(log, carried, time):
-        ids.add(event.breach)
-        # Without this call, a breach that it covered may be open again.
-        is_release = isinstance(event, CallReleased)
-        if event.party.account and (is_retracted or (isinstance(event, CallReleased) and event.cancelled)):
-            ids |= ids_of(log.select(BreachRecorded, subjects=event.party.pool_subjects, until=time))
-        elif not event.party.account and (is_retracted or is_release):
-            ids.update(carried.value["covered"])
-    return with_pools(log, (case.breach for case in cases_named(log, ids, time)), time)
+    recorded = events_since(log, carried, _KINDS, time)
+    ids = {*carried.value["open"], *carried.value["called"], *(breach_of_stream(row.stream) for row in recorded)}
+    retracted = list(_retracted_since(log, carried, time))
+    ids.update(event.breach for event in retracted)
+    cases = cases_named(log, ids, time)
+    calls = [call for case in cases for call in case.calls]
+    withdrawn = [event.party for event in retracted] + [call.breach.party for call in calls if call.withdrawal]
+    breaches = [case.breach for case in cases]
+    # Without a call that has been withdrawn, a breach that it covered may be open again.
+    breaches += log.select(BreachRecorded, subjects=[each.subject for each in withdrawn if each.account], until=time)
+    if any(party.group for party in withdrawn):
+        covered = [subject("breach", each) for each in carried.value["covered"]]
+        breaches += log.select(BreachRecorded, subjects=covered, until=time)
+    # Once it is released, a call on one month's fund no longer covers a breach of a later month.
+    months = [call.issued.event.fund_month for call in calls if call.release and call.issued.event.fund_month]
+    if months:
+        later = log.select(BreachRecorded, since=(min(months) + 1).start, until=time)
+        breaches += [entry for entry in later if entry.event.party.group]
+    return with_pools(log, breaches, time)
 
 
 def _carry(moment: Moment) -> dict[str, list[str]]:

@@ -167,7 +167,7 @@ class SqlLog:
             yield from self.entries(positions[start : start + PAGE])
 
     def _positions_by_kind(self, kinds: tuple[str, ...], bounds: dict[str, object]) -> list[int]:
-        found = self.connection.scalars(_kind_query(kinds, tuple(bounds)), bounds)
+        found = self.connection.scalars(_kind_query(kinds, tuple(bounds)), bounds).all()
         return [position for position in found if position <= self.position]
 
     def _positions_by_subject(
@@ -220,7 +220,7 @@ class SqlLog:
 
     def _rows_in_range(self, query: Select[Any], search: Search) -> list[Row[Any]]:
         # The range is applied here, since in SQL it would tempt the planner away from a better index.
-        return [row for row in self.connection.execute(query) if search.after < row[0] <= self.position]
+        return [row for row in self.connection.execute(query).all() if search.after < row[0] <= self.position]
 
 
 def _decode_at(position: int, state: bytes) -> Entry[Event]:

@@ -34,6 +34,10 @@ def breach_stream(breach: str) -> str:
     return f"breach/{breach}"
 
 
+def breach_of_stream(stream: str) -> str:
+    return stream.removeprefix(breach_stream(""))
+
+
 def call_id(breach: str, number: int = 1) -> str:
     """A call is named after its breach. Further calls on one breach are numbered from 2."""
     return f"C-{breach}" if number == 1 else f"C-{breach}-{number}"

@@ -28,6 +28,11 @@ class Ownership:
     def changes_by(self, day: date) -> int:
         return sum(each <= day for each in self._dates)
 
+    def may_have_moved(self, accounts: dict[str, Account]) -> list[Account]:
+        """Those that have been transferred, or whose member has merged."""
+        merged = self._members.mergers
+        return [each for name, each in accounts.items() if each.member in merged or name in self.transfers]
+
     def holder(self, account: Account, day: date) -> str:
         """The member that it had last been given to by the day."""
         so_far = [transfer for transfer in self.transfers.get(account.account, ()) if transfer.effective <= day]
@@ -73,7 +78,7 @@ class Accounts:
             return self
         if changes not in self._by_changes:
             moved: dict[str, list[Account]] = defaultdict(list)
-            for account in self.by_id.values():
+            for account in self._ownership.may_have_moved(self.by_id):
                 owner = self._ownership.owner(account, day)
                 if owner != account.member:
                     moved[owner].append(account.model_copy(update={"member": owner}))

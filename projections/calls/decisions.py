@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
+from typing import cast
 
 from clearledger.domain.access.roles import FRM
 from clearledger.domain.calls.events import (
@@ -26,7 +27,7 @@ from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
-from clearledger.projections.calls.cases import call_named, case_of_breach, party_as_now_known
+from clearledger.projections.calls.cases import case_of_breach, party_as_now_known
 from clearledger.projections.calls.findings import BreachFinder, has_another_party
 from clearledger.projections.calls.hours import pool_of
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS, CallOn
@@ -62,7 +63,7 @@ from clearledger.projections.subject import (
     by_stream,
 )
 from clearledger.projections.task import command_line
-from clearledger.projections.unsettled import cases_named, ids_in_pool
+from clearledger.projections.unsettled import cases_named, ids_in_pool, ids_with_standing_calls
 
 _Found = BreachRecorded | CallIssued
 CASE_VIEWS = ("breaches", "calls")
@@ -91,7 +92,7 @@ def _next_step_on_breach(moment: Moment, entry: Entry[BreachRecorded], restated:
     if breach.observed:
         # A review only counts breaches, so it does not fall out of date when one of them has another amount.
         return REDECIDE
-    case = case_of_breach(moment.log, breach.breach)
+    (case,) = cases_named(moment.log, [breach.breach], None)
     # Testing again finds it against the right members, and shows whether their calls cover it.
     is_on_others = case.call and breach.breach_kind == "sufficiency" and restated and restated.party != breach.party
     if case.decision and not is_on_others:
@@ -105,9 +106,20 @@ def _next_step_on_call(moment: Moment, entry: Entry[CallIssued], restated: CallI
     """An officer withdraws a call that is too large, or on the wrong member. A new breach tops up a small one."""
     is_too_large = restated is None or restated.amount < entry.event.amount
     is_on_others = restated is not None and restated.party != entry.event.party
-    if (is_too_large or is_on_others) and call_named(moment.log, entry.event.call).stands_at(moment.as_of):
+    if (is_too_large or is_on_others) and entry.event.call in _standing_call_ids(moment):
         return command_line("call cancel", call=entry.event.call, reason="...")
     return None
+
+
+def _standing_call_ids(moment: Moment) -> set[str]:
+    """A call that has since been retracted is void, whatever the time asked about."""
+    key = "standing calls", moment.as_of
+    if key not in moment.facts.worked_out:
+        cases = cases_named(moment.log, ids_with_standing_calls(moment.log, moment.as_of), None)
+        moment.facts.worked_out[key] = {
+            call.id for case in cases for call in case.calls if call.stands_at(moment.as_of)
+        }
+    return cast("set[str]", moment.facts.worked_out[key])
 
 
 def _read_by_call(facts: Facts, entry: Entry[CallIssued], event: type[Event]) -> Span:
@@ -243,7 +255,8 @@ def _recompute_call(call_on: CallOn, inputs: Inputs, entry: Entry[CallIssued]) -
 
 def _restate_call(inputs: Inputs, entry: Entry[CallIssued]) -> CallIssued:
     call = entry.event
-    breach = case_of_breach(undecorated(inputs.facts.log), call.breach).breach
+    (case,) = cases_named(undecorated(inputs.facts.log), [call.breach], None)
+    breach = case.breach
     whole = _restated_amount(inputs, breach, call.basis)
     party = party_as_now_known(inputs.facts, breach.event)
     held = [each.held_against(party) for each in _earlier_calls(inputs.facts, entry, breach.event, party)]
@@ -264,7 +277,7 @@ def _earlier_calls(facts: Facts, entry: Entry[CallIssued], breach: BreachRecorde
     # They count as they are of record, since money moves only when an officer says so.
     recorded = undecorated(log)
     since = min(breach.time, entry.envelope.known)
-    for case in cases_named(recorded, ids_in_pool(recorded, party, since, None), None):
+    for case in cases_named(recorded, ids_in_pool(recorded, [party], since, None), None):
         other = case.breach.event
         is_pooled = pool and (pool_of(facts, other), other.party.account) == (pool, party.account)
         if not is_pooled and case.id != breach.breach:

@@ -1,13 +1,16 @@
 """The breaches that each test, run again on the facts as now known, would find."""
 
 from collections.abc import Iterator
+from datetime import date, datetime
 
 from clearledger.domain.calls.events import SufficiencyTested
+from clearledger.domain.events import Entry
 from clearledger.domain.intraday.events import DayReviewed
-from clearledger.domain.values.times import end_of
+from clearledger.domain.values.times import end_of, start_of
 from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
+from clearledger.projections.log import E, Log
 from clearledger.projections.moment import Moment
 from clearledger.projections.restater import restated_facts
 from clearledger.projections.view import Filters, Row
@@ -29,9 +32,16 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
     return sorted(rows, key=lambda row: row["time"])
 
 
+def _on_the_date(log: Log, kind: type[E], until: datetime, filters: Filters) -> list[Entry[E]]:
+    if "date" not in filters:
+        return log.select(kind, until=until)
+    day = date.fromisoformat(filters["date"])
+    return log.select(kind, since=start_of(day), until=min(until, end_of(day)))
+
+
 def _sufficiency(moment: Moment, filters: Filters) -> Iterator[Row]:
     restated = restated_facts(moment, SufficiencyTested)
-    tests = {entry.event.date: entry for entry in moment.log.select(SufficiencyTested, until=moment.as_of)}
+    tests = {entry.event.date: entry for entry in _on_the_date(moment.log, SufficiencyTested, moment.as_of, filters)}
     for day, test in tests.items():
         own = {each.group for each in moment.facts.members.on(day) if each.member == filters.get("member")}
         # A test whose outcome holds is not restated, though its fund and deficits may have been corrected.
@@ -44,7 +54,7 @@ def _sufficiency(moment: Moment, filters: Filters) -> Iterator[Row]:
 
 
 def _intraday_risk(moment: Moment, filters: Filters) -> Iterator[Row]:
-    reviews = {entry.event.date: entry for entry in moment.log.select(DayReviewed, until=end_of(moment.day))}
+    reviews = {entry.event.date: entry for entry in _on_the_date(moment.log, DayReviewed, end_of(moment.day), filters)}
     schedules: dict[int, Schedule] = {}
     for day, reviewed in reviews.items():
         if not Schedule.in_force(moment.facts_behind(reviewed), end_of(day)):

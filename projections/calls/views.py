@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from clearledger.domain.calls.case import Case
-from clearledger.domain.calls.events import SufficiencyTested
+from clearledger.domain.calls.events import CallIssued, CollateralLockedUp, SufficiencyTested
 from clearledger.domain.calls.issued import Call
 from clearledger.domain.events import subject
 from clearledger.domain.values.money import Money
@@ -15,34 +15,46 @@ from clearledger.projections.calls.cases import breach_entries, cases, find_call
 from clearledger.projections.calls.member_access import GROUP_BREACHES, GROUP_CALLS
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS
 from clearledger.projections.calls.restated import restated_breaches
+from clearledger.projections.cases import case_entries
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
 from clearledger.projections.restater import restated_facts
-from clearledger.projections.unsettled import NAME, unsettled_cases, with_pools
+from clearledger.projections.unsettled import (
+    NAME,
+    cases_named,
+    ids_of,
+    ids_with_standing_calls,
+    unsettled_cases,
+    with_pools,
+)
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, attributed, nothing_to_explain, who_decided
 
-# The statuses of a breach that awaits a decision, and of a call that stands. `locked-up` is also a settled breach's.
-_UNSETTLED = ("open", "issued", "paid", "overdue")
+_STANDING = ("issued", "paid", "overdue", "locked-up")
+# A breach in one of these statuses was found at noon, or has been acted on.
 _NOT_ONLY_MONITORED = ("open", "covered", "below-minimum", "called", "locked-up", "protective-measures", "declined")
 
 
 def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Case]:
     """A member's cases include those of the members that have merged into it."""
     members = _with_merged(moment, filters["member"]) if "member" in filters else None
-    subjects = None
-    if "account" in filters:
-        subjects = [subject("account", filters["account"])]
-    elif members:
-        subjects = [subject("member", member) for member in members]
-    if "group" in filters or (filters.get("status") in _NOT_ONLY_MONITORED and not moment.restated):
-        monitored = False
-    if filters.get("status") in _UNSETTLED and not moment.restated and moment.log.carried(NAME, moment.as_of):
-        found = unsettled_cases(moment.log, moment.as_of)
-    elif "date" in filters and not moment.restated:
+    subjects = _subjects(moment, filters)
+    status = None if moment.restated else filters.get("status")
+    if "date" in filters:
         found = _cases_of_day(moment, date.fromisoformat(filters["date"]), subjects)
+    elif status == "open" and moment.log.carried(NAME, moment.as_of):
+        found = unsettled_cases(moment.log, moment.as_of)
     else:
+        monitored = monitored and "group" not in filters and status not in _NOT_ONLY_MONITORED
         found = cases(moment.log, moment.as_of, subjects, monitored=monitored)
     return [case for case in found if not members or members.intersection(case.breach.event.party.members)]
+
+
+def _subjects(moment: Moment, filters: Filters) -> list[str] | None:
+    if "account" in filters:
+        return [subject("account", filters["account"])]
+    if "member" in filters:
+        return [subject("member", member) for member in _with_merged(moment, filters["member"])]
+    return None
 
 
 def _cases_of_day(moment: Moment, day: date, subjects: list[str] | None) -> list[Case]:
@@ -128,9 +140,24 @@ def explain_breach(moment: Moment, key: str) -> Step:
     return replace(working, steps=tuple(steps))
 
 
+def _called_cases(moment: Moment, filters: Filters) -> list[Case]:
+    """A call's row needs no other case, so its pool is not read."""
+    if "date" in filters:
+        day = date.fromisoformat(filters["date"])
+        issued = case_entries(moment.log, CallIssued, CollateralLockedUp, since=start_of(day), until=end_of(day))
+        return cases_named(moment.log, ids_of(issued), moment.as_of)
+    if filters.get("status") in _STANDING:
+        return cases_named(moment.log, ids_with_standing_calls(moment.log, moment.as_of), moment.as_of)
+    subjects = _subjects(moment, filters)
+    issued = case_entries(moment.log, CallIssued, CollateralLockedUp, subjects=subjects, until=moment.as_of)
+    return cases_named(moment.log, ids_of(issued), moment.as_of)
+
+
 def _calls(moment: Moment, filters: Filters) -> Iterator[Row]:
-    for case in _cases(moment, filters, monitored=False):
+    for case in _called_cases(moment, filters):
         for call in case.calls:
+            if "date" in filters and filters["date"] != str(day_of(call.issued.envelope.effective)):
+                continue
             parts = parts_now(moment.facts, call, moment.as_of)
             if "member" in filters and filters["member"] not in parts:
                 continue
@@ -234,7 +261,7 @@ DECLINED = View(
 )
 CALLS = View(
     "calls",
-    "Margin calls issued so far, with each member's part.",
+    "Margin calls issued so far, or on one date, with each member's part.",
     (
         "id",
         "breach",
@@ -253,7 +280,7 @@ CALLS = View(
         "paid_at",
     ),
     _calls,
-    filters=("member", "account", "group"),
+    filters=("member", "account", "group", "date"),
     statuses=("issued", "paid", "overdue", "locked-up", "released", "void"),
     loose=("member",),
     brief=("id", "kind", "account", "group", "amount", "paid", "status", "due"),

@@ -107,8 +107,13 @@ def _restate_allocation(inputs: Inputs, entry: Entry[Allocation]) -> Allocation:
         in_force = allocation_of(inputs.facts.log, allocation.month, time)
         if in_force and in_force.position == entry.position:
             times.append(time)
+    periods = [allocator.period(since)]
+    for period in map(allocator.period, times[1:]):
+        # Each day's test gives a time, and nearly all of them change nothing.
+        if period.since in recorded or not period.same_figures(periods[-1]):
+            periods.append(period)
     restated = {
-        "periods": tuple(map(allocator.period, times)),
+        "periods": tuple(periods),
         "held_from": allocator.held_from,
         "held_position": allocator.held_position,
         # A 75% test that needs these shares on another fund works them out again from here.

@@ -18,7 +18,7 @@ from clearledger.domain.calls.netting import called_by_group, replacement_calls
 from clearledger.domain.events import Entry, subject
 from clearledger.domain.fund.rules import ResizingRule
 from clearledger.domain.fund.size import FundSize
-from clearledger.domain.fund.size_events import ResizeTested
+from clearledger.domain.fund.size_events import ResizeTested, fund_stream
 from clearledger.domain.fund.sizing import Resizing, resizing
 from clearledger.domain.fund.stress import StressDay
 from clearledger.domain.values.money import Money
@@ -107,8 +107,8 @@ class Resizer:
 
 def last_resize_test(log: Log, day: date, month: Month | None = None) -> Entry[ResizeTested] | None:
     """The last 90% test of a stress date: against that month's fund, or else against any."""
-    tests = log.select(ResizeTested, since=start_of(day))
-    own = [entry for entry in tests if entry.event.date == day and month in (None, entry.event.month)]
+    tests = log.select(ResizeTested, stream=fund_stream(month) if month else None, since=start_of(day))
+    own = [entry for entry in tests if entry.event.date == day]
     return own[-1] if own else None
 
 

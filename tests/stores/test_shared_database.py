@@ -15,7 +15,7 @@ from clearledger.adapters.store.location import store_at
 from clearledger.adapters.store.schema import FORMAT
 from clearledger.domain.members.events import MemberRecorded
 
-OUR_TABLES = (*TABLES, "clearledger_index_versions")
+OUR_TABLES = (*TABLES, "clearledger_index_versions", "clearledger_carried_forward")
 FUNCTIONS = ("log_refuse", "events_no_gap", "merkle_leaves_no_gap")
 GRANTS = "SELECT relname, relowner, relacl::text FROM pg_class WHERE relnamespace = 'public'::regnamespace"
 
