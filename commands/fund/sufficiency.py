@@ -9,7 +9,7 @@ from clearledger.domain.calls.events import BreachRecorded
 from clearledger.domain.values.times import start_of
 from clearledger.projections.calls.cases import cases_at, group_party
 from clearledger.projections.fund.size import require_sufficiency
-from clearledger.projections.fund.sufficiency import SufficiencyTester, standing_test, still_holds
+from clearledger.projections.fund.sufficiency import SufficiencyTester, place_of, standing_test, still_holds
 
 
 class SufficiencyTest(Command):
@@ -48,6 +48,7 @@ class SufficiencyTest(Command):
                 time=start_of(self.date),
                 amount=amount,
                 pool="sufficiency",
+                first_tested=place_of(context.log, standing) if standing else None,
             )
             for group, amount in tested.amounts.items()
         ]

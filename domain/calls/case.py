@@ -95,14 +95,19 @@ class Case:
         return [call for case in self.pool for call in case.calls if call.held_against(party)]
 
     def _most_held(self) -> Money:
-        """The most that the pool's calls have held against the party at any point since the breach was recorded.
+        """The most that the pool's calls have held against the party at any point since the breach was first tested for.
 
         Taking the most means that the ordinary release of the calls that covered a breach does not open it again.
         """
         breach = self.breach.event
         calls = [call for call in self._pooled_calls() if not call.lapsed_for(breach)]
-        points = [self.breach.envelope]
-        points += [call.issued.envelope for call in calls if call.position > self.breach.position]
+        found = self.breach.envelope
+        points = [found]
+        if breach.first_tested:
+            place = breach.first_tested
+            found = found.model_copy(update={"position": place.position, "known": place.time})
+            points.append(found)
+        points += [call.issued.envelope for call in calls if call.position > found.position]
         totals = []
         for point in points:
             standing = [call for call in calls if call.counts_after_release or call.stood_at(point)]

@@ -107,6 +107,14 @@ class Loss(Model):
     """The member's overall gain or loss. It is given only for extended hours."""
 
 
+class Place(Model):
+    """Where a test was first run: the month whose fund was in force, the time, and the end of the log."""
+
+    month: Month
+    time: Instant
+    position: int
+
+
 class BreachRecorded(CaseEvent, Decision):
     """A finding. A call is an officer's decision on it."""
 
@@ -124,13 +132,16 @@ class BreachRecorded(CaseEvent, Decision):
     paragraph: Paragraph | None = None
     release_on: Day | None = None
     """The release date, if an officer has set one."""
+    first_tested: Place | None = None
+    """Given if a test that was decided again found it. The calls that have stood since then count towards it."""
 
     @property
     def clause(self) -> str:
         return f"609(a)({self.paragraph})" if self.paragraph else CLAUSES[self.breach_kind]
 
     def same_finding(self, other: "BreachRecorded") -> bool:
-        return self.same_outcome(other.model_copy(update={"breach": self.breach, "time": self.time}))
+        occasion = {"breach": self.breach, "time": self.time, "first_tested": self.first_tested}
+        return self.same_outcome(other.model_copy(update=occasion))
 
     def takes_effect(self) -> datetime:
         return self.time
@@ -235,14 +246,6 @@ class CallReleased(CallEvent):
         if self.cancelled:
             return f"{self.call} cancelled and released"
         return f"{self.call} released"
-
-
-class Place(Model):
-    """Where a test was first run: the month whose fund was in force, the time, and the end of the log."""
-
-    month: Month
-    time: Instant
-    position: int
 
 
 class SufficiencyTested(Decision):

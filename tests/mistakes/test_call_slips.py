@@ -10,6 +10,7 @@ from five_members import (
     january,
     nothing_is_out_of_date,
     on,
+    open_month,
     position_of,
     redecide,
     resize,
@@ -69,6 +70,17 @@ def test_an_upheld_test_lets_its_breach_be_called_only_until_something_more_chan
     deposit_of_a("3", correct="A nought was lost")
     with past.refuses("out-of-order", "fund test"):
         past.do("call issue", breach=breach["id"])
+
+
+@pytest.mark.parametrize(("corrected", "status"), [("6.4", "covered"), ("6.6", "open")])
+def test_a_breach_found_again_after_its_month_counts_the_calls_that_were_made_on_it(past, corrected, status):
+    called_at_ten(past)
+    open_month(on(past, "02-02T08:00"), "02")
+    assert standing(past) == 0
+    exposure(on(past, "02-03T08:00"), "01-14", corrected, correct="Keyed wrongly")
+    redecide(past)
+    assert statuses(past) == ["called", status]
+    assert past.verify().passed
 
 
 def test_a_void_call_leaves_its_top_up_under_called(past):
