@@ -16,15 +16,17 @@ from clearledger.domain.values.wording import count, listing
 from clearledger.projections.document import Document, Table
 from clearledger.projections.moment import Moment
 from clearledger.projections.rules.preview import proposed_changes
+from clearledger.projections.schema import MONTH, TEXT, Schema
 from clearledger.projections.study import limits
 from clearledger.projections.study.charts import study_charts
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import LeftOut
 from clearledger.projections.study.record import record_table
 from clearledger.projections.study.summary import summary_tables
-from clearledger.projections.study.sweep import Sweep, sweep_row
+from clearledger.projections.study.sweep import SWEEP_COLUMNS, Sweep, sweep_row
 
 MOST_MONTHS = 240
+LEFT_OUT_COLUMNS = Schema.of(month=MONTH, subject=TEXT, why=TEXT)
 METHOD = (
     "Both sides are worked out afresh on the facts known at this position. Verification, overrides, holds, given "
     "amounts, and decisions to call or not all stand. A breach that nobody decided counts as a potential call. "
@@ -59,7 +61,7 @@ class Study:
         if sweep:
             rows = [sweep_row(value, other, sweep.calls) for value, other in zip(swept, others, strict=True)]
             tables["sweep"] = Table(
-                tuple(rows[0]),
+                SWEEP_COLUMNS,
                 rows,
                 f"The proposal at each value of {sweep.parameter}, with its {sweep.calls or 'margin'} calls.",
             )
@@ -98,7 +100,7 @@ def _left_out(comparison: Comparison) -> LeftOut:
 def _left_out_table(left_out: LeftOut) -> Table:
     in_order = sorted(left_out, key=lambda key: (key[1], key[0]))
     rows = [{"month": str(month), "subject": name, "why": left_out[name, month]} for name, month in in_order]
-    return Table(("month", "subject", "why"), rows, "What could not be worked out.", detail=True)
+    return Table(LEFT_OUT_COLUMNS, rows, "What could not be worked out.", detail=True)
 
 
 def _notes(

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
+from clearledger.projections.schema import Schema, Types, types_of
 from clearledger.projections.view import Row
 
 
 @dataclass(frozen=True)
 class Table:
-    columns: tuple[str, ...]
+    columns: Schema
     rows: Sequence[Row]
     caption: str = ""
     brief: tuple[str, ...] = ()
@@ -20,6 +21,10 @@ class Table:
     """For looking things up in, and so left off a screen."""
     headings: Mapping[str, str] = field(default_factory=dict)
     """The user's own header for each column that is carried from a file."""
+
+    @property
+    def types(self) -> Types:
+        return types_of(self.columns, self.rows)
 
 
 @dataclass(frozen=True)

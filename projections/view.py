@@ -12,6 +12,7 @@ from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import Schema
 
 Row = dict[str, Any]
 Filters = Mapping[str, str]
@@ -53,7 +54,7 @@ OWN_TOTALS = MemberAccess("own", workings=False)
 class View:
     name: str
     summary: str
-    columns: tuple[str, ...]
+    columns: Schema
     read: Callable[[Moment, Filters], Iterable[Row]]
     access: MemberAccess = field(kw_only=True)
     identity: tuple[str, ...] = ()

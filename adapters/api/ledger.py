@@ -8,12 +8,11 @@ from clearledger.adapters.api.handle import File
 from clearledger.adapters.api.proofs import Proofs
 from clearledger.adapters.api.queries import Queries
 from clearledger.adapters.api.replay import Replay
-from clearledger.adapters.output.answers import Answer, Explanation
+from clearledger.adapters.output.answers import Answer, Document, Explanation, Table
 from clearledger.adapters.output.reports import report_of
 from clearledger.commands.execution import Outcome
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.working import Step
-from clearledger.projections.document import Document, Table
 
 __all__ = ["Answer", "Document", "Explanation", "Ledger", "Outcome", "Refusal", "Step", "Table"]
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from clearledger.adapters.api.handle import File, Handle, When
 from clearledger.adapters.api.questions import EvidenceQuestion, Times, ViewQuestion
+from clearledger.adapters.output.answers import Document
 from clearledger.commands.execution import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.audit.event import decision_named
-from clearledger.projections.document import Document
 from clearledger.projections.log import entry_at
 from clearledger.projections.moment import moment_in
 
@@ -36,10 +36,10 @@ class Proofs(Handle):
         notes = {os.fspath(path): keys.note_in(Path(path)) for path in paths}
         public = keys.public_key(Path(key)) if key else None
         if not file:
-            return verification.verify_ledger(self._store, notes, public, self._progress)
+            return Document.of(verification.verify_ledger(self._store, notes, public, self._progress))
         from clearledger.adapters.audit.files import verify_file
 
-        return verify_file(Path(file), notes, public, self._progress)
+        return Document.of(verify_file(Path(file), notes, public, self._progress))
 
     def rebuild(self, *, dry_run: bool = False) -> Outcome:
         """Makes every derived table again from the log."""

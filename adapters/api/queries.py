@@ -15,7 +15,7 @@ from clearledger.adapters.api.questions import (
     ViewQuestion,
 )
 from clearledger.adapters.files.reader import LocalFiles
-from clearledger.adapters.output.answers import Answer, Explanation
+from clearledger.adapters.output.answers import Answer, Document, Explanation, with_frames
 from clearledger.commands.contracts.positions_file import POSITIONS, converted
 from clearledger.commands.validation import validated
 from clearledger.domain.audit.merkle import Tree
@@ -29,7 +29,6 @@ from clearledger.projections.audit.sources import explanation
 from clearledger.projections.audit.state import state_at
 from clearledger.projections.audit.views import view_named
 from clearledger.projections.clock.warning import clock_notes, redating_notes
-from clearledger.projections.document import Document
 from clearledger.projections.moment import moment_in
 from clearledger.projections.net_log import NetLog
 
@@ -105,13 +104,14 @@ class Queries(Handle):
             first = moment_in(log, now, asked.from_as_of or second.as_of, known, asked.restated)
             tables = changes(chosen, first, second, filters.model_dump(mode="json", exclude_none=True))
             where = about(first, "from_") | about(second) | {"restated": asked.restated}
-            return Document(f"Changes in {view}", where, tables)
+            return Document(f"Changes in {view}", where, with_frames(tables))
 
     def event(self, position: int) -> Document:
         """One event in full, with the figures before and after it."""
         with self._store.reading() as log:
             tables = event_tables(NetLog.over(log, resets_before=position + 1), position)
-            return Document(f"Position {position}", {"position": position}, tables, redating_notes(log, position))
+            notes = redating_notes(log, position)
+            return Document(f"Position {position}", {"position": position}, with_frames(tables), notes)
 
     def report(self, **options: object) -> Document:
         """Every view at one moment."""
@@ -124,4 +124,5 @@ class Queries(Handle):
         title = f"The ledger as of {clock_text(moment.as_of)}"
         if asked.restated:
             title += ", restated"
-        return Document(title, about(moment) | {"restated": asked.restated, "root": root}, tables, tuple(notes))
+        where = about(moment) | {"restated": asked.restated, "root": root}
+        return Document(title, where, with_frames(tables), tuple(notes))

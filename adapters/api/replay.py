@@ -4,9 +4,9 @@ import os
 
 from clearledger.adapters.api.handle import File, Handle, When, about
 from clearledger.adapters.api.questions import ReplayQuestion, Times
+from clearledger.adapters.output.answers import Document, with_frames
 from clearledger.commands.validation import validated
 from clearledger.domain.rules.proposal import Proposal
-from clearledger.projections.document import Document
 from clearledger.projections.rules.preview import proposed_changes
 
 
@@ -29,7 +29,7 @@ class Replay(Handle):
             made_from |= {"proposal": str(source), "proposal_text": source.text}
             if asked.sweep:
                 made_from["sweep_option"] = asked.sweep
-            return study.run(moment, made_from, self._progress)
+            return Document.of(study.run(moment, made_from, self._progress))
 
     def preview(self, proposal: File, *, as_of: When = None, known_at: When | int = None) -> Document:
         """What a proposal would change in the rules. A section with no date is taken from the as-of day."""
@@ -38,4 +38,4 @@ class Replay(Handle):
         with self._moment(asked) as moment:
             change = Proposal.parse(document, source.name, moment.day)
             tables = {"rows": proposed_changes(change, moment.facts.rules)}
-            return Document(change.name, about(moment) | {"proposal": str(source)}, tables)
+            return Document(change.name, about(moment) | {"proposal": str(source)}, with_frames(tables))

@@ -12,9 +12,11 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count
 from clearledger.projections.document import Document, Table
 from clearledger.projections.recompute import Recomputer
+from clearledger.projections.schema import POSITION, TEXT, Schema
 
 # What forged bytes can raise, as they are read or calculated on.
 UNSOUND = (ValueError, ArithmeticError, LookupError, TypeError, AttributeError, StopIteration, RecursionError)
+FINDING_COLUMNS = Schema.of(position=POSITION, check=TEXT, finding=TEXT)
 
 
 class Finding(NamedTuple):
@@ -97,7 +99,7 @@ def verdict(what: str, findings: list[Finding], about: dict[str, Any], held: str
     result = f"Verified: {held}"
     if rows:
         result = f"Not verified: {count(len(rows), 'finding')} in {what}."
-    tables = {"rows": Table(Finding._fields, rows)}
+    tables = {"rows": Table(FINDING_COLUMNS, rows)}
     return Document(result, {"verified": not rows, "message": result, **about}, tables, tuple(notes), not rows)
 
 

@@ -10,7 +10,8 @@ from uuid import uuid4
 import numpy as np
 import polars as pl
 
-from clearledger.adapters.output.parquet import INSTANT, hundredths, to_parquet
+from clearledger.adapters.output.frames import INSTANT
+from clearledger.adapters.output.parquet import hundredths, to_parquet
 from clearledger.adapters.output.values import to_json
 from clearledger.adapters.store.schema import microseconds
 from clearledger.commands.context import Progress
@@ -25,6 +26,7 @@ from clearledger.domain.values.times import day_of
 from clearledger.domain.values.wording import count
 from clearledger.projections.audit import history
 from clearledger.projections.audit.state import state_at
+from clearledger.projections.document import Table
 from clearledger.projections.fund.daily import measures_on
 from clearledger.projections.fund.size import stress_on
 from clearledger.projections.intraday.snapshots import snapshots_on
@@ -62,9 +64,9 @@ def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
     tables, notes = state_at(moment, None)
     (folder / "views").mkdir()
     for name, table in tables.items():
-        (folder / "views" / f"{name}.parquet").write_bytes(to_parquet(table.rows, table.columns))
+        (folder / "views" / f"{name}.parquet").write_bytes(to_parquet(table))
     events = history.history(moment.facts, history.HistoryFilters())
-    (folder / "history.parquet").write_bytes(to_parquet(events, history.COLUMNS))
+    (folder / "history.parquet").write_bytes(to_parquet(Table(history.COLUMNS, events)))
     about = {"as_of": moment.as_of, "known_at": moment.known_at, "position": moment.log.position}
     (folder / "about.json").write_text(json.dumps(to_json(about | {"restated": moment.restated}), indent=2) + "\n")
     return notes

@@ -11,6 +11,7 @@ from clearledger.adapters.output.values import json_text
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import listing
 from clearledger.projections.document import Document, Table
+from clearledger.projections.schema import Schema
 
 _BY_SUFFIX = {".json": "json", ".csv": "csv"}
 _SUFFIXES = (".csv", ".json", ".xlsx", ".html", ".htm", ".parquet", ".txt")
@@ -38,7 +39,7 @@ class Report:
         tables = self.document.tables
         if self.main in tables:
             return tables[self.main]
-        return next(iter(tables.values()), Table((), []))
+        return next(iter(tables.values()), Table(Schema.of(), []))
 
     def content(self) -> dict[str, Any]:
         """Returns what the JSON form holds."""
@@ -68,7 +69,7 @@ class Report:
         if suffix == ".parquet":
             from clearledger.adapters.output.parquet import to_parquet
 
-            return to_parquet(self.table.rows, self.table.columns)
+            return to_parquet(self.table)
         return self.text(form or _BY_SUFFIX.get(suffix, "table")).encode()
 
     def save(self, path: Path, form: str | None) -> None:

@@ -16,11 +16,14 @@ from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step
 from clearledger.projections.document import Document, Table
+from clearledger.projections.schema import COUNT, MIXED, TEXT, Schema, types_of
 from clearledger.projections.view import Row
 
 MOST_PREVIEWED = 20
 MOST_LISTED = 60
 WIDTH = 110
+OUTCOME_COLUMNS = Schema.of(command=TEXT, message=TEXT, events=COUNT)
+_STEP_COLUMNS = Schema.of(level=COUNT, label=TEXT, value=MIXED, clause=TEXT, version=TEXT, positions=TEXT)
 
 
 def _stamp(answer: Answer | Explanation) -> dict[str, Any]:
@@ -46,7 +49,8 @@ def _after_blank_line(lines: list[str]) -> list[str]:
 
 
 def answer_report(title: str, answer: Answer, brief: Sequence[str] = (), totals: Sequence[str] = ()) -> Report:
-    columns = tuple(column for column in answer.columns if answer.headings.get(column, column) is not None)
+    types = {name: each for name, each in answer.types.items() if answer.headings.get(name, name) is not None}
+    columns = Schema.of(**types)
     headings = {column: heading for column, heading in answer.headings.items() if heading is not None}
 
     def for_people() -> list[str]:
@@ -69,8 +73,7 @@ def explanation_report(explanation: Explanation, depth: int) -> Report:
             lines += ["", f"For every input, add --depth {deepest}."]
         return lines
 
-    columns = ("level", "label", "value", "clause", "version", "positions")
-    tables = {"rows": Table(columns, list(_flattened(working, 0)))}
+    tables = {"rows": Table(_STEP_COLUMNS, list(_flattened(working, 0)))}
     document = Document("Working", _stamp(explanation), tables, explanation.notes)
     return Report(document, for_people, {"working": working})
 
@@ -102,7 +105,9 @@ def outcome_report(outcome: Outcome) -> Report:
         return [outcome_line(outcome), *_after_blank_line(preview), *preview_lines(outcome.preview)]
 
     about = {name: getattr(outcome, name) for name in ("command", "message", "positions", "notes", "dry_run")}
-    document = Document(outcome.command, about, {"rows": Table(tuple(columns), outcome.rows)})
+    document = Document(
+        outcome.command, about, {"rows": Table(Schema.of(**types_of(columns, outcome.rows)), outcome.rows)}
+    )
     return Report(document, for_people, _with_previews(outcome.rows, [outcome]))
 
 
@@ -115,7 +120,7 @@ def outcomes_report(command: str, outcomes: Sequence[Outcome], dry_run: bool) ->
         "notes": tuple(note for each in outcomes for note in each.notes),
         "dry_run": dry_run,
     }
-    document = Document("Outcomes", about, {"rows": Table(("command", "message", "events"), rows)})
+    document = Document("Outcomes", about, {"rows": Table(OUTCOME_COLUMNS, rows)})
 
     def for_people() -> list[str]:
         return [line for each in outcomes for line in (outcome_line(each), *preview_lines(each.preview))]

@@ -4,18 +4,19 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from clearledger.adapters.files.guarded_text import guarded
-from clearledger.adapters.output.values import decimal_places, to_json, to_text
+from clearledger.adapters.output.sheet_values import LEAST_WIDTHS, formatted
+from clearledger.adapters.output.values import to_json, to_text
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.document import Document
+from clearledger.projections.schema import MIXED, TIME, ColumnType
 from clearledger.projections.view import Row
 
-# A spreadsheet keeps this many digits of a number, and this many rows.
-SPREADSHEET_DIGITS = 15
+# A spreadsheet keeps this many rows.
 SPREADSHEET_ROWS = 1_048_575
 # A broker's `-$1,200.50`, `+0.4%` or `--` starts as a formula does, but can run nothing.
 _SIGNED_FIGURE = re.compile(r"[-+]\$?[0-9.,]+%?|-+")
@@ -59,12 +60,13 @@ def to_workbook(document: Document) -> bytes:
     with Workbook(data, {"in_memory": True}) as book:
         formats: dict[str, Any] = {}
 
-        def write(sheet: Any, row: int, column: int, value: Any) -> None:
-            pattern = _number_format(value)
-            if pattern:
+        def write(sheet: Any, row: int, column: int, value: Any, column_type: ColumnType = MIXED) -> None:
+            cell = formatted(value, column_type)
+            if cell:
+                pattern = cell.number_format
                 if pattern not in formats:
                     formats[pattern] = book.add_format({"num_format": pattern})
-                sheet.write(row, column, value, formats[pattern])
+                sheet.write(row, column, cell.value, formats[pattern])
             elif isinstance(value, datetime | Decimal):
                 sheet.write_string(row, column, to_json(value))
             elif value is not None:
@@ -74,32 +76,20 @@ def to_workbook(document: Document) -> bytes:
         for title, table in document.tables.items():
             sheet = book.add_worksheet(title)
             rows = table.rows
-            for at, name in enumerate(table.columns):
+            for at, (name, column_type) in enumerate(table.types.items()):
                 sheet.write_string(0, at, table.headings.get(name, name), bold)
                 widest = max((len(to_text(row[name])) for row in rows[:1000]), default=0)
-                sheet.set_column(at, at, min(80, max(widest, len(name)) + 4))
+                sheet.set_column(at, at, min(80, max(widest, len(name), LEAST_WIDTHS.get(column_type, 0)) + 4))
                 for number, row in enumerate(rows, 1):
-                    write(sheet, number, at, row[name])
+                    write(sheet, number, at, row[name], column_type)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, len(rows), max(0, len(table.columns) - 1))
         about = book.add_worksheet("about")
         about.set_column(0, 1, 34)
         entries = list(document.about.items()) + [("", note) for note in document.notes]
+        if any(TIME in table.types.values() for table in document.tables.values()):
+            entries.append(("time_zone", "US Central"))
         for number, (name, value) in enumerate(entries):
             about.write_string(number, 0, name)
             write(about, number, 1, value)
     return data.getvalue()
-
-
-def _number_format(value: Any) -> str | None:
-    """Returns None for a value written as text: a time, to keep its offset, or a number that would lose a digit."""
-    if isinstance(value, Decimal) and len(value.as_tuple().digits) <= SPREADSHEET_DIGITS:
-        places = decimal_places(value)
-        if places == 0:
-            return "#,##0"
-        return "#,##0." + "0" * places
-    if isinstance(value, date) and not isinstance(value, datetime):
-        return "yyyy-mm-dd"
-    if type(value) is int:
-        return "0"
-    return None

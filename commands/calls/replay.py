@@ -16,10 +16,13 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of
 from clearledger.projections.cases import called_cases
 from clearledger.projections.document import Table
+from clearledger.projections.schema import DATE, TEXT, TIME, Schema
 from clearledger.projections.study.effects import PAIR, Amounts, CallKey, Calls, Effects, RecordFigure, pair
 from clearledger.projections.view import Row
 
-COLUMNS = ("kind", "date", "time", "account", "group", *PAIR, "baseline_status", "proposed_status")
+COLUMNS = Schema.of(
+    kind=TEXT, date=DATE, time=TIME, account=TEXT, group=TEXT, **PAIR, baseline_status=TEXT, proposed_status=TEXT
+)
 
 
 def key_of(case: Case) -> CallKey:

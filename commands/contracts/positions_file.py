@@ -16,6 +16,7 @@ from clearledger.domain.values.numbers import whole
 from clearledger.domain.values.wording import count, listing, quoted
 from clearledger.projections.contracts.positions import COLUMNS, Conversion
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import TEXT, Schema
 from clearledger.projections.view import Row
 
 _SYMBOL_HEADERS = ("osi_symbol", "occ_symbol", "option_symbol", "symbol_cusip", "financial_instrument", "instrument")
@@ -59,7 +60,7 @@ POSITIONS = Layout(
 
 
 class Converted(NamedTuple):
-    columns: tuple[str, ...]
+    columns: Schema
     rows: list[Row]
     notes: tuple[str, ...]
     headings: dict[str, str | None]
@@ -94,7 +95,8 @@ def converted(sheet: Sheet, moment: Moment, start: date, end: date) -> Converted
         notes.append(f"{sheet.name}: passed over {tally} with no option or future: {listing(passed_over, most=10)}.")
     second_keys = tuple(carried.plain_keys.values())
     headings = {**carried.headings, **dict.fromkeys(second_keys)}
-    return Converted((*carried.headings, *COLUMNS, *second_keys), rows, (*notes, *conversion.warnings), headings)
+    types = {**dict.fromkeys(carried.headings, TEXT), **COLUMNS.types, **dict.fromkeys(second_keys, TEXT)}
+    return Converted(Schema.of(**types), rows, (*notes, *conversion.warnings), headings)
 
 
 def _may_be_a_contract(record: Record, sheet: Sheet, conversion: Conversion) -> bool:

@@ -15,10 +15,11 @@ from clearledger.projections.contracts.family import Family, adjusted
 from clearledger.projections.contracts.workings import summary_of
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
+from clearledger.projections.schema import DATE, TEXT, Schema
 from clearledger.projections.study.effects import Calls, Effects, LeftOut
 from clearledger.projections.view import Row
 
-COLUMNS = ("listed_as", "listed", "baseline", "proposed")
+COLUMNS = Schema.of(listed_as=TEXT, listed=DATE, baseline=TEXT, proposed=TEXT)
 
 
 class ContractEffects(Effects):

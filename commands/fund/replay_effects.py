@@ -22,6 +22,7 @@ from clearledger.projections.fund.allocation import allocation_of
 from clearledger.projections.fund.daily import totals_on
 from clearledger.projections.fund.size import size_of
 from clearledger.projections.log import Log
+from clearledger.projections.schema import MONTH, TEXT, Schema
 from clearledger.projections.study.effects import (
     CLOSING,
     PAIR,
@@ -35,8 +36,8 @@ from clearledger.projections.study.effects import (
 )
 from clearledger.projections.view import Row
 
-FUND_COLUMNS = ("month", *PAIR, "baseline_bound_by", "proposed_bound_by", *CLOSING)
-CONTRIBUTION_COLUMNS = ("month", "member", *PAIR, *CLOSING)
+FUND_COLUMNS = Schema.of(month=MONTH, **PAIR, baseline_bound_by=TEXT, proposed_bound_by=TEXT, **CLOSING)
+CONTRIBUTION_COLUMNS = Schema.of(month=MONTH, member=TEXT, **PAIR, **CLOSING)
 
 
 def size_in(log: Log, month: Month) -> FundSize | None:

@@ -21,11 +21,20 @@ from clearledger.domain.values.wording import listing
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.schedule import Schedule
+from clearledger.projections.schema import MONEY, MONTH, TEXT, Schema
 from clearledger.projections.study.effects import CLOSING, PAIR, Amounts, CallKey, Calls, Effects, LeftOut, RecordFigure
 from clearledger.projections.view import Row
 
-_FIGURES = (*PAIR, "baseline_threshold", "proposed_threshold", *CLOSING)
-COLUMNS = ("month", "account", "member", "type", *_FIGURES)
+COLUMNS = Schema.of(
+    month=MONTH,
+    account=TEXT,
+    member=TEXT,
+    type=TEXT,
+    **PAIR,
+    baseline_threshold=MONEY,
+    proposed_threshold=MONEY,
+    **CLOSING,
+)
 
 
 @dataclass

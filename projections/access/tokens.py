@@ -13,6 +13,7 @@ from clearledger.projections.access.users import grants
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import TEXT, TIME, Schema
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 
@@ -78,7 +79,7 @@ def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
 TOKENS = View(
     "tokens",
     "The ids of the bearer tokens issued so far. A token itself is never stored.",
-    ("token", "user", "issued", "issued_by", "expires", "status"),
+    Schema.of(token=TEXT, user=TEXT, issued=TIME, issued_by=TEXT, expires=TIME, status=TEXT),
     _rows,
     identity=("token",),
     about=(("token", "token"),),

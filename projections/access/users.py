@@ -8,6 +8,7 @@ from clearledger.domain.access.roles import Role
 from clearledger.domain.events import Entry, subject
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import TEXT, TIME, Schema
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 
@@ -34,7 +35,7 @@ def _rows(moment: Moment, _: Filters) -> Iterator[Row]:
 USERS = View(
     "users",
     "Who holds which role.",
-    ("user", "role", "member", "since", "granted_by"),
+    Schema.of(user=TEXT, role=TEXT, member=TEXT, since=TIME, granted_by=TEXT),
     _rows,
     identity=("user", "role"),
     about=(("user", "user"),),

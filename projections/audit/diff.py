@@ -9,12 +9,15 @@ from clearledger.projections.audit.row_causes import RowCauses
 from clearledger.projections.document import Table
 from clearledger.projections.figures import difference
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MIXED, NUMBER, POSITIONS, TEXT, Schema
 from clearledger.projections.tracing import traced
 from clearledger.projections.view import Filters, Row, View
 
-COLUMNS = ("key", "change", "field", "before", "after", "difference", "caused_by")
+_BRIEF = ("key", "change", "field", "before", "after", "difference", "caused_by")
 # `row` is what `explain` takes.
-_ALL = (*COLUMNS, "row")
+COLUMNS = Schema.of(
+    key=TEXT, change=TEXT, field=TEXT, before=MIXED, after=MIXED, difference=NUMBER, caused_by=POSITIONS, row=TEXT
+)
 
 
 def changes(view: View, first: Moment, second: Moment, filters: Filters) -> dict[str, Table]:
@@ -44,7 +47,7 @@ def changes(view: View, first: Moment, second: Moment, filters: Filters) -> dict
     later_log = max(first.log, second.log, key=lambda log: log.position)
     events = [history.row_of(later_log, causes[position]) for position in sorted(causes)]
     return {
-        "rows": Table(_ALL, rows, "What changed. Where no event is named, only time has passed.", COLUMNS),
+        "rows": Table(COLUMNS, rows, "What changed. Where no event is named, only time has passed.", _BRIEF),
         "events": Table(history.COLUMNS, events, "The events that caused it.", history.BRIEF),
     }
 

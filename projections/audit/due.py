@@ -6,6 +6,7 @@ from clearledger.domain.values.times import clock_text
 from clearledger.domain.working import Step, step
 from clearledger.projections.audit.sources import explanation
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MONEY, TEXT, TIME, Schema
 from clearledger.projections.subjects import all_subjects
 from clearledger.projections.task import Task
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, nothing_to_explain
@@ -46,7 +47,7 @@ def _working(moment: Moment, task: Task) -> Step:
 DUE = View(
     "due",
     "Work outstanding, with the command that deals with each piece.",
-    ("kind", "subject", "what", "amount", "due", "status", "next"),
+    Schema.of(kind=TEXT, subject=TEXT, what=TEXT, amount=MONEY, due=TIME, status=TEXT, next=TEXT),
     _rows,
     statuses=("open", "overdue"),
     brief=("what", "amount", "due", "status", "next"),

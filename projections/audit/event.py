@@ -13,10 +13,12 @@ from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, entry_at
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MIXED, NUMBER, TEXT, Schema
 from clearledger.projections.subjects import event_kinds, subject_views
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 
-COLUMNS = ("view", "figures", "key", "field", "before", "after", "difference")
+COLUMNS = Schema.of(view=TEXT, figures=TEXT, key=TEXT, field=TEXT, before=MIXED, after=MIXED, difference=NUMBER)
+FIELD_COLUMNS = Schema.of(field=TEXT, value=TEXT)
 
 
 def decision_named(moment: Moment, name: str) -> Entry[Decision]:
@@ -49,7 +51,7 @@ def event_tables(log: Log, position: int) -> dict[str, Table]:
     return {
         "event": Table(history.COLUMNS, [history.row_of(log, entry)], "", (*history.BRIEF, "effective", "source")),
         "rows": Table(COLUMNS, list(_effects(log, entry)), "The figures that it changed."),
-        "fields": Table(("field", "value"), body, "What it holds, other than packed columns."),
+        "fields": Table(FIELD_COLUMNS, body, "What it holds, other than packed columns."),
     }
 
 

@@ -14,25 +14,26 @@ from clearledger.domain.values.times import day_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, Search
+from clearledger.projections.schema import FLAG, POSITION, POSITIONS, TEXT, TIME, Schema
 from clearledger.projections.subjects import event_kinds, event_types
 from clearledger.projections.view import Row
 
-COLUMNS = (
-    "position",
-    "known",
-    "effective",
-    "recorded",
-    "backfilled",
-    "actor",
-    "kind",
-    "what",
-    "reason",
-    "approvals",
-    "command",
-    "command_id",
-    "source",
-    "retracted_by",
-    "options",
+COLUMNS = Schema.of(
+    position=POSITION,
+    known=TIME,
+    effective=TIME,
+    recorded=TIME,
+    backfilled=FLAG,
+    actor=TEXT,
+    kind=TEXT,
+    what=TEXT,
+    reason=TEXT,
+    approvals=TEXT,
+    command=TEXT,
+    command_id=TEXT,
+    source=TEXT,
+    retracted_by=POSITIONS,
+    options=TEXT,
 )
 BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals", "retracted_by", "options")
 

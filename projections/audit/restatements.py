@@ -8,6 +8,7 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
 from clearledger.projections.restatement import Restatement, change_rows, restatement_working
 from clearledger.projections.restater import Restater
+from clearledger.projections.schema import MIXED, NUMBER, POSITION, POSITIONS, TEXT, Schema
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, nothing_to_explain
 
 
@@ -61,7 +62,20 @@ _FIGURES = ("of", "figure", "of_record", "restated", "difference", "corrections"
 RESTATEMENTS = View(
     "restatements",
     "Each standing decision that later facts, other decisions or a corrected method would change, and by how much.",
-    ("position", "kind", "decision", *_FIGURES, "cause", "method", "upheld"),
+    Schema.of(
+        position=POSITION,
+        kind=TEXT,
+        decision=TEXT,
+        of=TEXT,
+        figure=TEXT,
+        of_record=MIXED,
+        restated=MIXED,
+        difference=NUMBER,
+        corrections=POSITIONS,
+        cause=TEXT,
+        method=TEXT,
+        upheld=POSITION,
+    ),
     _rows,
     identity=("position", "of", "figure"),
     about=(("positions", "corrections"),),

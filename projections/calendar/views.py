@@ -9,6 +9,7 @@ from clearledger.domain.values.times import ONE_DAY
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, FLAG, TEXT, Schema
 from clearledger.projections.view import PUBLIC, Filters, Row, View, ViewResult, who_decided
 
 
@@ -63,7 +64,7 @@ def _bears_on(event: CalendarEvent, day: date) -> bool:
 CALENDAR = View(
     "calendar",
     "The holidays of the exchanges and the banks, in the as-of year and the next.",
-    ("date", "weekday", "trading", "settlement"),
+    Schema.of(date=DATE, weekday=TEXT, trading=FLAG, settlement=FLAG),
     _rows,
     identity=("date",),
     explain=_explain,

@@ -8,6 +8,7 @@ from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
 from clearledger.projections.committee.in_force import conflicts_on, policies_on, seats_on
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, TEXT, Schema
 from clearledger.projections.view import PUBLIC, STAFF_ONLY, Filters, Row, View, nothing_to_explain, who_decided
 
 
@@ -72,7 +73,7 @@ def _explain_panel(moment: Moment, panel: str) -> Step:
 COMMITTEE = View(
     "committee",
     "Who sits on the Securities Committee.",
-    ("seat", "person", "since", "conflicts"),
+    Schema.of(seat=TEXT, person=TEXT, since=DATE, conflicts=TEXT),
     _seats,
     identity=("seat",),
     about=(("seat", "seat"),),
@@ -82,7 +83,9 @@ COMMITTEE = View(
 POLICIES = View(
     "policies",
     "Statements of adjustment policy, adopted or not.",
-    ("statement", "date", "contracts", "applies_to", "text", "replaces", "vote", "status"),
+    Schema.of(
+        statement=TEXT, date=DATE, contracts=TEXT, applies_to=TEXT, text=TEXT, replaces=TEXT, vote=TEXT, status=TEXT
+    ),
     _policies,
     statuses=("in-force", "replaced", "not-adopted"),
     explain=_explain_policy,
@@ -93,7 +96,7 @@ POLICIES = View(
 PANELS = View(
     "panels",
     "What panels of exchanges have been asked to determine.",
-    ("panel", "date", "root", "proposal", "vote", "status"),
+    Schema.of(panel=TEXT, date=DATE, root=TEXT, proposal=TEXT, vote=TEXT, status=TEXT),
     _panels,
     statuses=("determined", "not-determined"),
     explain=_explain_panel,

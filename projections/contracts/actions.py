@@ -17,6 +17,7 @@ from clearledger.projections.contracts.family import Family, announcement_of
 from clearledger.projections.contracts.workings import determination_working
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, FLAG, NUMBER, TEXT, Schema
 from clearledger.projections.task import Task, command_line
 from clearledger.projections.view import PUBLIC, Filters, Row, View, who_decided
 
@@ -118,11 +119,41 @@ def explain_action(moment: Moment, name: str) -> Step:
     return step(f"{name}: {action}", status, who_decided(announced, "Announcement recorded"), *classes)
 
 
-_LEADING = ("action", "underlying", "type", "ex_date", "announced", "terms", "alternatives", "status")
 ACTIONS = View(
     "actions",
     "Corporate actions announced or gone ex so far, and whether each has been determined.",
-    (*_LEADING, *(name for name in CorporateAction.model_fields if name not in _LEADING)),
+    Schema.of(
+        action=TEXT,
+        underlying=TEXT,
+        type=TEXT,
+        ex_date=DATE,
+        announced=DATE,
+        terms=TEXT,
+        alternatives=TEXT,
+        status=TEXT,
+        new_shares=NUMBER,
+        old_shares=NUMBER,
+        amount=NUMBER,
+        fee=NUMBER,
+        withholding=TEXT,
+        exempt=FLAG,
+        ordinary=FLAG,
+        frequency=TEXT,
+        described_as=TEXT,
+        in_lieu_of_cash=FLAG,
+        method=TEXT,
+        security=TEXT,
+        quantity=TEXT,
+        also=TEXT,
+        fractions=TEXT,
+        expires=DATE,
+        new_symbol=TEXT,
+        maturity=DATE,
+        new_level=NUMBER,
+        old_level=NUMBER,
+        multiplier=NUMBER,
+        cancelled=FLAG,
+    ),
     _rows,
     statuses=(*NEXT, "adjusted", "no-adjustment", "cancelled"),
     filters=("action",),

@@ -18,6 +18,7 @@ from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MONEY, PRICE, QUANTITY, TEXT, Schema
 from clearledger.projections.view import PUBLIC, Filters, Row, View, nothing_to_explain
 
 
@@ -69,16 +70,16 @@ def _explain(moment: Moment, key: str) -> Step:
 EXERCISE = View(
     "exercise",
     "Each series' pricing formula, and what one contract is worth on exercise at the prices given.",
-    (
-        "listed_as",
-        "symbol",
-        "pricing",
-        "underlying_price",
-        "underlying_value",
-        "contract_amount",
-        "exercise_value",
-        "contracts",
-        "per_original",
+    Schema.of(
+        listed_as=TEXT,
+        symbol=TEXT,
+        pricing=TEXT,
+        underlying_price=PRICE,
+        underlying_value=MONEY,
+        contract_amount=MONEY,
+        exercise_value=MONEY,
+        contracts=QUANTITY,
+        per_original=MONEY,
     ),
     _rows,
     filters=("symbol", "prices"),

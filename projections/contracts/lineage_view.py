@@ -8,6 +8,7 @@ from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.lineage import lineages
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, DELIVERABLE, POSITION, PRICE, QUANTITY, TEXT, Schema
 from clearledger.projections.view import PUBLIC, Filters, Row, View
 
 
@@ -47,19 +48,19 @@ def _terms_row(series: Series) -> Row:
 LINEAGE = View(
     "lineage",
     "A series' listing, and each determination since, with the terms that it left.",
-    (
-        "listed_as",
-        "date",
-        "action",
-        "what",
-        "clause",
-        "symbol",
-        "price",
-        "multiplier",
-        "contracts",
-        "deliverable",
-        "note",
-        "position",
+    Schema.of(
+        listed_as=TEXT,
+        date=DATE,
+        action=TEXT,
+        what=TEXT,
+        clause=TEXT,
+        symbol=TEXT,
+        price=PRICE,
+        multiplier=QUANTITY,
+        contracts=QUANTITY,
+        deliverable=DELIVERABLE,
+        note=TEXT,
+        position=POSITION,
     ),
     _rows,
     filters=("symbol",),

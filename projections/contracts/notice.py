@@ -18,6 +18,7 @@ from clearledger.projections.contracts.actions import explain_action
 from clearledger.projections.contracts.chain import chain_of, determinations, first_ruling
 from clearledger.projections.contracts.family import Family, announcement_of
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, PRICE, QUANTITY, TEXT, Schema
 from clearledger.projections.view import PUBLIC, Filters, Row, View, ViewResult
 
 DISCLAIMER = "Prepared from this ledger. It is not an OCC information memo, and clearledger is not affiliated with OCC."
@@ -125,7 +126,16 @@ def _class_text(outcome: ClassOutcome, day: date) -> Iterator[str]:
 NOTICE = View(
     "notice",
     "A notice of an action's adjustment, with the strike table. A preview, until it is determined.",
-    ("action", "effective", "old_symbol", "new_symbol", "old_price", "new_price", "contracts", "expiration"),
+    Schema.of(
+        action=TEXT,
+        effective=DATE,
+        old_symbol=TEXT,
+        new_symbol=TEXT,
+        old_price=PRICE,
+        new_price=PRICE,
+        contracts=QUANTITY,
+        expiration=DATE,
+    ),
     _read,
     filters=("action",),
     required=("action",),

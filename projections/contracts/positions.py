@@ -13,18 +13,19 @@ from clearledger.domain.values.wording import listing
 from clearledger.projections.contracts.chain import chain_of, left_out
 from clearledger.projections.contracts.family import Family, adjusted
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, DELIVERABLE, PRICE, QUANTITY, TEXT, Schema
 from clearledger.projections.view import Row
 
-COLUMNS = (
-    "symbol",
-    "quantity",
-    "expiration",
-    "strike",
-    "multiplier",
-    "deliverable",
-    "status",
-    "old_symbol",
-    "old_quantity",
+COLUMNS = Schema.of(
+    symbol=TEXT,
+    quantity=QUANTITY,
+    expiration=DATE,
+    strike=PRICE,
+    multiplier=QUANTITY,
+    deliverable=DELIVERABLE,
+    status=TEXT,
+    old_symbol=TEXT,
+    old_quantity=QUANTITY,
 )
 
 

@@ -13,6 +13,7 @@ from clearledger.projections.contracts.book import book_at
 from clearledger.projections.contracts.chain import left_out
 from clearledger.projections.contracts.workings import explain_terms
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, DELIVERABLE, FLAG, PRICE, QUANTITY, TEXT, Schema
 from clearledger.projections.view import PUBLIC, Filters, Row, View, ViewResult
 
 
@@ -82,24 +83,24 @@ def series_tags(event: Event, read: Iterable[Event]) -> Iterable[str] | None:
 TERMS = View(
     "terms",
     "The terms of each live series, after every adjustment so far.",
-    (
-        "listed_as",
-        "listed",
-        "symbol",
-        "kind",
-        "root",
-        "expiration",
-        "strike",
-        "settlement_price",
-        "final_settlement_price",
-        "exercised",
-        "multiplier",
-        "contracts",
-        "deliverable",
-        "settlement",
-        "settles_on",
-        "pricing",
-        "series",
+    Schema.of(
+        listed_as=TEXT,
+        listed=DATE,
+        symbol=TEXT,
+        kind=TEXT,
+        root=TEXT,
+        expiration=DATE,
+        strike=PRICE,
+        settlement_price=PRICE,
+        final_settlement_price=PRICE,
+        exercised=FLAG,
+        multiplier=QUANTITY,
+        contracts=QUANTITY,
+        deliverable=DELIVERABLE,
+        settlement=TEXT,
+        settles_on=TEXT,
+        pricing=TEXT,
+        series=TEXT,
     ),
     _rows,
     filters=("symbol",),

@@ -19,6 +19,7 @@ from clearledger.projections.fund.allocation import Allocator, allocation_in_for
 from clearledger.projections.fund.methods import allocator_for
 from clearledger.projections.moment import Moment
 from clearledger.projections.restater import restated_facts
+from clearledger.projections.schema import MONEY, MONTH, SHARE, TEXT, Schema
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, attributed, nothing_to_explain
 
 SHARE_PLACES = 12
@@ -80,7 +81,7 @@ def explain_contribution(moment: Moment, member: str) -> Step:
 CONTRIBUTIONS = View(
     "contributions",
     "Each member's share and contribution under Rule 1003, with any Rule 1004 adjustment included.",
-    ("member", "month", "share", "contribution", "adjustment", "note"),
+    Schema.of(member=TEXT, month=MONTH, share=SHARE, contribution=MONEY, adjustment=MONEY, note=TEXT),
     _rows,
     filters=("member",),
     totals=("contribution",),

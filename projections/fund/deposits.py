@@ -16,6 +16,7 @@ from clearledger.projections.fund.balances import deposit_histories, recent_hist
 from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain_contribution, period_at
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, MONEY, TEXT, TIME, Schema
 from clearledger.projections.tracing import TracedLog
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
@@ -161,7 +162,9 @@ def _explain(moment: Moment, member: str) -> Step:
 DEPOSITS = View(
     "deposits",
     "Each member's deposit and its date, any deficit, and when that is due.",
-    ("member", "contribution", "deposit", "deficit", "overdue", "due", "status", "date"),
+    Schema.of(
+        member=TEXT, contribution=MONEY, deposit=MONEY, deficit=MONEY, overdue=MONEY, due=TIME, status=TEXT, date=DATE
+    ),
     _rows,
     statuses=("met", "short", "overdue", "not-on-record"),
     filters=("member",),

@@ -20,6 +20,7 @@ from clearledger.projections.fund.contributions import allocator_at
 from clearledger.projections.fund.daily import daily_totals
 from clearledger.projections.fund.methods import allocator_for
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MONEY, MONTH, TEXT, Schema
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
@@ -143,7 +144,7 @@ def _explain(moment: Moment, member: str) -> Step:
 MOVEMENT = View(
     "movement",
     "Why each contribution moved between two months, in parts that sum to the change.",
-    ("member", "from", "to", "cause", "amount", "before", "after"),
+    Schema.of(member=TEXT, **{"from": MONTH}, to=MONTH, cause=TEXT, amount=MONEY, before=MONEY, after=MONEY),
     _rows,
     filters=("member", "from_month", "to_month"),
     totals=("amount",),

@@ -15,6 +15,7 @@ from clearledger.projections.fund.size import size_in_force, size_of, temporary_
 from clearledger.projections.log import Search
 from clearledger.projections.moment import Moment
 from clearledger.projections.restater import restated_facts
+from clearledger.projections.schema import MONEY, MONTH, TEXT, TIME, Schema
 from clearledger.projections.view import (
     PUBLIC_TOTALS,
     STAFF_ONLY,
@@ -129,7 +130,9 @@ def _explain_size(moment: Moment, since: str) -> Step:
 SIZES = View(
     "sizes",
     "Each size that the fund has had so far, and from when.",
-    ("since", "month", "size", "monthly_size", "bound_by", "resized_by", "temporary"),
+    Schema.of(
+        since=TIME, month=MONTH, size=MONEY, monthly_size=MONEY, bound_by=TEXT, resized_by=MONEY, temporary=MONEY
+    ),
     _sizes,
     identity=("since",),
     explain=_explain_size,
@@ -139,7 +142,7 @@ SIZES = View(
 FUND = View(
     "fund",
     "The size of the clearing fund in force, and what it is made of.",
-    ("month", "size", "monthly_size", "bound_by", "resized_by", "temporary"),
+    Schema.of(month=MONTH, size=MONEY, monthly_size=MONEY, bound_by=TEXT, resized_by=MONEY, temporary=MONEY),
     _fund,
     explain=_explain_fund,
     decision=lambda moment: moment.log.latest(FundSized, until=moment.as_of),
@@ -148,7 +151,7 @@ FUND = View(
 INCREASES = View(
     "increases",
     "Temporary increases under Rule 1001(d), and their Risk Committee reviews.",
-    ("id", "amount", "since", "ends", "status", "review", "reason"),
+    Schema.of(id=TEXT, amount=MONEY, since=TIME, ends=TIME, status=TEXT, review=TEXT, reason=TEXT),
     _increases,
     statuses=("in-force", "ended"),
     identity=("id",),

@@ -15,6 +15,7 @@ from clearledger.projections.intraday.methods import charger_for
 from clearledger.projections.intraday.schedule import EffectiveCharges, Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags, chargeable_on
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import COUNT, MONEY, MONTH, TEXT, Schema
 from clearledger.projections.view import (
     OWN_ROWS,
     OWN_TOTALS,
@@ -158,18 +159,18 @@ def _explain_calculated(moment: Moment, recorded: EffectiveCharges, account: Acc
 CHARGES = View(
     "charges",
     "Each account's Intraday Risk Charge, warning levels and threshold under Rule 601(i).",
-    (
-        "account",
-        "member",
-        "type",
-        "month",
-        "charge",
-        "calculated",
-        "one_deviation",
-        "two_deviations",
-        "threshold",
-        "days",
-        "note",
+    Schema.of(
+        account=TEXT,
+        member=TEXT,
+        type=TEXT,
+        month=MONTH,
+        charge=MONEY,
+        calculated=MONEY,
+        one_deviation=MONEY,
+        two_deviations=MONEY,
+        threshold=MONEY,
+        days=COUNT,
+        note=TEXT,
     ),
     charge_rows,
     filters=("member", "account"),
@@ -188,7 +189,7 @@ def _totals_view(column: str, what: str, key: str, access: MemberAccess) -> View
     return View(
         f"charges-by-{column}",
         f"Intraday Risk Charges summed by {what}.",
-        (column, "accounts", "charge"),
+        Schema.of(**{column: TEXT}, accounts=COUNT, charge=MONEY),
         _totals_by(column),
         identity=(column,),
         about=(("member", "member"),),

@@ -21,6 +21,7 @@ from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import FLAG, MONEY, TEXT, TIME, Schema
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
@@ -125,12 +126,12 @@ def explain_value(moment: Moment, key: str) -> Step:
 
 
 VALUE_KEY = "an account and a time, such as M05-F@2026-02-05T12:10"
-_VALUE = ("time", "account", "member", "raw", "verified")
+_VALUE = {"time": TIME, "account": TEXT, "member": TEXT, "raw": MONEY, "verified": MONEY}
 
 OBSERVATIONS = View(
     "observations",
     "The as-of day's snapshot values, raw and verified side by side, and the level that each passes.",
-    (*_VALUE, "ground", "threshold", "level", "noon"),
+    Schema.of(**_VALUE, ground=TEXT, threshold=MONEY, level=TEXT, noon=FLAG),
     lambda moment, filters: _day_rows(moment, filters, only_warnings=False),
     filters=("member", "account"),
     identity=("account", "time"),
@@ -145,7 +146,7 @@ OBSERVATIONS = View(
 MONITORING = View(
     "monitoring",
     "The as-of day's values that pass one deviation, two, or the threshold.",
-    (*_VALUE, "threshold", "level", "noon"),
+    Schema.of(**_VALUE, threshold=MONEY, level=TEXT, noon=FLAG),
     lambda moment, filters: _day_rows(moment, filters, only_warnings=True),
     filters=("member", "account"),
     brief=("time", "account", "member", "verified", "threshold", "level", "noon"),
@@ -159,7 +160,7 @@ MONITORING = View(
 VERIFICATIONS = View(
     "verifications",
     "Snapshot values that FRM has excluded or corrected, with their grounds.",
-    (*_VALUE, "ground", "verified_by", "reason"),
+    Schema.of(**_VALUE, ground=TEXT, verified_by=TEXT, reason=TEXT),
     _verifications,
     filters=("member", "account", "month"),
     identity=("account", "time"),

@@ -17,6 +17,7 @@ from clearledger.domain.intraday.overrides import (
 from clearledger.domain.working import Step
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import TEXT, TIME, Schema
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View, nothing_to_explain
 
 OVERRIDE_EVENTS: tuple[type[OverrideEvent], ...] = (
@@ -73,7 +74,17 @@ def _explain(moment: Moment, key: str) -> Step:
 OVERRIDES = View(
     "overrides",
     "Recommended changes to charges, thresholds or look-back, and who took each step.",
-    ("id", "change", "status", "since", "recommended_by", "reviewed_by", "decided_by", "notice", "reason"),
+    Schema.of(
+        id=TEXT,
+        change=TEXT,
+        status=TEXT,
+        since=TIME,
+        recommended_by=TEXT,
+        reviewed_by=TEXT,
+        decided_by=TEXT,
+        notice=TEXT,
+        reason=TEXT,
+    ),
     _rows,
     statuses=("recommended", "escalated", "approved", "rejected"),
     filters=("member",),

@@ -25,6 +25,7 @@ from clearledger.projections.intraday.observation_views import (
 )
 from clearledger.projections.intraday.snapshots import chargeable_on, snapshots_on
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MONEY, TEXT, TIME, Schema
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
 PEAKS_LISTED = 25
@@ -97,7 +98,17 @@ def _spikes(inside: list[Snapshot], accounts: list[Account], most: int) -> Itera
 PEAKS = View(
     "peaks",
     "A month's daily peaks most worth checking: those furthest above the day's next highest value.",
-    ("time", "account", "member", "window", "peak", "next_highest", "gap", "in_charge", "ground"),
+    Schema.of(
+        time=TIME,
+        account=TEXT,
+        member=TEXT,
+        window=TEXT,
+        peak=MONEY,
+        next_highest=MONEY,
+        gap=MONEY,
+        in_charge=MONEY,
+        ground=TEXT,
+    ),
     _peaks,
     filters=("member", "account", "month", "limit"),
     identity=("account", "time"),

@@ -11,6 +11,7 @@ from clearledger.domain.members.roster import Member
 from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, FLAG, MONEY, TEXT, Schema
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View
 
 
@@ -76,17 +77,17 @@ def _elections(moment: Moment, _: Filters) -> list[Row]:
 MEMBERS = View(
     "members",
     "Members admitted so far, with their groups, net capital and extended-hours add-ons.",
-    (
-        "member",
-        "name",
-        "group",
-        "admitted",
-        "withdrawn",
-        "net_capital",
-        "status",
-        "execution_only",
-        "extended_hours_add_on",
-        "merged_into",
+    Schema.of(
+        member=TEXT,
+        name=TEXT,
+        group=TEXT,
+        admitted=DATE,
+        withdrawn=DATE,
+        net_capital=MONEY,
+        status=TEXT,
+        execution_only=FLAG,
+        extended_hours_add_on=MONEY,
+        merged_into=TEXT,
     ),
     _members,
     statuses=("member", "withdrawn"),
@@ -100,7 +101,7 @@ MEMBERS = View(
 ACCOUNTS = View(
     "accounts",
     "Accounts opened so far.",
-    ("account", "member", "type", "opened", "closed", "status"),
+    Schema.of(account=TEXT, member=TEXT, type=TEXT, opened=DATE, closed=DATE, status=TEXT),
     _accounts,
     statuses=("open", "closed"),
     filters=("member", "account"),
@@ -112,7 +113,7 @@ ACCOUNTS = View(
 ELECTIONS = View(
     "elections",
     "Members' elections in force.",
-    ("member", "election", "account", "effective", "recorded_by"),
+    Schema.of(member=TEXT, election=TEXT, account=TEXT, effective=DATE, recorded_by=TEXT),
     _elections,
     filters=("member", "account"),
     identity=("member", "election", "account"),

@@ -10,6 +10,7 @@ from clearledger.projections.fund.contributions import MOVE_EVERY_SHARE, explain
 from clearledger.projections.intraday.charge_views import account_label, charge_rows
 from clearledger.projections.members.views import add_on_of
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import MONEY, TEXT, Schema
 from clearledger.projections.unsettled import standing_calls
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
@@ -85,7 +86,7 @@ def _explain(moment: Moment, member: str) -> Step:
 REQUIREMENTS = View(
     "requirements",
     "Each member's contribution, charges, add-on and calls standing. Daily margin itself is not included.",
-    ("member", *PARTS, "total"),
+    Schema.of(member=TEXT, **dict.fromkeys(PARTS, MONEY), total=MONEY),
     _rows,
     filters=("member",),
     totals=(*PARTS, "total"),

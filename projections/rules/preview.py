@@ -6,9 +6,10 @@ from clearledger.domain.rules.proposal import Proposal
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
 from clearledger.projections.document import Table
 from clearledger.projections.rules.views import rule_rows
+from clearledger.projections.schema import DATE, TEXT, Schema
 from clearledger.projections.view import Row
 
-COLUMNS = ("key", "effective", "clause", "baseline", "proposed")
+COLUMNS = Schema.of(key=TEXT, effective=DATE, clause=TEXT, baseline=TEXT, proposed=TEXT)
 
 
 def proposed_changes(proposal: Proposal, rulebook: Rulebook) -> Table:

@@ -7,6 +7,7 @@ from clearledger.domain.events import Entry
 from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import TEXT, Schema
 from clearledger.projections.task import Task, command_line
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
@@ -50,7 +51,7 @@ def proposal_tasks(moment: Moment) -> Iterator[Task]:
 PROPOSALS = View(
     "proposals",
     "Proposed changes to the rules, and who decided each.",
-    ("id", "name", "changes", "status", "proposed_by", "decided_by", "reason"),
+    Schema.of(id=TEXT, name=TEXT, changes=TEXT, status=TEXT, proposed_by=TEXT, decided_by=TEXT, reason=TEXT),
     _proposals,
     identity=("id",),
     about=(("proposal", "id"),),

@@ -9,6 +9,7 @@ from clearledger.domain.rules.proposal import parameters_of
 from clearledger.domain.rules.rulebook import SECTIONS, Rulebook
 from clearledger.domain.working import Step, step
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import DATE, POSITION, TEXT, Schema
 from clearledger.projections.view import PUBLIC, Row, View, nothing_to_explain, who_decided
 
 
@@ -69,7 +70,17 @@ def _explain(moment: Moment, key: str) -> Step:
 RULES = View(
     "rules",
     "Each parameter of the rules in force, with its clause, its source and any reading of ours.",
-    ("key", "section", "parameter", "value", "clause", "effective", "source", "reading", "position"),
+    Schema.of(
+        key=TEXT,
+        section=TEXT,
+        parameter=TEXT,
+        value=TEXT,
+        clause=TEXT,
+        effective=DATE,
+        source=TEXT,
+        reading=TEXT,
+        position=POSITION,
+    ),
     lambda moment, _: _in_force(moment.facts.rules, moment.day),
     identity=("key",),
     about=(("rules", "section"),),

@@ -10,13 +10,16 @@ from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.figures import difference
 from clearledger.projections.log import Log
+from clearledger.projections.schema import MIXED, MONTH, NUMBER, POSITION, TEXT, Schema
 from clearledger.projections.standing_decisions import standing_decisions
-from clearledger.projections.study.effects import PAIR, Calls, Effects, LeftOut
+from clearledger.projections.study.effects import Calls, Effects, LeftOut
 from clearledger.projections.subject import Figures, Inputs
 from clearledger.projections.subjects import decision_kinds
 from clearledger.projections.view import Row
 
-COLUMNS = ("month", "position", "kind", "of", "figure", *PAIR)
+COLUMNS = Schema.of(
+    month=MONTH, position=POSITION, kind=TEXT, of=TEXT, figure=TEXT, baseline=MIXED, proposed=MIXED, change=NUMBER
+)
 
 
 @dataclass

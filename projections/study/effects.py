@@ -8,14 +8,15 @@ from typing import NamedTuple
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of
 from clearledger.projections.document import Table
+from clearledger.projections.schema import MONEY
 from clearledger.projections.view import Row
 
 # By month, then by whatever the amounts are of: the baseline's, and the proposal's.
 Amounts = dict[Month, dict[str, tuple[Money, Money]]]
 # Why each thing could not be worked out in a month.
 LeftOut = dict[tuple[str, Month], str]
-PAIR = ("baseline", "proposed", "change")
-CLOSING = ("baseline_closing", "proposed_closing")
+PAIR = {"baseline": MONEY, "proposed": MONEY, "change": MONEY}
+CLOSING = {"baseline_closing": MONEY, "proposed_closing": MONEY}
 
 
 class CallKey(NamedTuple):

@@ -9,6 +9,7 @@ from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import parse_number, percent, shown
 from clearledger.domain.values.wording import listing
+from clearledger.projections.schema import FLAG, TEXT, Schema
 from clearledger.projections.study.aggregates import made, summed
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import Amounts
@@ -24,7 +25,7 @@ SUBJECTS = {
     "calls": {"fund", "sufficiency calls", "charges"},
 }
 NAMES = (*(f"{subject}_{way}" for subject in SUBJECTS for way in ("rise", "fall")), "coverage")
-COLUMNS = ("limit", "allowed", "found", "where", "held")
+COLUMNS = Schema.of(limit=TEXT, allowed=TEXT, found=TEXT, where=TEXT, held=FLAG)
 
 
 class Limit(NamedTuple):

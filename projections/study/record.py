@@ -2,11 +2,12 @@
 
 from clearledger.domain.values.times import Month
 from clearledger.projections.document import Table
+from clearledger.projections.schema import MONEY, MONTH, TEXT, Schema
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import RecordFigure
 from clearledger.projections.view import Row
 
-COLUMNS = ("month", "figure", "of", "of_record", "baseline", "difference")
+COLUMNS = Schema.of(month=MONTH, figure=TEXT, of=TEXT, of_record=MONEY, baseline=MONEY, difference=MONEY)
 CAPTION = "Where the baseline is not the record: a fact was corrected since, or a step was never taken."
 
 

@@ -8,6 +8,7 @@ from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
 from clearledger.domain.values.times import Month
 from clearledger.projections.document import Table
+from clearledger.projections.schema import FLAG, MONEY, NUMBER, PERCENT, TEXT, Schema
 from clearledger.projections.study.aggregates import (
     average,
     in_percent,
@@ -19,10 +20,22 @@ from clearledger.projections.study.aggregates import (
     total,
 )
 from clearledger.projections.study.comparison import Comparison
-from clearledger.projections.study.effects import pair
+from clearledger.projections.study.effects import PAIR, pair
 from clearledger.projections.view import Row
 
 MOST_AFFECTED = 10
+SUMMARY_COLUMNS = Schema.of(measure=TEXT, what=TEXT, baseline=NUMBER, proposed=NUMBER, change=NUMBER, percent=PERCENT)
+ACCOUNT_TYPE_COLUMNS = Schema.of(accounts=TEXT, **PAIR, percent=PERCENT)
+MEMBER_COLUMNS = Schema.of(
+    member=TEXT,
+    execution_only=FLAG,
+    **PAIR,
+    percent=PERCENT,
+    contribution_change=MONEY,
+    charge_change=MONEY,
+    percent_of_margin=PERCENT,
+    share_of_change=PERCENT,
+)
 
 
 def _money(old: Money, new: Money) -> Row:
@@ -131,25 +144,16 @@ def summary_tables(comparison: Comparison) -> dict[str, Table]:
         )
         what = f"Percentage of all change that falls on the {len(most)} most affected"
         rows.append({"measure": "most_affected_share", "what": what, **_number(None, share)})
-    columns = (
-        "member",
-        "execution_only",
-        *figures,
-        "contribution_change",
-        "charge_change",
-        "percent_of_margin",
-        "share_of_change",
-    )
     return {
-        "summary": Table(("measure", "what", *figures), rows, "", ("what", *figures)),
+        "summary": Table(SUMMARY_COLUMNS, rows, "", ("what", *figures)),
         "account_types": Table(
-            ("accounts", *figures), list(_by_type(comparison)), "Intraday Risk Charges, monthly average."
+            ACCOUNT_TYPE_COLUMNS, list(_by_type(comparison)), "Intraday Risk Charges, monthly average."
         ),
         "most_affected": Table(
-            columns,
+            MEMBER_COLUMNS,
             most,
             "Contribution plus charges, monthly average. The share is of all rises and falls together.",
             ("member", "execution_only", *figures, "share_of_change"),
         ),
-        "members": Table(columns, members, "The same for every member.", detail=True),
+        "members": Table(MEMBER_COLUMNS, members, "The same for every member.", detail=True),
     }

@@ -12,11 +12,23 @@ from clearledger.domain.rules.proposal import Amendment, Proposal, parameters_of
 from clearledger.domain.rules.rulebook import SECTIONS
 from clearledger.domain.values.numbers import parse_number, shown
 from clearledger.projections.rules.views import value_text
+from clearledger.projections.schema import MONEY, PERCENT, QUANTITY, TEXT, Schema
 from clearledger.projections.study.aggregates import average, largest_jump, made, mean, percent_covered
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.view import Row
 
 MOST_VALUES = 25
+SWEEP_COLUMNS = Schema.of(
+    value=TEXT,
+    fund=MONEY,
+    charges=MONEY,
+    calls=QUANTITY,
+    mean_call=MONEY,
+    percent_covered=PERCENT,
+    charge_jump=MONEY,
+    contribution_jump=MONEY,
+    left_out=TEXT,
+)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from uuid import uuid4
 import holidays
 import pytest
 from click.testing import CliRunner
+from column_types import disagreements
 
 from clearledger import Ledger, Refusal
 from clearledger.adapters.cli.main import program
@@ -52,12 +53,30 @@ def walk(step):
         yield from walk(each)
 
 
+def well_typed(table):
+    assert disagreements(table) == []
+    return table
+
+
 class House(Ledger):
     def __init__(self, location="ledger.db", backfill_from=None, rulebook=None, new=True):
         super().__init__(location, actor="founder")
         if new:
             self.init(backfill_from=backfill_from, rulebook=rulebook)
         self.at = backfill_from and f"{backfill_from}T09:00"
+
+    def show(self, view, **question):
+        """Whatever rows a test of a rule brings about must be of their declared types."""
+        return well_typed(super().show(view, **question))
+
+    def convert(self, positions, **options):
+        return well_typed(super().convert(positions, **options))
+
+    def replay(self, proposal, **options):
+        study = super().replay(proposal, **options)
+        for table in study.tables.values():
+            well_typed(table)
+        return study
 
     def do(self, command, /, **fields):
         return self.run(command, **{"at": self.at, **fields})

@@ -7,6 +7,7 @@ from clearledger.domain.fund.sizing import liquidity_floor
 from clearledger.domain.values.times import end_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.methods import Methods, Worked
+from clearledger.projections.schema import DATE, MONEY, Schema
 from clearledger.projections.subject import (
     DecisionKind,
     InMembersHistory,
@@ -77,7 +78,7 @@ def _explain(moment, key):
 FLOOR = View(
     "floor",
     "The floor that was last notified.",
-    ("date", "floor"),
+    Schema.of(date=DATE, floor=MONEY),
     _rows,
     explain=_explain,
     decision=_in_force,
