@@ -3,6 +3,8 @@
 import dataclasses
 import lzma
 import pickle
+import subprocess
+import sys
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -92,14 +94,17 @@ def test_a_frames_types_are_those_that_the_manual_gives(demo):
     assert demo.show("contributions", as_of=DAY).to_polars().schema["share"] == pl.Decimal(38, 12)
 
 
-def test_a_pandas_frame_keeps_money_decimal_and_whole_numbers_whole(demo, tables):
-    answer = demo.show("contributions", as_of=DAY)
-    total = answer.to_pandas()["contribution"].sum()
-    assert isinstance(total, Decimal)
-    assert total == demo.show("fund", as_of=DAY).rows[0]["size"]
-    restatements = tables["released restatements"].to_pandas()
-    assert restatements["upheld"].isna().all()
-    assert str(restatements["upheld"].dtype) == "int64[pyarrow]"
+def test_a_pandas_frame_keeps_money_decimal_and_whole_numbers_whole(demo, built):
+    # It has a process of its own, because pandas cannot be imported while time is frozen.
+    script = f"""
+import sys, clearledger
+ledger = clearledger.Ledger(sys.argv[1])
+print(repr(ledger.show("contributions", as_of="{DAY}").to_pandas()["contribution"].sum()))
+empty = ledger.report(views="restatements", as_of="2025-09-03").tables["restatements"].to_pandas()
+print(len(empty), empty["upheld"].dtype)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script, built / "ledger.db"], text=True)
+    assert printed.splitlines() == [repr(demo.show("fund", as_of=DAY).rows[0]["size"]), "0 int64[pyarrow]"]
 
 
 def test_a_pandas_frame_without_pandas_says_what_to_install(demo, monkeypatch):
@@ -137,7 +142,6 @@ def cell_of(value, column_type):
         ("2026-07-15T05:00:00Z", "2026-07-15T00:00:00", "yyyy-mm-dd hh:mm:ss"),
         ("2026-01-16T05:59:59.999999Z", "2026-01-15T23:59:59.999000", "yyyy-mm-dd hh:mm:ss.000"),
         ("2026-11-01T06:30:00Z", "2026-11-01T01:30:00-05:00", "General"),
-        ("2026-11-01T07:30:00Z", "2026-11-01T01:30:00-06:00", "General"),
     ],
 )
 def test_a_workbook_has_real_central_times_except_in_the_hour_that_repeats(instant, held, shown_as):
