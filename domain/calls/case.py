@@ -95,7 +95,7 @@ class Case:
         return [call for case in self.pool for call in case.calls if call.held_against(party)]
 
     def _most_held(self) -> Money:
-        """The most that the pool's calls have held against the party at any point since the breach was first tested for.
+        """The most that the pool's calls have held against the party since the breach was first tested for.
 
         Taking the most means that the ordinary release of the calls that covered a breach does not open it again.
         """
