@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from clearledger.commands.sheets.layout import ReadOptions
-from clearledger.commands.sheets.sheet import Sheet
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Envelope, Event
@@ -17,6 +16,9 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, StoredLog
 from clearledger.projections.net_log import NetLog
 from clearledger.projections.subjects import decision_kinds
+
+if TYPE_CHECKING:
+    from clearledger.commands.sheets.sheet import Sheet
 
 D = TypeVar("D", bound=Decision)
 
@@ -73,7 +75,7 @@ class Source(NamedTuple):
 
 
 class Files(Protocol):
-    def read(self, file: str, options: ReadOptions, progress: Progress) -> Iterator[Sheet]:
+    def read(self, file: str, options: ReadOptions, progress: Progress) -> Iterator["Sheet"]:
         """One sheet, unless the file is large and of a kind that is streamed."""
 
     def document(self, file: str) -> tuple[dict[str, Any], Source]:

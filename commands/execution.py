@@ -1,31 +1,14 @@
 """Runs one command: authority first, then the command itself."""
 
-from dataclasses import dataclass
-from typing import Any
-
 from clearledger.commands.authority import require_role
 from clearledger.commands.carrying import carry_if_due
 from clearledger.commands.clock.confirm import ConfirmClock
 from clearledger.commands.clock.jumps import check_jump
 from clearledger.commands.command import Command
 from clearledger.commands.context import Context, Files, NetWriter, Progress, Request, StoredWriter
+from clearledger.commands.outcome import Outcome as Outcome
 from clearledger.commands.release import release_to_record
 from clearledger.projections.clock.warning import ahead_notes
-from clearledger.projections.view import Row
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What a command did. No positions means that the ledger already held it all."""
-
-    command: str
-    message: str
-    positions: tuple[int, ...] = ()
-    rows: tuple[Row, ...] = ()
-    notes: tuple[str, ...] = ()
-    dry_run: bool = False
-    preview: dict[str, Any] | None = None
-    """In a dry run of an import: how each column was taken, the first rows, and the totals."""
 
 
 def execute(command: Command, request: Request, writer: StoredWriter, files: Files, progress: Progress) -> Outcome:

@@ -3,12 +3,10 @@
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.rules.rulebook import RuleAdopted
+from clearledger.domain.values.arrays import Floats, np
 from clearledger.domain.values.columns import Integers, integers
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Search
@@ -18,7 +16,7 @@ from clearledger.projections.subject import DecisionKind, Span
 class LaterEvents:
     def __init__(self, facts: Facts) -> None:
         self._facts = facts
-        self._indexed: dict[type[Event], tuple[int, Integers, NDArray[np.float64]]] = {}
+        self._indexed: dict[type[Event], tuple[int, Integers, Floats]] = {}
         self._retractions: dict[str, list[tuple[int, EntryRetracted]]] = defaultdict(list)
         retractions = facts.log.retractions
         for entry in retractions.entries:
@@ -57,7 +55,7 @@ class LaterEvents:
         found: list[int] = positions[wanted].tolist()
         return found
 
-    def _index_of(self, event: type[Event], seen: int) -> tuple[Integers, NDArray[np.float64]]:
+    def _index_of(self, event: type[Event], seen: int) -> tuple[Integers, Floats]:
         """The position and business time of each event of the type after `seen`, and perhaps of earlier ones."""
         log = self._facts.log
         if event not in self._indexed or self._indexed[event][0] > seen:

@@ -1,4 +1,7 @@
-"""Opening a ledger, and running commands, files and journals on it."""
+"""Opening a ledger, and running commands, files and journals on it.
+
+Each method loads what it needs, so that a question does not wait for the commands or the file readers.
+"""
 
 import os
 from collections.abc import Callable, Sequence
@@ -6,29 +9,24 @@ from contextlib import ExitStack
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from clearledger.adapters.api.handle import File, Handle, When
-from clearledger.adapters.api.idempotency import done_before, keyed_id
 from clearledger.adapters.api.questions import Opening, TokenRequest
-from clearledger.adapters.api.tokens import new_token, token_digest
-from clearledger.adapters.files.reader import LocalFiles
-from clearledger.adapters.files.rulebook import read_rulebook
-from clearledger.adapters.journal import Journal, Line, read_journal
 from clearledger.adapters.signature import Signature
 from clearledger.adapters.store.sqlite import SqliteStore
-from clearledger.commands.access.opening import OpenLedger
-from clearledger.commands.access.tokens import IssueToken
-from clearledger.commands.catalogue import command_from
-from clearledger.commands.command import Command
 from clearledger.commands.context import Request, StoredWriter
-from clearledger.commands.execution import Outcome, execute
-from clearledger.commands.import_file import Import, ImportAmongOthers
-from clearledger.commands.release import this_release
+from clearledger.commands.outcome import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.times import clock_text, start_of
+
+if TYPE_CHECKING:
+    from clearledger.adapters.files.reader import LocalFiles
+    from clearledger.adapters.journal import Journal, Line
+    from clearledger.commands.command import Command
 
 TOKEN_DAYS = 30
 
@@ -36,6 +34,10 @@ TOKEN_DAYS = 30
 class Commands(Handle):
     def init(self, *, backfill_from: When = None, rulebook: File | None = None, dry_run: bool = False) -> Outcome:
         """Starts the ledger, and gives the actor every role."""
+        from clearledger.adapters.files.rulebook import read_rulebook
+        from clearledger.commands.access.opening import OpenLedger
+        from clearledger.commands.release import this_release
+
         asked = validated(Opening, "init", {"backfill_from": backfill_from, "rulebook": rulebook})
         rules = read_rulebook(Path(asked.rulebook) if asked.rulebook else None)
         command = OpenLedger(
@@ -64,6 +66,8 @@ class Commands(Handle):
         **fields: object,
     ) -> Outcome:
         """Runs one command by its name and fields, such as `run("fund allocate", month="2026-01")`."""
+        from clearledger.commands.catalogue import command_from
+
         checked = command_from(command, fields)
         signature = self._signature(command, actor, at)
         return self._run_atomically([checked], signature, dry_run, idempotency_key)[0]
@@ -78,6 +82,8 @@ class Commands(Handle):
         **options: object,
     ) -> list[Outcome]:
         """Imports all of the files or none, members before their accounts and accounts before their data."""
+        from clearledger.commands.import_file import Import, ImportAmongOthers
+
         command = ImportAmongOthers if len(files) > 1 else Import
         imports = [validated(command, "import", {**options, "file": os.fspath(file)}) for file in files]
         signature = self._signature("import", actor, at)
@@ -92,6 +98,9 @@ class Commands(Handle):
 
     def token(self, user: str, *, days: int | None = None, dry_run: bool = False) -> tuple[str, Outcome]:
         """A new bearer token for the HTTP API and the console. Only its hash is kept, so it cannot be shown again."""
+        from clearledger.adapters.api.tokens import new_token, token_digest
+        from clearledger.commands.access.tokens import IssueToken
+
         asked = validated(TokenRequest, "token", {"user": user, "days": days})
         name, secret = new_token()
         command = IssueToken(user=asked.user, token=name, digest=token_digest(secret), days=asked.days or TOKEN_DAYS)
@@ -101,8 +110,10 @@ class Commands(Handle):
         return secret, outcome
 
     def _run_atomically(
-        self, commands: Sequence[Command], signature: Signature, dry_run: bool, key: str | None = None
+        self, commands: Sequence["Command"], signature: Signature, dry_run: bool, key: str | None = None
     ) -> list[Outcome]:
+        from clearledger.adapters.api.idempotency import done_before, keyed_id
+
         command_id = keyed_id(key, commands, signature, self._files) if key is not None else uuid4().hex
         with self._store.writing(keep=not dry_run) as writer:
             if key is not None:
@@ -118,6 +129,8 @@ class Commands(Handle):
 
         `each` hears of every line as it is done, which matters when a later line is refused.
         """
+        from clearledger.adapters.journal import read_journal
+
         parsed = read_journal(Path(journal))
         outcomes = []
         with self._store.reading() as log:
@@ -140,7 +153,7 @@ class Commands(Handle):
             raise parsed.fault
         return outcomes
 
-    def _apply_line(self, journal: Journal, line: Line, shared: StoredWriter | None) -> Outcome | None:
+    def _apply_line(self, journal: "Journal", line: "Line", shared: StoredWriter | None) -> Outcome | None:
         """Returns None if the line has been applied before. `shared` is the transaction of a dry run."""
         try:
             signature = self._signature(line.command.name, line.signature.actor, line.signature.at)
@@ -166,12 +179,14 @@ class Commands(Handle):
     def _execute(
         self,
         writer: StoredWriter,
-        command: Command,
+        command: "Command",
         signature: Signature,
         dry_run: bool,
         command_id: str | None = None,
-        files: LocalFiles | None = None,
+        files: "LocalFiles | None" = None,
     ) -> Outcome:
+        from clearledger.commands.execution import execute
+
         # The clock is read after the lock is taken, so that times follow positions.
         request = Request(str(signature.actor), command_id or uuid4().hex, datetime.now(UTC), signature.at, dry_run)
         outcome = execute(command, request, writer, files or self._files, self._progress)

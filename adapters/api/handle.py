@@ -5,11 +5,10 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
-from functools import cache
-from typing import Self
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Self
 
 from clearledger.adapters.api.questions import Times
-from clearledger.adapters.files.reader import LocalFiles
 from clearledger.adapters.signature import Signature
 from clearledger.adapters.store.location import store_at
 from clearledger.commands.context import Progress
@@ -17,6 +16,9 @@ from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import CENTRAL
 from clearledger.projections.moment import Moment, moment_in
+
+if TYPE_CHECKING:
+    from clearledger.adapters.files.reader import LocalFiles
 
 When = str | date | datetime | None
 File = str | os.PathLike[str]
@@ -30,7 +32,6 @@ class Handle:
         self._store = store_at(os.fspath(location or os.environ.get("CLEARLEDGER_LEDGER") or "ledger.db"))
         self._actor = actor or os.environ.get("CLEARLEDGER_ACTOR")
         self._progress = progress or (lambda *_: None)
-        self._files = LocalFiles()
         self._member: str | None = None
         """Set by the server, for a member's own user."""
 
@@ -42,6 +43,13 @@ class Handle:
 
     def close(self) -> None:
         self._store.close()
+
+    @cached_property
+    def _files(self) -> "LocalFiles":
+        # The readers bring NumPy and every subject's commands, which a question does not need.
+        from clearledger.adapters.files.reader import LocalFiles
+
+        return LocalFiles()
 
     @contextmanager
     def _moment(self, asked: Times, restated: bool = False) -> Iterator[Moment]:

@@ -10,7 +10,7 @@ from clearledger.adapters.api.queries import Queries
 from clearledger.adapters.api.replay import Replay
 from clearledger.adapters.output.answers import Answer, Document, Explanation, Table
 from clearledger.adapters.output.reports import report_of
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.working import Step
 

@@ -12,7 +12,7 @@ from typing import Any
 from clearledger.adapters.api.handle import File, Handle, When
 from clearledger.adapters.api.questions import EvidenceQuestion, Times, ViewQuestion
 from clearledger.adapters.output.answers import Document
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.audit.event import decision_named

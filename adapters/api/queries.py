@@ -14,9 +14,7 @@ from clearledger.adapters.api.questions import (
     ViewFilters,
     ViewQuestion,
 )
-from clearledger.adapters.files.reader import LocalFiles
 from clearledger.adapters.output.answers import Answer, Document, Explanation, with_frames
-from clearledger.commands.contracts.positions_file import POSITIONS, converted
 from clearledger.commands.validation import validated
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.refusal import Code, Refusal
@@ -52,6 +50,9 @@ class Queries(Handle):
 
     def convert(self, positions: File, *, from_date: When, to_date: When, **options: object) -> Answer:
         """A file of positions on one day, as the contracts that they are on another. It records nothing."""
+        from clearledger.adapters.files.reader import LocalFiles
+        from clearledger.commands.contracts.positions_file import POSITIONS, converted
+
         asked = validated(ConversionQuestion, "convert", {**options, "from_date": from_date, "to_date": to_date})
         asked = asked.with_mapping(self._files)
         (sheet,) = LocalFiles(kinds=[POSITIONS]).read(os.fspath(positions), asked.options, self._progress)

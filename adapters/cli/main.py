@@ -118,6 +118,8 @@ program = _Program(
 def main() -> None:
     # NumPy's linear algebra is never used, and starting its threads takes longer than a small query.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would read the metadata of every installed package, in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Most objects last as long as the process, so frequent garbage collection, or one at exit, is wasted time.

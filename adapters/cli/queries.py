@@ -14,7 +14,6 @@ from clearledger.adapters.api.questions import (
 )
 from clearledger.adapters.cli.options import command, options_for, without_unset_flags
 from clearledger.adapters.cli.run import Run
-from clearledger.adapters.files.opening import without_pipes
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
 from clearledger.commands.file_options import FileOptions
 from clearledger.projections.audit.history import BRIEF
@@ -100,6 +99,8 @@ def _convert(run: Run, positions: str, **values: Any) -> None:
     The file needs `symbol` and `quantity`, and `expiration` for futures. Other columns are carried through.
     Rows of stock, cash and totals are passed over, with a note.
     """
+    from clearledger.adapters.files.opening import without_pipes
+
     with without_pipes([positions]) as (name,):
         answer = run.ledger.convert(name, **without_unset_flags(values))
     # Rows may have been passed over, and CSV or a saved file would not say so.

@@ -10,7 +10,7 @@ from clearledger.adapters.output.previews import preview_lines
 from clearledger.adapters.output.report import Report
 from clearledger.adapters.output.text import depth_of, heading, position_ranges, table, tree
 from clearledger.adapters.output.values import printable, to_text
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import count

@@ -4,8 +4,6 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any, Self
 
-import numpy as np
-
 from clearledger.domain.contracts.actions import CorporateAction
 from clearledger.domain.contracts.deliverable import Entitlement
 from clearledger.domain.contracts.discretion import exception_for
@@ -14,6 +12,7 @@ from clearledger.domain.contracts.ruling import Ruling
 from clearledger.domain.contracts.symbols import RIGHT_INDEX, OptionSymbol, root_of
 from clearledger.domain.contracts.terms import Series, Terms, series_id
 from clearledger.domain.events import Decision, Event, Packed, subject
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT, Columns
 from clearledger.domain.values.model import Day, Model, Ratio
 from clearledger.domain.values.times import start_of

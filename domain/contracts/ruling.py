@@ -65,7 +65,7 @@ class OwnTerms(Model):
 
 class Ruling(Model):
     announcement: CorporateAction
-    choices: Choices = Choices()
+    choices: Choices = Choices.model_construct()
     exceptions: tuple[OwnTerms, ...] = ()
     stage: Stage = "ex-date"
     effective: Day

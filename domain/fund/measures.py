@@ -7,10 +7,9 @@ from datetime import date, datetime
 from fractions import Fraction
 from typing import Self
 
-import numpy as np
-
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Event, Packed, subject
 from clearledger.domain.fund.rules import AllocationRule, Measure
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers, sums_by
 from clearledger.domain.values.model import Day
 from clearledger.domain.values.numbers import Exact

@@ -7,13 +7,12 @@ from fractions import Fraction
 from math import isqrt
 from typing import NamedTuple
 
-import numpy as np
-
 from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.members.events import Account
 from clearledger.domain.rule import Window
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Flags, Integers, sums_and_squares
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import Exact, shown, unscaled

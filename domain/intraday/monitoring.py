@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-import numpy as np
-
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT, Flags, Integers
 from clearledger.domain.values.times import central, day_of
 

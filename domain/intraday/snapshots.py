@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Self
 
-import numpy as np
-
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Event, Packed
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.rule import Window
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT, Integers
 from clearledger.domain.values.model import Instant
 from clearledger.domain.values.money import Money

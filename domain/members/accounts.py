@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
-import numpy as np
-
 from clearledger.domain.members.events import Account, AccountsRecorded, AccountTransferred
 from clearledger.domain.members.roster import Members
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Flags, Integers
 from clearledger.domain.values.lookalikes import id_suggestion
 

@@ -5,9 +5,8 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Literal, Self
 
-import numpy as np
-
 from clearledger.domain.events import Event, subject
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Integers
 from clearledger.domain.values.model import Day, Model
 from clearledger.domain.values.money import Money

@@ -10,13 +10,12 @@ from functools import cached_property, lru_cache, reduce
 from operator import add
 from typing import NamedTuple
 
-import numpy as np
 import zstandard
-from numpy.typing import NDArray
 from pydantic_core import core_schema
 
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from clearledger.domain.values.arrays import Flags as Flags
+from clearledger.domain.values.arrays import Integers as Integers
+from clearledger.domain.values.arrays import np
 
 # Stands for a missing value. It is the smallest integer, so that it never wins a maximum.
 ABSENT = -(2**63)

@@ -6,8 +6,6 @@ from datetime import date, datetime
 from functools import cached_property, lru_cache, partial
 from typing import TypeVar
 
-import numpy as np
-
 from clearledger.domain.calendar.days import trading_days_of
 from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.intraday.charge import FIGURES, Charges, intraday_risk_charges
@@ -26,6 +24,7 @@ from clearledger.domain.members.accounts import Accounts
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rule import Window
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Columns, Flags, Integers, integers
 from clearledger.domain.values.times import Month
 from clearledger.projections.facts import Facts

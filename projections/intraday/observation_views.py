@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-import numpy as np
-
 from clearledger.domain.intraday.events import DayReviewed, review_stream
 from clearledger.domain.intraday.monitoring import LEVELS
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT
 from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.values.time_text import parse_instant

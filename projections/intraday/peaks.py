@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-import numpy as np
-
 from clearledger.domain.intraday.events import ChargesSet, charges_stream
 from clearledger.domain.intraday.monitoring import spikes
 from clearledger.domain.intraday.overrides import amended
@@ -13,6 +11,7 @@ from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.members.events import Account
 from clearledger.domain.rule import Window
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month
 from clearledger.projections.intraday.charges import Charger

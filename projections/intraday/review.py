@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
-import numpy as np
-
 from clearledger.domain.calls.amounts import intraday_risk
 from clearledger.domain.calls.events import BreachMonitored, BreachRecorded, Observed, Party
 from clearledger.domain.calls.rules import CallsRule
@@ -15,6 +13,7 @@ from clearledger.domain.intraday.monitoring import BREACH, noon_accounts
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Flags, Integers
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import CENTRAL, Month, clock_text, end_of

@@ -4,8 +4,6 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import datetime
 
-import numpy as np
-
 from clearledger.domain.events import Entry
 from clearledger.domain.intraday.charge import FIGURES
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
@@ -18,12 +16,13 @@ from clearledger.domain.intraday.overrides import (
     in_approval_order,
 )
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Integers
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.overrides import overrides
 
-_MOST_CENTS = np.iinfo(np.int64).max
+_MOST_CENTS = 2**63 - 1
 
 
 @dataclass(frozen=True)
