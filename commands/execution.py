@@ -6,7 +6,7 @@ from clearledger.commands.clock.confirm import ConfirmClock
 from clearledger.commands.clock.jumps import check_jump
 from clearledger.commands.command import Command
 from clearledger.commands.context import Context, Files, NetWriter, Progress, Request, StoredWriter
-from clearledger.commands.outcome import Outcome as Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.commands.release import release_to_record
 from clearledger.projections.clock.warning import ahead_notes
 

@@ -16,7 +16,6 @@ from clearledger.adapters.api.handle import File, Handle, When
 from clearledger.adapters.api.questions import Opening, TokenRequest
 from clearledger.adapters.signature import Signature
 from clearledger.adapters.store.sqlite import SqliteStore
-from clearledger.commands.context import Request, StoredWriter
 from clearledger.commands.outcome import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Refusal
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from clearledger.adapters.files.reader import LocalFiles
     from clearledger.adapters.journal import Journal, Line
     from clearledger.commands.command import Command
+    from clearledger.commands.context import StoredWriter
 
 TOKEN_DAYS = 30
 
@@ -153,7 +153,7 @@ class Commands(Handle):
             raise parsed.fault
         return outcomes
 
-    def _apply_line(self, journal: "Journal", line: "Line", shared: StoredWriter | None) -> Outcome | None:
+    def _apply_line(self, journal: "Journal", line: "Line", shared: "StoredWriter | None") -> Outcome | None:
         """Returns None if the line has been applied before. `shared` is the transaction of a dry run."""
         try:
             signature = self._signature(line.command.name, line.signature.actor, line.signature.at)
@@ -178,13 +178,14 @@ class Commands(Handle):
 
     def _execute(
         self,
-        writer: StoredWriter,
+        writer: "StoredWriter",
         command: "Command",
         signature: Signature,
         dry_run: bool,
         command_id: str | None = None,
         files: "LocalFiles | None" = None,
     ) -> Outcome:
+        from clearledger.commands.context import Request
         from clearledger.commands.execution import execute
 
         # The clock is read after the lock is taken, so that times follow positions.

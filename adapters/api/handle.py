@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Self
 from clearledger.adapters.api.questions import Times
 from clearledger.adapters.signature import Signature
 from clearledger.adapters.store.location import store_at
-from clearledger.commands.context import Progress
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import CENTRAL
@@ -19,6 +18,7 @@ from clearledger.projections.moment import Moment, moment_in
 
 if TYPE_CHECKING:
     from clearledger.adapters.files.reader import LocalFiles
+    from clearledger.commands.context import Progress
 
 When = str | date | datetime | None
 File = str | os.PathLike[str]
@@ -26,7 +26,7 @@ File = str | os.PathLike[str]
 
 class Handle:
     def __init__(
-        self, location: File | None = None, *, actor: str | None = None, progress: Progress | None = None
+        self, location: File | None = None, *, actor: str | None = None, progress: "Progress | None" = None
     ) -> None:
         """Touches nothing yet. The defaults are the command line's."""
         self._store = store_at(os.fspath(location or os.environ.get("CLEARLEDGER_LEDGER") or "ledger.db"))

@@ -8,8 +8,8 @@ from clearledger.adapters.files.opening import digest_of
 from clearledger.adapters.files.reader import LocalFiles
 from clearledger.adapters.signature import Signature
 from clearledger.commands.command import Command
-from clearledger.commands.execution import Outcome
 from clearledger.commands.import_file import Import
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.log import Search, StoredLog

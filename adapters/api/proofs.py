@@ -15,7 +15,6 @@ from clearledger.adapters.output.answers import Document
 from clearledger.commands.outcome import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.audit.event import decision_named
 from clearledger.projections.log import entry_at
 from clearledger.projections.moment import moment_in
 
@@ -86,6 +85,7 @@ class Proofs(Handle):
         from clearledger.adapters.audit import evidence, keys, proofs
         from clearledger.adapters.audit.formulas import Scope
         from clearledger.domain.audit.notes import Checkpoint
+        from clearledger.projections.audit.event import decision_named
 
         asked = validated(EvidenceQuestion, "evidence", options)
         private = keys.private_key(Path(key))

@@ -1,12 +1,12 @@
-"""Questions. None of them changes the ledger."""
+"""Questions. None of them changes the ledger. Each loads what only it needs, so that `show` does not wait for it."""
 
 import os
 from base64 import b64encode
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from clearledger.adapters.api.handle import File, Handle, When, about, stamp
 from clearledger.adapters.api.questions import (
-    ConversionQuestion,
     DiffQuestion,
     HistoryQuestion,
     Key,
@@ -19,16 +19,19 @@ from clearledger.commands.validation import validated
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import clock_text, end_of
-from clearledger.projections.audit import history
-from clearledger.projections.audit.diff import changes
-from clearledger.projections.audit.event import event_tables
-from clearledger.projections.audit.member_scope import MemberScope
-from clearledger.projections.audit.sources import explanation
-from clearledger.projections.audit.state import state_at
 from clearledger.projections.audit.views import view_named
 from clearledger.projections.clock.warning import clock_notes, redating_notes
-from clearledger.projections.moment import moment_in
+from clearledger.projections.moment import Moment, moment_in
 from clearledger.projections.net_log import NetLog
+
+if TYPE_CHECKING:
+    from clearledger.projections.audit.member_scope import MemberScope
+
+
+def _member_scope(member: str, moment: Moment) -> "MemberScope":
+    from clearledger.projections.audit.member_scope import MemberScope
+
+    return MemberScope(member, moment)
 
 
 class Queries(Handle):
@@ -40,16 +43,16 @@ class Queries(Handle):
         asked = validated(ViewQuestion, "show", {"as_of": as_of, "known_at": known_at, "restated": restated})
         wanted = validated(ViewFilters, "show", filters).model_dump(mode="json", exclude_none=True)
         with self._moment(asked, asked.restated) as moment:
-            found = (
-                MemberScope(self._member, moment).answer(chosen, wanted)
-                if self._member
-                else chosen.answer(moment, wanted)
-            )
+            if self._member:
+                found = _member_scope(self._member, moment).answer(chosen, wanted)
+            else:
+                found = chosen.answer(moment, wanted)
             notes = (*found.notes, *clock_notes(moment))
             return Answer(*stamp(moment), chosen.columns, found.rows, notes, asked.restated)
 
     def convert(self, positions: File, *, from_date: When, to_date: When, **options: object) -> Answer:
         """A file of positions on one day, as the contracts that they are on another. It records nothing."""
+        from clearledger.adapters.api.conversion_question import ConversionQuestion
         from clearledger.adapters.files.reader import LocalFiles
         from clearledger.commands.contracts.positions_file import POSITIONS, converted
 
@@ -65,6 +68,8 @@ class Queries(Handle):
         self, view: str, key: str = "", *, as_of: When = None, known_at: When | int = None, restated: bool = False
     ) -> Explanation:
         """The working behind one row of a view."""
+        from clearledger.projections.audit.sources import explanation
+
         chosen = view_named(view)
         key = validated(Key, "explain", {"key": key.strip() or None}).key or ""
         if chosen.key and not key and not self._member:
@@ -72,18 +77,20 @@ class Queries(Handle):
         asked = validated(ViewQuestion, "explain", {"as_of": as_of, "known_at": known_at, "restated": restated})
         with self._moment(asked, asked.restated) as moment:
             if self._member:
-                working = MemberScope(self._member, moment).explain(chosen, key)
+                working = _member_scope(self._member, moment).explain(chosen, key)
             else:
                 working = explanation(chosen, moment, key)
             return Explanation(*stamp(moment), working, asked.restated, clock_notes(moment))
 
     def history(self, **filters: object) -> Answer:
         """Events in log order, with the filters of `clearledger history`."""
+        from clearledger.projections.audit import history
+
         asked = validated(HistoryQuestion, "history", filters)
         with self._moment(asked) as moment:
             wanted = history.HistoryFilters(**{n: value for n, value in asked if value is not None and n != "known_at"})
             rows = (
-                MemberScope(self._member, moment).history(wanted)
+                _member_scope(self._member, moment).history(wanted)
                 if self._member
                 else history.history(moment.facts, wanted)
             )
@@ -91,6 +98,8 @@ class Queries(Handle):
 
     def diff(self, view: str, **options: object) -> Document:
         """What changed in a view from one point to another, with the options of `clearledger diff`."""
+        from clearledger.projections.audit.diff import changes
+
         chosen = view_named(view)
         points = {name: value for name, value in options.items() if name in DiffQuestion.model_fields}
         asked = validated(DiffQuestion, "diff", points)
@@ -109,6 +118,8 @@ class Queries(Handle):
 
     def event(self, position: int) -> Document:
         """One event in full, with the figures before and after it."""
+        from clearledger.projections.audit.event import event_tables
+
         with self._store.reading() as log:
             tables = event_tables(NetLog.over(log, resets_before=position + 1), position)
             notes = redating_notes(log, position)
@@ -116,6 +127,8 @@ class Queries(Handle):
 
     def report(self, **options: object) -> Document:
         """Every view at one moment."""
+        from clearledger.projections.audit.state import state_at
+
         asked = validated(ReportQuestion, "report", options)
         with self._store.reading() as log:
             moment = moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at, asked.restated)

@@ -5,7 +5,6 @@ from typing import Annotated
 from pydantic import Field
 
 from clearledger.commands import fields
-from clearledger.commands.file_options import FileOptions
 from clearledger.domain.rules.rulebook import SECTIONS
 from clearledger.domain.values.model import Model
 
@@ -102,17 +101,6 @@ class ReplayQuestion(Model):
     """Try a parameter at each value, such as intraday.deviations=1,2,3 or intraday.deviations=1..4/0.5."""
     limits: fields.Limits | None = None
     """Fail unless these hold, such as member_rise=10%,calls_rise=50."""
-
-
-class ConversionQuestion(FileOptions):
-    from_date: fields.Date
-    """The day on which the positions stood, after any adjustment of that day."""
-    to_date: fields.Date
-    """The day whose contracts they are wanted in. It may be earlier."""
-    known_at: fields.TimeOrPosition | None = None
-    """How much the ledger had been told. By default, now."""
-    restated: bool = False
-    """Adjust on the announcements as now known, in place of the determinations of record."""
 
 
 class HistoryQuestion(Times):

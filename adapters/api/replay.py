@@ -6,8 +6,6 @@ from clearledger.adapters.api.handle import File, Handle, When, about
 from clearledger.adapters.api.questions import ReplayQuestion, Times
 from clearledger.adapters.output.answers import Document, with_frames
 from clearledger.commands.validation import validated
-from clearledger.domain.rules.proposal import Proposal
-from clearledger.projections.rules.preview import proposed_changes
 
 
 class Replay(Handle):
@@ -33,6 +31,9 @@ class Replay(Handle):
 
     def preview(self, proposal: File, *, as_of: When = None, known_at: When | int = None) -> Document:
         """What a proposal would change in the rules. A section with no date is taken from the as-of day."""
+        from clearledger.domain.rules.proposal import Proposal
+        from clearledger.projections.rules.preview import proposed_changes
+
         asked = validated(Times, "rules diff", {"as_of": as_of, "known_at": known_at})
         document, source = self._files.document(os.fspath(proposal))
         with self._moment(asked) as moment:

@@ -15,7 +15,7 @@ from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.store import Store
 from clearledger.commands.carrying import carry_if_due
 from clearledger.commands.context import Progress
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import to_base64
 from clearledger.domain.events import Entry, Event

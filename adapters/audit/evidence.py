@@ -16,7 +16,7 @@ from clearledger.adapters.output.values import printable, to_json
 from clearledger.adapters.store.extract import extract_of
 from clearledger.adapters.store.log import SqlLog
 from clearledger.commands.audit.envelopes import method_faults
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.audit.merkle import is_included, leaf_hash
 from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey

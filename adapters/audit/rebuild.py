@@ -25,7 +25,7 @@ from clearledger.adapters.store.tables import Tables
 from clearledger.adapters.store.writer import SqlWriter
 from clearledger.commands.carrying import carry_if_due
 from clearledger.commands.context import Progress
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.refusal import Code
 from clearledger.domain.values.wording import count, listing
 

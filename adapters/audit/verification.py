@@ -44,7 +44,7 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
         notes = [] if checkpoints else [NO_CHECKPOINT]
         notes += store.warnings()
         # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
-        log = SqlLog(connection, check.last, stale_kinds=layout.index_versions.stale_kinds(), check_leaves=False)
+        log = SqlLog(connection, check.last, index_versions=layout.index_versions, check_leaves=False)
         if index.exists and subjects.exists:
             if layout.format not in (None, 1) and carried_forward.name not in layout.missing_tables:
                 log = checked_log(log, progress, findings)

@@ -15,7 +15,7 @@ from clearledger.adapters.output.parquet import hundredths, to_parquet
 from clearledger.adapters.output.values import to_json
 from clearledger.adapters.store.schema import microseconds
 from clearledger.commands.context import Progress
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 from clearledger.domain.events import Event
 from clearledger.domain.fund.measures import DAILY_COLUMNS, DailyRecorded
 from clearledger.domain.fund.stress import StressRecorded

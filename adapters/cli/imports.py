@@ -13,8 +13,8 @@ from clearledger.adapters.files.opening import without_pipes
 from clearledger.adapters.files.rulebook import shipped_rulebook
 from clearledger.adapters.output.reports import outcome_line, outcome_report, outcomes_report
 from clearledger.adapters.output.saving import write_whole
-from clearledger.commands.execution import Outcome
 from clearledger.commands.import_file import Import
+from clearledger.commands.outcome import Outcome
 from clearledger.commands.subjects import file_kinds
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.wording import count, listing

@@ -123,7 +123,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Most objects last as long as the process, so frequent garbage collection, or one at exit, is wasted time.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(200_000, 20, 20)
     try:
         program(prog_name="clearledger")
     finally:

@@ -64,6 +64,18 @@ def writing_options() -> list[click.Parameter]:
     return [*options_for(Signature, ["at"]), dry_run_option()]
 
 
+class _Command(click.Command):
+    more_help: Callable[[], str] | None = None
+    """Gives a last part of the help, which takes too long to make unless it is to be shown."""
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        super().format_help_text(ctx, formatter)
+        if self.more_help:
+            formatter.write_paragraph()
+            with formatter.indentation():
+                formatter.write_text(self.more_help())
+
+
 def command(
     name: str,
     action: Callable[..., None],
@@ -71,6 +83,7 @@ def command(
     *examples: str,
     about: str | None = None,
     prints_rows: bool = True,
+    more_help: Callable[[], str] | None = None,
 ) -> click.Command:
     """`action` takes a Run and then the options. Its docstring is the help, unless `about` is given."""
     own = {param.name for param in params}
@@ -99,10 +112,12 @@ def command(
             context.exit(1)
 
     shown = "\n".join(f"  clearledger {example}" for example in examples)
-    return click.Command(
+    built = _Command(
         name,
         callback=callback,
         params=[*params, *common],
         help=cleandoc(about or action.__doc__ or ""),
         epilog=f"\b\nFor example:\n{shown}",
     )
+    built.more_help = more_help
+    return built

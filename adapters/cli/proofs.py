@@ -12,7 +12,7 @@ from clearledger.adapters.cli.run import Run
 from clearledger.adapters.output.reports import verdict_report
 from clearledger.adapters.output.saving import require_writable, write_whole
 from clearledger.adapters.output.values import printable
-from clearledger.commands.execution import Outcome
+from clearledger.commands.outcome import Outcome
 
 # Examples that the help of several commands shares.
 _KEYGEN = "keygen house.key"

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from clearledger.adapters.api.questions import (
-    ConversionQuestion,
     DiffQuestion,
     HistoryQuestion,
     ReportQuestion,
@@ -15,9 +14,7 @@ from clearledger.adapters.api.questions import (
 from clearledger.adapters.cli.options import command, options_for, without_unset_flags
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
-from clearledger.commands.file_options import FileOptions
-from clearledger.projections.audit.history import BRIEF
-from clearledger.projections.audit.views import all_views
+from clearledger.projections.audit.views import all_views, find_view, view_named
 
 DEFAULT_DEPTH = 4
 SCREENFUL = 40
@@ -28,6 +25,9 @@ def build(word: str) -> click.Command:
         examples = "history --member M03 --kind fund", "history --since 2026-01-15 --output history.xlsx"
         return command(word, _history, options_for(HistoryQuestion), *examples)
     if word == "convert":
+        from clearledger.adapters.api.conversion_question import ConversionQuestion
+        from clearledger.commands.file_options import FileOptions
+
         own = [name for name in ConversionQuestion.model_fields if name not in FileOptions.model_fields]
         params = [
             click.Argument(["positions"], metavar="FILE"),
@@ -41,46 +41,73 @@ def build(word: str) -> click.Command:
         return command(word, _event, [click.Argument(["position"], type=int)], "event 42")
     if word == "report":
         return command(word, _report, options_for(ReportQuestion), "report --as-of 2026-01-15 --output january.html")
-    views = {name: view.summary for name, view in all_views().items()}
     if word == "diff":
         examples = (
             "diff contributions --from-as-of 2026-01-15 --as-of 2026-01-31",
             "diff contributions --as-of 2026-01-15 --from-known-at 2026-01-15 --restated",
         )
         return command(
-            word, _diff, [_view_argument(views), *options_for(DiffQuestion), *options_for(ViewFilters)], *examples
+            word, _diff, [_view_argument(), *options_for(DiffQuestion), *options_for(ViewFilters)], *examples
         )
     if word == "show":
-        params = [_view_argument(views), *options_for(ViewQuestion), *options_for(ViewFilters)]
+        params = [_view_argument(), *options_for(ViewQuestion), *options_for(ViewFilters)]
         examples = (
             "show contributions --as-of 2026-01-15 --known-at 2026-01-15",
             "show charges --member M03 --output charges.xlsx",
         )
-        return command(word, _show, params, *examples, about=_about(_show, "The views:", views))
-    keys = {name: view.key or "no key" for name, view in all_views().items()}
+        return command(word, _show, params, *examples, more_help=_view_summaries)
     params = [
-        _view_argument(keys),
+        _view_argument(),
         click.Argument(["key"], required=False, default=""),
         *options_for(ViewQuestion),
         click.Option(["--depth"], type=click.IntRange(0), default=DEFAULT_DEPTH, metavar="N", help="Levels to print."),
     ]
     examples = "explain contributions M03 --as-of 2026-01-15", "explain terms PCAR --as-of 2023-02-08"
-    return command(word, _explain, params, *examples, about=_about(_explain, "The views, and each one's KEY:", keys))
+    return command(word, _explain, params, *examples, more_help=_view_keys)
 
 
-def _view_argument(views: dict[str, str]) -> click.Argument:
-    return click.Argument(["view"], type=click.Choice(list(views)), metavar="VIEW")
+class _ViewName(click.ParamType):
+    """Like a `Choice` of every view, but a right name is accepted without loading all of them."""
+
+    name = "view"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if find_view(value):
+            return value
+        return self._choice().convert(value, param, ctx)
+
+    def get_missing_message(self, param: click.Parameter, ctx: click.Context | None) -> str | None:
+        return self._choice().get_missing_message(param, ctx)
+
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[Any]:
+        return self._choice().shell_complete(ctx, param, incomplete)
+
+    def _choice(self) -> "click.Choice[str]":
+        return click.Choice(list(all_views()))
 
 
-def _about(action: object, title: str, entries: dict[str, str]) -> str:
-    """Adds a list to a command's help. The `\\b` stops Click from wrapping it."""
+def _view_argument() -> click.Argument:
+    return click.Argument(["view"], type=_ViewName(), metavar="VIEW")
+
+
+def _view_summaries() -> str:
+    return _listed("The views:", {name: view.summary for name, view in all_views().items()})
+
+
+def _view_keys() -> str:
+    keys = {name: view.key or "no key" for name, view in all_views().items()}
+    return _listed("The views, and each one's KEY:", keys)
+
+
+def _listed(title: str, entries: dict[str, str]) -> str:
+    """A list for a command's help. The `\\b` stops Click from wrapping it."""
     listed = "\n".join(f"  {name:<19}{text}" for name, text in entries.items())
-    return f"{action.__doc__}\n\n\b\n{title}\n{listed}"
+    return f"\b\n{title}\n{listed}"
 
 
 def _show(run: Run, view: str, **values: Any) -> None:
     """Show what stood at a business time (--as-of), as the ledger knew it at another (--known-at)."""
-    chosen = all_views()[view]
+    chosen = view_named(view)
     answer = run.ledger.show(view, **values)
     for name, roster in (("member", "members"), ("account", "accounts"), ("group", "members")):
         if not answer.rows and values[name] and not run.ledger.show(roster, **{name: values[name]}).rows:
@@ -132,6 +159,8 @@ def _history(run: Run, **values: Any) -> None:
 
     --as-of keeps those in effect by then. A table shows the last 40 unless you say how many; JSON and CSV show all.
     """
+    from clearledger.projections.audit.history import BRIEF
+
     screenful = run.for_people and not any(values[name] for name in ("limit", "last", "after"))
     if screenful:
         # The extra row shows whether there are more.

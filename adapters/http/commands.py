@@ -17,9 +17,9 @@ from clearledger.adapters.signature import Signature
 from clearledger.commands.access.tokens import IssueToken
 from clearledger.commands.catalogue import commands_by_any_name
 from clearledger.commands.command import Command
-from clearledger.commands.execution import Outcome
 from clearledger.commands.fields import find_placeholder
 from clearledger.commands.import_file import Import
+from clearledger.commands.outcome import Outcome
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.model import Model

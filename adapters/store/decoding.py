@@ -7,7 +7,7 @@ from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.columns import Columns
-from clearledger.projections.subjects import current_methods, decision_kinds, event_types
+from clearledger.projections.subjects import calculation_of, event_type_named, is_known_method
 
 
 def stream_id(stream: str) -> UUID:
@@ -18,7 +18,7 @@ def decode(stored: bytes) -> Entry[Event]:
     """Raises ValueError if the bytes are not an event."""
     head, text, *packed = stored.split(b"\n", 2)
     envelope = Envelope.model_validate_json(head)
-    kind = event_types().get(envelope.kind)
+    kind = event_type_named(envelope.kind)
     if kind is None or envelope.version > kind.version:
         raise Refusal(
             Code.NEWER_LEDGER,
@@ -47,9 +47,9 @@ def _require_known_methods(position: int, kind: type[Event], body: object) -> No
         raise ValueError("the body is not an object")
     claimed = {}
     if issubclass(kind, Decision):
-        claimed = {decision_kinds()[kind].methods.name: body.get("method", 1)}
+        claimed = {calculation_of(kind): body.get("method", 1)}
     elif kind is ReleaseRecorded:
         claimed = dict(body.get("methods", {}))
     for name, number in claimed.items():
-        if number > current_methods().get(name, 0):
+        if not is_known_method(name, number):
             raise NewerMethod(position, name, number)

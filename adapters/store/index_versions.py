@@ -12,14 +12,17 @@ from sqlalchemy import Connection, select
 from clearledger.adapters.store.schema import index_versions
 from clearledger.domain.events import Event
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.subjects import event_types
+from clearledger.projections.subjects import event_type_named, event_types
 
 _STORED = select(index_versions.c.kind, index_versions.c.version)
 
 
-def current_versions() -> dict[str, int]:
-    """Returns this release's index version for every kind that it knows."""
-    return {kind: len(event_type.former_subjects) + 1 for kind, event_type in event_types().items()}
+def current_version(kind: str) -> int:
+    """Returns this release's index version for the kind, or 0 if it does not know the kind."""
+    event_type = event_type_named(kind)
+    if event_type is None:
+        return 0
+    return len(event_type.former_subjects) + 1
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,9 @@ class IndexVersions:
     faults: tuple[str, ...] = ()
     """A sentence for each row that holds no possible version."""
 
-    def stale_kinds(self) -> frozenset[str]:
-        return frozenset(kind for kind, version in current_versions().items() if self.stored.get(kind, 1) < version)
+    def stale_kinds(self, among: Iterable[str] | None = None) -> frozenset[str]:
+        kinds = event_types() if among is None else among
+        return frozenset(kind for kind in kinds if self.stored.get(kind, 1) < current_version(kind))
 
     def indexed_subjects(self, event: Event) -> Iterable[str]:
         """Returns the subjects that a sound index of these versions holds for the event."""
@@ -43,20 +47,17 @@ class IndexVersions:
 
 def read_index_versions(connection: Connection) -> IndexVersions:
     """Refuses a version that is newer than this release."""
-    rows = connection.execute(_STORED).all()
-    if not rows:
-        return IndexVersions()
-    current = current_versions()
     stored = {}
     faults = []
-    for kind, version in rows:
+    for kind, version in connection.execute(_STORED).all():
+        current = current_version(kind)
         if not isinstance(version, int) or version < 1:
             faults.append(f"The index version of {kind} is {version!r}, which no release writes.")
-        elif kind not in current:
+        elif not current:
             # A later release's kind matters only if the log holds such an event, and then reading it is refused.
             continue
-        elif version > current[kind]:
-            cause = f"The index of {kind} is in version {version}, and this release reads up to {current[kind]}."
+        elif version > current:
+            cause = f"The index of {kind} is in version {version}, and this release reads up to {current}."
             raise Refusal(Code.NEWER_LEDGER, cause, "Upgrade clearledger.")
         else:
             stored[kind] = version
@@ -65,8 +66,8 @@ def read_index_versions(connection: Connection) -> IndexVersions:
 
 def record_current_versions(connection: Connection, kinds: Iterable[str]) -> None:
     """Records that these kinds are now indexed as this release indexes them."""
-    current = current_versions()
     for kind in sorted(kinds):
-        update = index_versions.update().where(index_versions.c.kind == kind).values(version=current[kind])
+        current = current_version(kind)
+        update = index_versions.update().where(index_versions.c.kind == kind).values(version=current)
         if connection.execute(update).rowcount == 0:
-            connection.execute(index_versions.insert().values(kind=kind, version=current[kind]))
+            connection.execute(index_versions.insert().values(kind=kind, version=current))

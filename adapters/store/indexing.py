@@ -33,7 +33,7 @@ def write_index(connection: Connection, entries: Sequence[Entry[Event]]) -> None
 def reindex_stale_kinds(log: SqlLog) -> None:
     """Replaces the subjects of every event of a stale kind with those that this release gives it."""
     connection = log.connection
-    for kind in sorted(log.stale_kinds):
+    for kind in sorted(log.stale_kinds()):
         connection.execute(event_subjects.delete().where(event_subjects.c.kind == kind))
         positions = connection.scalars(select(event_index.c.position).where(event_index.c.kind == kind)).all()
         for start in range(0, len(positions), PAGE):
@@ -43,7 +43,7 @@ def reindex_stale_kinds(log: SqlLog) -> None:
                 if entry.envelope.kind != kind:
                     raise damaged(f"The index has the wrong kind for position {entry.position}.")
             _write_subjects(connection, entries)
-    record_current_versions(connection, log.stale_kinds)
+    record_current_versions(connection, log.stale_kinds())
 
 
 def _write_subjects(connection: Connection, entries: Sequence[Entry[Event]]) -> None:

@@ -12,13 +12,14 @@ from sqlalchemy import Connection, Row, Select, bindparam, func, literal, select
 from clearledger.adapters.store.carried import read_carried
 from clearledger.adapters.store.damage import damaged
 from clearledger.adapters.store.decoding import decode
-from clearledger.adapters.store.index_versions import current_versions
+from clearledger.adapters.store.index_versions import IndexVersions
 from clearledger.adapters.store.schema import event_index, event_subjects, instant, microseconds
 from clearledger.adapters.store.stored_bytes import read_checked, read_leaves, read_unchecked
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Entry, Event
 from clearledger.projections.log import CarriedForward, E, IndexEntry, Search, T
+from clearledger.projections.subjects import is_known_kind
 
 # This is under every database's limit on the parameters of one statement.
 BATCH = 500
@@ -47,8 +48,8 @@ class SqlLog:
     position: int
     decoded: dict[int, Entry[Event]] = field(default_factory=dict)
     """The events read so far in this transaction. Bulk events are left out, to bound memory."""
-    stale_kinds: frozenset[str] = frozenset()
-    """The kinds whose subjects an earlier release indexed. They are found by kind, and then read and filtered."""
+    index_versions: IndexVersions | None = None
+    """None if every kind is known to be indexed as this release indexes it."""
     check_leaves: bool = True
     """False only if the caller has hashed every event itself, as `verify` does."""
     carried_through: int = 0
@@ -62,13 +63,19 @@ class SqlLog:
             if position <= self.position and entry.event.read_often
         }
 
+    def stale_kinds(self, among: Collection[str] | None = None) -> frozenset[str]:
+        """The kinds whose subjects an earlier release indexed. They are found by kind, and then read and filtered."""
+        if self.index_versions is None:
+            return frozenset()
+        return self.index_versions.stale_kinds(among)
+
     def require_known_kinds(self, after: int) -> None:
         """Refuses an event of a later release's kind, which would otherwise be left out of answers unnoticed."""
         held = set(self.connection.scalars(_KINDS_AFTER, {"after": after}))
         if ReleaseRecorded.kind in held:
             # Reading it refuses a ledger that has moved on to a newer method.
             self.latest(ReleaseRecorded)
-        unknown = held.difference(current_versions())
+        unknown = [kind for kind in held if not is_known_kind(kind)]
         if not unknown:
             return
         first = select(func.min(_index.position)).where(_index.kind == min(unknown, key=str))
@@ -173,8 +180,8 @@ class SqlLog:
     def _positions_by_subject(
         self, kinds: tuple[str, ...], bounds: dict[str, object], subjects: Collection[str]
     ) -> set[int]:
-        indexed = tuple(kind for kind in kinds if kind not in self.stale_kinds)
-        stale = tuple(kind for kind in kinds if kind in self.stale_kinds)
+        stale = tuple(sorted(self.stale_kinds(kinds)))
+        indexed = tuple(kind for kind in kinds if kind not in stale)
         wanted = sorted(subjects)
         found: set[int] = set()
         if indexed:
@@ -205,10 +212,10 @@ class SqlLog:
                 query = query.where((_index.kind + "").in_(search.kinds))
         else:
             query = _search_query(search, columns)
-        stale = self.stale_kinds
-        if search.kinds is not None:
-            stale = stale.intersection(search.kinds)
-        if search.subjects and stale:
+        stale: frozenset[str] = frozenset()
+        if search.subjects:
+            stale = self.stale_kinds(search.kinds)
+        if stale:
             indexed = query.where(_index.kind.not_in(sorted(stale)))
             rows = self._rows_in_range(_with_subjects(indexed, search.subjects), search)
             candidates = self._rows_in_range(query.where(_index.kind.in_(sorted(stale))), search)

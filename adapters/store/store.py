@@ -111,7 +111,7 @@ class Store(ABC):
             with self._log(tables, layout) as log:
                 self._upgrade(tables, layout, log)
                 tables.set_next_position(log.position + 1)
-                yield SqlWriter(replace(log, stale_kinds=frozenset(), carried_through=END))
+                yield SqlWriter(replace(log, index_versions=None, carried_through=END))
 
     @contextmanager
     def examining(self, *, write: bool = False) -> Iterator[tuple[Tables, Layout]]:
@@ -160,7 +160,7 @@ class Store(ABC):
         if cached_leaf != cache.leaf:
             # The ledger has been replaced by another, or by an earlier copy of itself.
             cache = _EMPTY_CACHE
-        log = SqlLog(tables.connection, last or 0, dict(cache.entries), layout.index_versions.stale_kinds())
+        log = SqlLog(tables.connection, last or 0, dict(cache.entries), layout.index_versions)
         if layout.format != 1:
             log = replace(log, carried_through=END)
         if log.position > cache.position:
@@ -182,8 +182,8 @@ class Store(ABC):
             why = f"{self.name} is in format {layout.format}, and must be migrated to {FORMAT} before it is written to."
             with tables.altering(why):
                 migrate(tables, layout.format)
-        if log.stale_kinds:
-            kinds = listing(sorted(log.stale_kinds))
+        if log.stale_kinds():
+            kinds = listing(sorted(log.stale_kinds()))
             with tables.altering(f"{self.name} must have {kinds} indexed again before it is written to."):
                 reindex_stale_kinds(log)
 

@@ -5,19 +5,26 @@ from functools import cache
 
 from clearledger.domain.refusal import Code, Refusal, suggestion
 from clearledger.domain.values.wording import listing
-from clearledger.projections.audit.due import DUE
-from clearledger.projections.audit.restatements import RESTATEMENTS
-from clearledger.projections.subjects import subject_views
+from clearledger.projections.subjects import subject_view, subject_views
 from clearledger.projections.view import View
 
 
 @cache
 def all_views() -> Mapping[str, View]:
+    from clearledger.projections.audit.due import DUE
+    from clearledger.projections.audit.restatements import RESTATEMENTS
+
     return {DUE.name: DUE, **subject_views(), RESTATEMENTS.name: RESTATEMENTS}
 
 
+def find_view(name: str) -> View | None:
+    """Loads only the view's own subject, if it has one."""
+    return subject_view(name) or all_views().get(name)
+
+
 def view_named(name: str) -> View:
-    if name not in all_views():
+    view = find_view(name)
+    if view is None:
         cause = f"There is no view called {name}.{suggestion(name, all_views())}"
         raise Refusal(Code.BAD_VALUE, cause, f"Use {listing(all_views(), 'or')}.")
-    return all_views()[name]
+    return view

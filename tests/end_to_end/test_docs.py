@@ -71,6 +71,8 @@ def test_the_generated_pages_are_current():
     script = runpy.run_path(str(ROOT / "scripts/reference"))
     for name in script["PAGES"]:
         assert (ROOT / "docs" / name).read_text(encoding="utf-8") == script["page"](name), "Run scripts/reference"
+    index = (ROOT / "projections/subject_index.py").read_text(encoding="utf-8")
+    assert index == script["subject_index"](), "Run scripts/reference"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

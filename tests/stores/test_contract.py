@@ -14,6 +14,7 @@ from clearledger import Ledger, Refusal
 from clearledger.adapters.store import store
 from clearledger.adapters.store.location import store_at
 from clearledger.projections.audit.views import all_views
+from clearledger.projections.subject_index import EVENT_CLASSES
 from clearledger.projections.subjects import event_types
 
 
@@ -87,6 +88,7 @@ def test_an_event_of_an_unknown_kind_is_refused_and_never_left_out_of_an_answer(
         house.members("B")
         with monkeypatch.context() as earlier_release, Ledger(location) as opened_now:
             earlier_release.delitem(event_types(), "fund.sized")
+            earlier_release.delitem(EVENT_CLASSES, "fund.sized")
             for ledger in (already_open, opened_now):
                 with pytest.raises(Refusal, match=r"newer-ledger.*fund\.sized"):
                     ledger.show("members")
