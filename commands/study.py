@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from clearledger.commands import subjects as command_groups
 from clearledger.commands.context import Progress
 from clearledger.commands.replay.declaration import ReplayJob
 from clearledger.commands.scenarios import compare_with_baseline
@@ -15,14 +16,12 @@ from clearledger.domain.values.times import Month
 from clearledger.domain.values.wording import count, listing
 from clearledger.projections.document import Document, Table
 from clearledger.projections.moment import Moment
-from clearledger.projections.rules.preview import proposed_changes
+from clearledger.projections.rules import preview
 from clearledger.projections.schema import MONTH, TEXT, Schema
-from clearledger.projections.study import limits
+from clearledger.projections.study import decisions, limits, record, summary
 from clearledger.projections.study.charts import study_charts
 from clearledger.projections.study.comparison import Comparison
 from clearledger.projections.study.effects import LeftOut
-from clearledger.projections.study.record import record_table
-from clearledger.projections.study.summary import summary_tables
 from clearledger.projections.study.sweep import SWEEP_COLUMNS, Sweep, sweep_row
 
 MOST_MONTHS = 240
@@ -57,7 +56,7 @@ class Study:
         versions = [each.versions(rulebook) for each in (proposal, *swept.values())]
         comparison, *others = compare_with_baseline(ReplayJob(moment, months, progress), versions)
 
-        tables = {"changes": proposed_changes(proposal, rulebook), **summary_tables(comparison)}
+        tables = {"changes": preview.proposed_changes(proposal, rulebook), **summary.summary_tables(comparison)}
         if sweep:
             rows = [sweep_row(value, other, sweep.calls) for value, other in zip(swept, others, strict=True)]
             tables["sweep"] = Table(
@@ -69,7 +68,7 @@ class Study:
             tables["limits"] = Table(limits.COLUMNS, [limits.limit_row(bound, comparison) for bound in bounds])
         left_out = _left_out(comparison)
         tables |= comparison.tables()
-        tables["record"] = record_table(comparison)
+        tables["record"] = record.record_table(comparison)
         tables["left_out"] = _left_out_table(left_out)
         held = None
         if bounds:
@@ -85,6 +84,27 @@ class Study:
         if not isinstance(table, dict):
             raise Refusal(Code.BAD_RULEBOOK, f"{self.file}: {name} is not a table.", f"Write it as [{name}].")
         return table
+
+
+def study_columns() -> dict[str, Schema]:
+    """The columns of every table that a study can have."""
+    columns = {
+        "changes": preview.COLUMNS,
+        "summary": summary.SUMMARY_COLUMNS,
+        "account_types": summary.ACCOUNT_TYPE_COLUMNS,
+        "most_affected": summary.MEMBER_COLUMNS,
+        "members": summary.MEMBER_COLUMNS,
+        "sweep": SWEEP_COLUMNS,
+        "limits": limits.COLUMNS,
+        "decisions": decisions.COLUMNS,
+        "record": record.COLUMNS,
+        "left_out": LEFT_OUT_COLUMNS,
+    }
+    for name in command_groups.NAMES:
+        replay = command_groups.group_named(name).replay
+        if replay:
+            columns.update(replay.tables)
+    return columns
 
 
 def months_from(first: Month, last: Month) -> list[Month]:

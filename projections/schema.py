@@ -26,6 +26,7 @@ class ColumnType(StrEnum):
     POSITIONS = "positions"
     DELIVERABLE = "deliverable"
     MONEY_BY_MEMBER = "money-by-member"
+    OBJECT = "object"
     MIXED = "mixed"
 
     @property
@@ -54,6 +55,7 @@ FLAG = ColumnType.FLAG
 POSITIONS = ColumnType.POSITIONS
 DELIVERABLE = ColumnType.DELIVERABLE
 MONEY_BY_MEMBER = ColumnType.MONEY_BY_MEMBER
+OBJECT = ColumnType.OBJECT
 MIXED = ColumnType.MIXED
 
 _MEANINGS = {
@@ -73,6 +75,7 @@ _MEANINGS = {
     POSITIONS: "Several positions in the log.",
     DELIVERABLE: "What one contract delivers, part by part.",
     MONEY_BY_MEMBER: "Dollars and cents for each member.",
+    OBJECT: "Named values.",
     MIXED: "A value whose type depends on its row.",
 }
 _PLACES = {MONEY: 2, PRICE: 6, QUANTITY: 10, SHARE: 12, PERCENT: 2, NUMBER: 18}

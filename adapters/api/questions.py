@@ -132,3 +132,12 @@ class HistoryQuestion(Times):
     """At most the first so many."""
     last: fields.Count | None = None
     """At most the last so many."""
+
+
+class FollowQuestion(Model):
+    after: Annotated[int, Field(ge=0, lt=2**62), fields.Placeholder("POSITION", is_integer=True)] = 0
+    """The position of the last event that you have. By default, start at the first."""
+    kind: fields.Id | None = None
+    """Only this kind, such as fund.sized, or family, such as fund."""
+    bulk: bool = False
+    """Give the values of each bulk event too, such as a snapshot's."""

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from clearledger.adapters.http import commands, proofs, queries
 from clearledger.adapters.http.console import audit_pages, overview, signing_in, subject_pages, view_pages
 from clearledger.adapters.http.console.screen import error_page
-from clearledger.adapters.http.describing import COMPONENTS
+from clearledger.adapters.http.describing import components, described, in_json
 from clearledger.adapters.http.exchange import as_json
 from clearledger.adapters.http.gate import LARGEST_BODY, Gate, Server, is_console
 from clearledger.adapters.http.problems import problem
@@ -50,9 +50,10 @@ def application(server: Server) -> FastAPI:
     )
     app.state.server = server
 
-    @app.get("/health", tags=["Server"])
+    about = "Whether the ledger can be read. It needs no token, and tells nothing else."
+
+    @app.get("/health", **described(about, "Server", in_json("Health"), needs_token=False))
     def health() -> Response:
-        """Whether the ledger can be read. It needs no token, and tells nothing else."""
         server.ledger.point()
         return as_json({"status": "ok"})
 
@@ -62,5 +63,5 @@ def application(server: Server) -> FastAPI:
         app.include_router(module.router, include_in_schema=False)
     app.add_middleware(Gate, server=server, refuse=_refuse)
     plain = app.openapi
-    app.openapi = lambda: plain() | {"components": COMPONENTS}  # type: ignore[method-assign]
+    app.openapi = lambda: plain() | {"components": components()}  # type: ignore[method-assign]
     return app

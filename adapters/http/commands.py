@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
 from clearledger.adapters.api.questions import TokenRequest
-from clearledger.adapters.http.describing import FILE, described, fields_of
+from clearledger.adapters.http.describing import FILE, described, fields_of, in_json
 from clearledger.adapters.http.exchange import as_json, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.uploads import held
@@ -91,11 +91,12 @@ def _add(name: str, command: type[Command]) -> None:
     body = fields_of(command, Trial) | fields_of(Signature, only=["at"])
     about = f"{cleandoc(command.__doc__ or '')}\n\nNeeds the role {listing(command.roles, 'or')}."
     upload = {"type": "array", "items": FILE} if command is Import else FILE if uploads else None
+    answer = in_json("ImportOutcome" if command is Import else "Outcome")
 
     @router.post(
         f"/commands/{name.replace(' ', '/')}",
         deprecated=name != command.name,
-        **described(about, "Commands", body=body, upload=upload, keyed=True),
+        **described(about, "Commands", answer, body=body, upload=upload, keyed=True),
     )
     async def run(request: Request) -> Response:
         _require_role(visit := visit_of(request), command)
@@ -137,7 +138,12 @@ for _name, _command in commands_by_any_name().items():
 
 @router.post(
     "/tokens",
-    **described("Issue a bearer token. It is shown only this once.", "Commands", body=fields_of(TokenRequest)),
+    **described(
+        "Issue a bearer token. It is shown only this once.",
+        "Commands",
+        in_json("IssuedToken"),
+        body=fields_of(TokenRequest),
+    ),
 )
 async def token(request: Request) -> Response:
     _require_role(visit := visit_of(request), IssueToken)

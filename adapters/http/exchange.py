@@ -21,7 +21,7 @@ from clearledger.projections.view import Row
 PAGE_SIZE = 1000
 LARGEST_PAGE = 10_000
 Format = Literal["json", "csv", "xlsx", "html", "parquet"]
-_MEDIA_TYPES = {
+MEDIA_TYPES = {
     "json": "application/json",
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -42,6 +42,11 @@ class Paging(Output):
     """By default 1,000, and at most 10,000."""
     sort: fields.Id | None = None
     """A column. With `-` before it, largest first."""
+
+
+class EventPaging(Model):
+    limit: Annotated[int, Field(ge=1, le=LARGEST_PAGE), fields.INTEGER] = PAGE_SIZE
+    """The most events in a page. By default 1,000, and at most 10,000."""
 
 
 def query_of(request: Request) -> dict[str, Any]:
@@ -104,7 +109,7 @@ def sorted_rows(rows: Sequence[Row], columns: Sequence[str], sort: str | None) -
 
 
 def as_json(content: Mapping[str, Any]) -> Response:
-    return Response(json_text(content), media_type=_MEDIA_TYPES["json"])
+    return Response(json_text(content), media_type=MEDIA_TYPES["json"])
 
 
 def answer(report: Report, form: str, name: str) -> Response:
@@ -113,9 +118,7 @@ def answer(report: Report, form: str, name: str) -> Response:
         return as_json(report.content())
     stem = re.sub("[^a-z0-9-]", "-", name)
     disposition = f'attachment; filename="{stem}.{form}"'
-    return Response(
-        report.data(f".{form}"), media_type=_MEDIA_TYPES[form], headers={"Content-Disposition": disposition}
-    )
+    return Response(report.data(f".{form}"), media_type=MEDIA_TYPES[form], headers={"Content-Disposition": disposition})
 
 
 def with_rows(report: Report, rows: list[Row]) -> Report:

@@ -10,7 +10,7 @@ from fastapi.responses import PlainTextResponse, StreamingResponse
 from pydantic import Field
 
 from clearledger.adapters.api.questions import EvidenceQuestion, ReplayQuestion, Times
-from clearledger.adapters.http.describing import described, fields_of
+from clearledger.adapters.http.describing import PLAIN_TEXT, ZIP_FILE, described, fields_of, in_any_format, in_json
 from clearledger.adapters.http.exchange import Output, answer, as_json, format_of, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.served import Served
@@ -83,14 +83,20 @@ def _zip_response(path: Path) -> Response:
     return StreamingResponse(chunks(), media_type="application/zip", headers=headers)
 
 
-@router.post("/verify", **described("Verify the ledger. Look at `verified`.", "Proof", body=fields_of(VerifyRequest)))
+@router.post(
+    "/verify",
+    **described("Verify the ledger. Look at `verified`.", "Proof", in_json("Verdict"), body=fields_of(VerifyRequest)),
+)
 async def verify(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     signed = validated(VerifyRequest, "verify", await json_body(request))
     return as_json(document_report(await run_in_threadpool(verification, ledger, signed)).content())
 
 
-@router.post("/proofs", **described("An inclusion or consistency proof.", "Proof", body=fields_of(ProofRequest)))
+@router.post(
+    "/proofs",
+    **described("An inclusion or consistency proof.", "Proof", in_json("Proof"), body=fields_of(ProofRequest)),
+)
 async def prove(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     wanted = validated(ProofRequest, "prove", await json_body(request))
@@ -107,7 +113,8 @@ _KNOWN_AT = fields_of(Times, only=["known_at"])
 
 
 @router.get(
-    "/checkpoint", **described("A signed checkpoint, as text, if the server holds a key.", "Proof", query=_KNOWN_AT)
+    "/checkpoint",
+    **described("A signed checkpoint, as text, if the server holds a key.", "Proof", PLAIN_TEXT, query=_KNOWN_AT),
 )
 def checkpoint(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
@@ -123,6 +130,7 @@ _EVIDENCE_FIELDS = fields_of(EvidenceQuestion, only=["as_of", "known_at", "membe
     **described(
         "An evidence pack, as a zip file, if the server holds a key.",
         "Proof",
+        ZIP_FILE,
         query=_EVIDENCE_FIELDS,
         path={"decision": "A position; or fund, contributions or charges."},
     ),
@@ -140,7 +148,7 @@ def evidence(request: Request) -> Response:
         return _zip_response(folder / "evidence.zip")
 
 
-@router.get("/export", **described("The whole log, as a zip file.", "Proof", query=_KNOWN_AT))
+@router.get("/export", **described("The whole log, as a zip file.", "Proof", ZIP_FILE, query=_KNOWN_AT))
 def export(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     known_at = only(query_of(request), Times).get("known_at")
@@ -154,6 +162,7 @@ def export(request: Request) -> Response:
     **described(
         "An impact study. Nothing is recorded.",
         "Replay",
+        in_any_format("Study"),
         query=fields_of(Output),
         body=fields_of(ReplayRequest, ReplayQuestion),
     ),

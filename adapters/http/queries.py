@@ -6,16 +6,18 @@ from fastapi import APIRouter, Request, Response
 
 from clearledger.adapters.api.questions import (
     DiffQuestion,
+    FollowQuestion,
     HistoryQuestion,
     Key,
     ReportQuestion,
     ViewFilters,
     ViewQuestion,
 )
-from clearledger.adapters.http.describing import described, fields_of
+from clearledger.adapters.http.describing import described, fields_of, in_any_format, in_json
 from clearledger.adapters.http.exchange import (
     LARGEST_PAGE,
     PAGE_SIZE,
+    EventPaging,
     Output,
     Paging,
     answer,
@@ -25,13 +27,15 @@ from clearledger.adapters.http.exchange import (
     paging_of,
     query_of,
     sorted_rows,
+    taken,
     with_rows,
 )
 from clearledger.adapters.http.gate import visit_of
+from clearledger.adapters.http.json_schemas import title_of
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.projections.audit import history
+from clearledger.projections.audit.following import Wanted
 from clearledger.projections.audit.views import all_views
 from clearledger.projections.view import View
 
@@ -51,10 +55,11 @@ def position_in(request: Request) -> int:
 
 def _add(view: View) -> None:
     filters = fields_of(ViewFilters, only=view.filters)
+    page_of_rows = in_any_format(f"{title_of(view.name)}Page")
 
     @router.get(
         f"/views/{view.name}",
-        **described(view.summary, "Views", query=fields_of(ViewQuestion, Paging) | filters, columns=view.columns),
+        **described(view.summary, "Views", page_of_rows, query=fields_of(ViewQuestion, Paging) | filters),
     )
     def show(request: Request) -> Response:
         values = query_of(request)
@@ -75,7 +80,10 @@ def _add(view: View) -> None:
     if view.key:
         about += f" The key is {view.key}."
 
-    @router.get(f"/explain/{view.name}", **described(about, "Workings", query=fields_of(Key, ViewQuestion, Output)))
+    @router.get(
+        f"/explain/{view.name}",
+        **described(about, "Workings", in_any_format("Explanation"), query=fields_of(Key, ViewQuestion, Output)),
+    )
     def explain(request: Request) -> Response:
         values = query_of(request)
         form = format_of(values)
@@ -86,7 +94,8 @@ def _add(view: View) -> None:
     about = f"What changed in {view.name} between two points, and the events that caused it."
 
     @router.get(
-        f"/diff/{view.name}", **described(about, "Differences", query=fields_of(DiffQuestion, Output) | filters)
+        f"/diff/{view.name}",
+        **described(about, "Differences", in_any_format("Difference"), query=fields_of(DiffQuestion, Output) | filters),
     )
     def diff(request: Request) -> Response:
         ledger = visit_of(request).whole_ledger
@@ -104,8 +113,8 @@ for _view in all_views().values():
     **described(
         "Events in log order. JSON has 1,000 unless you give `limit` or `last`, and at most 10,000: follow `next`.",
         "History",
+        in_any_format("HistoryPage"),
         query=fields_of(HistoryQuestion, Output),
-        columns=history.COLUMNS,
     ),
 )
 def events(request: Request) -> Response:
@@ -133,10 +142,31 @@ def events(request: Request) -> Response:
 
 
 @router.get(
+    "/events",
+    **described(
+        "The events after a position, in order, for a program that keeps up with the log. Follow `next`.",
+        "History",
+        in_json("EventPage"),
+        query=fields_of(FollowQuestion, EventPaging),
+    ),
+)
+def follow(request: Request) -> Response:
+    values = only(query_of(request), FollowQuestion, EventPaging)
+    limit = validated(EventPaging, "events", taken(values, EventPaging)).limit
+    asked = validated(FollowQuestion, "events", values)
+    page = visit_of(request).ledger.event_page(Wanted(asked.after, limit, asked.kind, asked.bulk))
+    next_url = None
+    if page.rows and page.rows[-1]["position"] < page.end:
+        next_url = _url_with(request, after=page.rows[-1]["position"])
+    return as_json({"position": page.end, "rows": page.rows, "next": next_url})
+
+
+@router.get(
     "/events/{position}",
     **described(
         "One event, with the figures before and after it.",
         "History",
+        in_any_format("EventDetail"),
         query=fields_of(Output),
         path={"position": "Its position."},
     ),
@@ -147,7 +177,10 @@ def event(request: Request) -> Response:
     return answer(document_report(ledger.event(position_in(request))), form, "event")
 
 
-@router.get("/report", **described("Every view at one moment.", "Views", query=fields_of(ReportQuestion, Output)))
+@router.get(
+    "/report",
+    **described("Every view at one moment.", "Views", in_any_format("Report"), query=fields_of(ReportQuestion, Output)),
+)
 def report(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     values = query_of(request)

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from clearledger.adapters.api.following import EventPage
 from clearledger.adapters.api.handle import stamp
 from clearledger.adapters.api.ledger import Ledger
 from clearledger.adapters.api.questions import Times
@@ -16,6 +17,7 @@ from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import day_of
 from clearledger.projections.access.tokens import Caller, caller_named, token_in_force
+from clearledger.projections.audit.following import Wanted
 from clearledger.projections.clock.warning import ahead_notes
 from clearledger.projections.net_log import NetLog
 
@@ -78,6 +80,9 @@ class Served(Ledger):
         asked = validated(Times, "show", {"as_of": as_of, "known_at": known_at}, subject="This page")
         with self._moment(asked) as moment:
             return stamp(moment)
+
+    def event_page(self, wanted: Wanted) -> EventPage:
+        return self._event_page(wanted)
 
     def last_observed(self, as_of: datetime, position: int) -> date | None:
         with self._store.reading() as log:

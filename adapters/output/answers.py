@@ -74,7 +74,8 @@ class Document(document.Document):
 
     @classmethod
     def of(cls, made: document.Document) -> Self:
-        return cls(**vars(made) | {"tables": with_frames(made.tables)})
+        values: dict[str, Any] = {**vars(made), "tables": with_frames(made.tables)}
+        return cls(**values)
 
 
 def with_frames(tables: Mapping[str, document.Table]) -> dict[str, Table]:

@@ -92,4 +92,5 @@ CALLS_REPLAY = Replay(
     decisions=(BreachRecorded, BreachMonitored, CallIssued, CollateralLockedUp),
     run=rules_only,
     compare=CallEffects,
+    tables={"calls": COLUMNS},
 )

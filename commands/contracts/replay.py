@@ -83,4 +83,5 @@ CONTRACTS_REPLAY = Replay(
     decisions=(ContractsDetermined,),
     run=rules_only,
     compare=ContractEffects,
+    tables={"contracts": COLUMNS},
 )

@@ -215,4 +215,5 @@ FUND_REPLAY = Replay(
     decisions=FUND_DECISIONS,
     run=run_fund,
     compare=FundEffects,
+    tables={"fund": FUND_COLUMNS, "contributions": CONTRIBUTION_COLUMNS},
 )

@@ -154,4 +154,5 @@ INTRADAY_REPLAY = Replay(
     decisions=(ChargesSet, ChargesChanged, DayReviewed),
     run=run_intraday,
     compare=IntradayEffects,
+    tables={"charges": COLUMNS},
 )

@@ -1,6 +1,6 @@
 """The types with which a subject declares how an impact study replays its history."""
 
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -10,6 +10,7 @@ from clearledger.domain.events import Decision, Event
 from clearledger.domain.rule import Rule
 from clearledger.domain.values.times import Month
 from clearledger.projections.moment import Moment
+from clearledger.projections.schema import Schema
 from clearledger.projections.study.effects import Effects
 
 # The rule versions that a proposal adds to the ledger's own. The baseline adds none.
@@ -48,6 +49,8 @@ class Replay(Generic[R]):
     run: Callable[[ReplayJob, Sequence[AddedRules]], list[R]]
     """Runs every rulebook at once, so that the facts need be read only once. The baseline is the first."""
     compare: Callable[[ReplayJob, R, R], Effects]
+    tables: Mapping[str, Schema]
+    """The columns of each table that its effects add to a study."""
 
 
 @dataclass(frozen=True)

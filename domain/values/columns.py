@@ -79,6 +79,17 @@ class Columns:
         """Cached, for a column that many events repeat."""
         return _distinct_texts(self.packed[self._directory.frames[name]])
 
+    def as_lists(self) -> dict[str, list[str] | list[int | None]]:
+        """Every column as plain values, with None where a number is missing."""
+        head = json.loads(self.packed[: self.packed.index(b"\n")])
+        lists: dict[str, list[str] | list[int | None]] = {}
+        for name, kind, _ in head["columns"]:
+            if kind == "text":
+                lists[name] = self.texts(name)
+            else:
+                lists[name] = [None if value == ABSENT else value for value in self.integers(name).tolist()]
+        return lists
+
     def without(self, indexes: Collection[int]) -> "Columns | None":
         """The other rows, or None if there are none."""
         kept = [row for row in range(len(self)) if row not in indexes]

@@ -17,7 +17,9 @@ from clearledger.projections.schema import MIXED, NUMBER, TEXT, Schema
 from clearledger.projections.subjects import event_kinds, subject_views
 from clearledger.projections.view import Filters, Row, View, nothing_to_explain
 
-COLUMNS = Schema.of(view=TEXT, figures=TEXT, key=TEXT, field=TEXT, before=MIXED, after=MIXED, difference=NUMBER)
+COLUMNS = Schema.of(
+    view=TEXT, figures=TEXT, key=TEXT, field=TEXT, before=MIXED, after=MIXED, difference=NUMBER, change=TEXT
+)
 FIELD_COLUMNS = Schema.of(field=TEXT, value=TEXT)
 
 

@@ -67,7 +67,7 @@ def history(
     if wanted.symbol:
         parsed = parse_listed_symbol(wanted.symbol)
         subjects.append([symbol_subject(parsed if isinstance(parsed, str) else parsed.root)])
-    kinds = _kinds(wanted.kind)
+    kinds = kinds_named(wanted.kind)
     if wanted.decisions:
         facts_only = {event.kind for event, declared in event_kinds().items() if declared.is_fact}
         kinds = [kind for kind in kinds or event_types() if kind not in facts_only]
@@ -124,7 +124,7 @@ def _is_backdated(facts: Facts, envelope: Envelope) -> bool:
     return envelope.command != "init" and effective < known and effective < facts.trading.shift(known, -1)
 
 
-def _kinds(wanted: str | None) -> list[str] | None:
+def kinds_named(wanted: str | None) -> list[str] | None:
     """Returns the event kinds that a name matches: `fund.sized` is one kind, and `fund` is every `fund.` kind."""
     if wanted is None:
         return None

@@ -23,7 +23,7 @@ NEEDS["/tokens"] = ("administrator",)
 OWN = "requirements|contributions|movement|deposits|charges|charges-by-member|observations|monitoring|verifications"
 OWN += "|breaches|calls|members|accounts|elections|terms|lineage|exercise|actions|notice|policies|rules|calendar"
 FOR_MEMBERS = re.compile(
-    rf"/(views|explain)/({OWN})|/views/(fund|sizes|charges-by-type)|/history|/openapi.json|/|/sign-out"
+    rf"/(views|explain)/({OWN})|/views/(fund|sizes|charges-by-type)|/history|/events|/openapi.json|/|/sign-out"
     "|/console(/(views|member|account|contracts|history))?"
 )
 

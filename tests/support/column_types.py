@@ -38,12 +38,14 @@ PROMISES = {
     "positions": lambda value: isinstance(value, tuple) and all(map(is_whole, value)),
     "deliverable": lambda value: isinstance(value, list) and all(map(is_part, value)),
     "money-by-member": lambda value: isinstance(value, dict) and all(map(PROMISES["money"], value.values())),
+    "object": lambda value: isinstance(value, dict),
     "mixed": lambda value: True,
 }
 
 
 def disagreements(table):
     """Each value of an answer or table that is not of its column's declared type."""
+    assert all(row.keys() == set(table.columns) for row in table.rows), table.columns
     return [
         (name, str(declared), row[name])
         for name, declared in table.columns.types.items()
