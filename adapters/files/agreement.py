@@ -1,10 +1,13 @@
 """Stops an import whose options disagree with what the file says of its units, currency or time zone."""
 
+import re
 import shlex
 from collections.abc import Sequence
 from datetime import datetime, timezone, tzinfo
 
 from clearledger.adapters.files.cells import Reading
+from clearledger.adapters.files.meaning import UNKNOWN
+from clearledger.adapters.files.phrases import in_prose
 from clearledger.adapters.files.statements import Statement
 from clearledger.adapters.files.time_doubts import season_notes
 from clearledger.adapters.files.unit_words import DOLLAR
@@ -27,7 +30,24 @@ def check_meaning(reading: Reading, times: Sequence[tuple[str, datetime | None]]
     read = [(text, instant) for text, instant in times if instant]
     bare = [instant for text, instant in read if not zone_shown_by(text)]
     notes += _check_zone(reading.file, said, bare, zone)
+    notes += _doubts_from_name(reading, bare, zone)
     notes += season_notes(read, zone)
+
+
+def _doubts_from_name(reading: Reading, times: Sequence[datetime], zone: tzinfo | None) -> list[str]:
+    """A file's name may hold a word such as `thousands` for many reasons, so it gives a note and never a refusal."""
+    has_money = any(column.unit == "money" for column in reading.header.places)
+    scale = reading.options.scale
+    words = re.sub(r"[-_.]", " ", reading.file.rpartition(".")[0] or reading.file)
+    notes = []
+    for topic, value, _ in in_prose(words):
+        if topic == "zone" and not zone and not _agrees(value, CENTRAL, times):
+            notes.append(f"its name suggests {value}, but times are read as Central. If that is wrong, give --zone.")
+        elif topic == "scale" and has_money and not scale and value != "dollars":
+            notes.append(f"its name suggests {value}, but amounts are read as dollars. If that is wrong, give --scale.")
+        elif topic == "currency" and has_money and not scale and value != DOLLAR:
+            notes.append("its name suggests another currency, but amounts are read as US dollars.")
+    return notes
 
 
 def _check_units(file: str, said: Sequence[Statement], columns: Sequence[Column], scale: Scale | None) -> list[str]:
@@ -117,6 +137,14 @@ def _check_money(file: str, scales: Sequence[Statement], scale: Scale | None) ->
     larger = [each for each in scales if each.meaning.value != "dollars"]
     if scale == "dollars":
         return larger
+    unknown = [each for each in larger if each.meaning.value == UNKNOWN]
+    if unknown and not scale and unknown == larger:
+        cause = f"{file}: {unknown[0]}, which is not a unit or a currency that is known here."
+        raise Refusal(
+            Code.BAD_FILE, cause, f"Convert any other currency, and give the amounts' unit with --scale. {_IF_DOLLARS}"
+        )
+    scales = [each for each in scales if each not in unknown]
+    larger = [each for each in larger if each not in unknown]
     if larger:
         # A title's `in dollars` names the currency, when another line gives the unit.
         scales = [each for each in scales if each in larger or each.firm or each.column]
@@ -159,9 +187,11 @@ def _check_zone(file: str, said: Sequence[Statement], times: Sequence[datetime],
     if zone and is_central(zone):
         return [f"{first}, but the times are read as Central, by --zone."]
     named = _zone_named(first.meaning.value)
+    if zone and named is None and len({each.meaning.value for each in zones}) == 1:
+        return [f"{first}, which is taken to be {zone_name(zone)}, by --zone."]
     if named is None:
         cause = f"{file}: {first}, which is not a time zone that is known here."
-        fix = f"Write it as an IANA name such as Europe/London, and give that as --zone. {_IF_CENTRAL}"
+        fix = f"Give its IANA name, as in --zone Europe/London, and import one zone at a time. {_IF_CENTRAL}"
         raise Refusal(Code.BAD_FILE, cause, fix)
     region = region_of(named)
     other = next((each for each in zones if not _agrees(each.meaning.value, region, times)), None)

@@ -17,9 +17,11 @@ from clearledger.adapters.files.cells import Cells, Grid, Reading
 from clearledger.adapters.files.guessing import typed
 from clearledger.adapters.files.headings import on_one_line
 from clearledger.adapters.files.matching import DAY
+from clearledger.adapters.files.qualifiers import QUALIFIERS
 from clearledger.adapters.files.values import without_spreadsheet_forms
 from clearledger.commands.sheets.layout import Column
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.values.time_text import day_part, parse_day
 from clearledger.domain.values.wording import quoted
 
 # A spreadsheet may put its day zero before a time of day.
@@ -36,8 +38,11 @@ _MOST_COUNTED = 2**22
 def settled(grids: Iterable[Grid], reading: Reading) -> Iterator[Grid]:
     """Yields each block with only the columns that are kept. Refuses a file whose rows are parts of ours."""
     header = reading.header
-    dividing = [_Dividing(column, reading) for column in header.beside if column != DAY]
+    qualifying = [column for column in header.beside if column.name in QUALIFIERS]
+    dividing = [_Dividing(column, reading) for column in header.beside if column != DAY and column not in qualifying]
     for grid in grids:
+        for column in qualifying:
+            _require_unqualified(column, grid, reading)
         for each in dividing:
             each.check(grid)
         kept = {column: grid.columns[column] for column in header.places}
@@ -45,6 +50,22 @@ def settled(grids: Iterable[Grid], reading: Reading) -> Iterator[Grid]:
             time = next(column for column in kept if column.type == "time")
             kept[time] = _with_days(kept[time], grid.columns[DAY])
         yield replace(grid, columns=kept)
+
+
+def _require_unqualified(column: Column, grid: Grid, reading: Reading) -> None:
+    qualifier = QUALIFIERS[column.name]
+    cells = grid.columns[column]
+    codes = [code for code, text in enumerate(cells.texts) if re.fullmatch(qualifier.cell, text.strip().lower())]
+    if not codes:
+        return
+    index = np.flatnonzero(np.isin(cells.codes, codes))[0]
+    heading = on_one_line(reading.header.cells[reading.header.beside[column]])
+    cause = (
+        f"{reading.file}, row {grid.rows[index]}: the column {quoted(heading)} holds "
+        f"{quoted(cells.texts[cells.codes[index]].strip())}, so {qualifier.effect}. That column is not read."
+    )
+    ignore = shlex.join(["--ignore", heading])
+    raise Refusal(Code.BAD_FILE, cause, f"{qualifier.fix} If it does not change what a row means, give {ignore}.")
 
 
 def _pairs(left: Cells, right: Cells) -> tuple[list[tuple[str, str]], NDArray[np.int32]]:
@@ -97,6 +118,14 @@ def time_of_day(text: str) -> str | None:
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
+def _is_on_a_later_day(time: str, day: str) -> bool:
+    """A time after its row's day says when the row was written, and not which part of the day it is for."""
+    try:
+        return parse_day(day_part(time), None) > parse_day(_day(day), None)
+    except ValueError:
+        return False
+
+
 class _Dividing:
     """Watches an unread column, such as an account in a daily file, for a cell that makes its row a part."""
 
@@ -117,8 +146,8 @@ class _Dividing:
                 raise self._refusal(int(grid.rows[index]), text.strip())
 
     def _compared_with(self) -> Column:
-        """A run is compared with its date or time, and anything else with the id that the row is about."""
-        types = ("date", "time") if self._column.name == "run" else ("text",)
+        """A run or a time is compared with the row's date or time, and anything else with the row's id."""
+        types = ("date", "time") if self._column.name in ("run", "time") else ("text",)
         return [column for column in self._reading.header.places if column.required and column.type in types][-1]
 
     def _names_a_part(self, text: str) -> bool:
@@ -131,6 +160,8 @@ class _Dividing:
         return not _WHOLE.fullmatch(text)
 
     def _divides(self, text: str, other: str) -> bool:
+        if self._column.name == "time":
+            return not _is_on_a_later_day(text, other)
         if self._column.name != "run":
             return text != other
         # One run for each day only says where the figures came from.

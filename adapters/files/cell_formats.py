@@ -9,15 +9,14 @@ from typing import NamedTuple
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
+from clearledger.adapters.files.unit_words import DOLLAR, is_rate_label, unit_label
+
 _LONGEST_PATTERN = 255
 # Quoted text, an escaped character, a currency in brackets; then padding and other brackets, which show nothing.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]')
 _DIVIDES = re.compile(r"[0#?]\.?,+(?![0#?,])")
-_UNIT = re.compile(r"(?<![a-z])(?:k|m|mm|mn|mio|mil|b|bn|thousands?|millions?|billions?)(?![a-z])", re.IGNORECASE)
-_CURRENCY = re.compile(
-    r"[€£¥₹₩₽₺₪]|\b(?:EUR|GBP|JPY|CHF|CAD|AUD|NZD|HKD|SGD|CNY|RMB|INR|SEK|NOK|DKK|MXN|BRL|ZAR|KRW|kr|zł)\b"
-    r"|\b(?:CA?|AU?|NZ|HK|S|R|MX)\$"
-)
+# A currency in brackets, with the locale that tells one dollar from another.
+_BRACKETED_CURRENCY = re.compile(r"\[\$([^\]-]+)-?([^\]]*)\]")
 _HALF_SECOND = timedelta(milliseconds=500)
 
 
@@ -49,12 +48,32 @@ def cell_format(pattern: str) -> CellFormat:
     code = _LITERAL.sub("", pattern).partition(";")[0]
     words = _LITERAL.sub(lambda found: "".join(found.groups("")), pattern).partition(";")[0]
     divides = bool(_DIVIDES.search(code))
-    unit = None if divides else _UNIT.search(words)
-    currency = _CURRENCY.search(re.sub(r"[0#?]", " ", words))
+    labels = re.findall(r"[^\s0#?.,()+-]+", words)
+    unit = "" if divides else _unit(labels, pattern)
     percent = 100 if "%" in code else int("%" in words)
-    return CellFormat(
-        percent=percent, divides=divides, unit=unit[0] if unit else "", currency=currency[0] if currency else ""
-    )
+    return CellFormat(percent=percent, divides=divides, unit=unit, currency=_currency(labels, pattern))
+
+
+def _unit(labels: list[str], pattern: str) -> str:
+    if '",000"' in pattern:
+        return "000"
+    return next((label for label in labels if scale_of(label) or (label != "%" and is_rate_label(label))), "")
+
+
+def scale_of(label: str) -> str | None:
+    return next((each.value for each in unit_label(label) if each.topic == "scale"), None)
+
+
+def _currency(labels: list[str], pattern: str) -> str:
+    for sign, locale in _BRACKETED_CURRENCY.findall(pattern):
+        if sign == "$" and locale and not locale.upper().endswith(("409", "540A", "-US")):
+            return "another country's dollar"
+        if sign not in ("$", "US$", "USD"):
+            return str(sign)
+    for label in labels:
+        if any(each.topic == "currency" and each.value != DOLLAR for each in unit_label(label)):
+            return label
+    return ""
 
 
 def number_text(stored: str, shown: CellFormat, mark: str, starts_in_1904: bool) -> str:

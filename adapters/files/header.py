@@ -1,13 +1,15 @@
 """Finding a file's header, and the kind of file that it announces."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from clearledger.adapters.files.guessing import guesses, no_header, typed
-from clearledger.adapters.files.headings import LONGEST_HEADING, as_headed, on_one_line, plain_name
+from clearledger.adapters.files.headings import LONGEST_HEADING, as_headed, division_named, on_one_line, plain_name
 from clearledger.adapters.files.limits import MOST_COLUMNS, too_large
 from clearledger.adapters.files.matching import DAY, HeadingRow, Match, kinds_allowed
 from clearledger.adapters.files.own_tables import own_table
+from clearledger.adapters.files.qualifiers import qualifiers
 from clearledger.commands.sheets.carried import carried_columns
 from clearledger.commands.sheets.layout import Column, Layout, Printed, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
@@ -39,6 +41,13 @@ class Header:
     """Columns that are looked at and not kept: the day of a time, and those that may change what a row means."""
     printed: Printed | None = None
     """Which of our own tables it is, if it is one."""
+    below: Sequence[Sequence[str]] = ()
+    """The first few rows below it."""
+    asides: Sequence[tuple[str, str]] = ()
+    """Words outside the table, such as a cover sheet's, each after the name of its place."""
+
+    def first_cells(self, at: int) -> set[str]:
+        return {cells[at].strip() for cells in self.below if at < len(cells)} - {""}
 
     @property
     def wanted(self) -> dict[Column, int]:
@@ -51,11 +60,12 @@ class Header:
             return False
         if on_one_line(text) == on_one_line(self.cells[self.places[column]]):
             return True
-        return not text[-1:].isdigit() and plain_name(text) == column.name
+        # A sign such as € or % would make it another heading.
+        return bool(re.fullmatch(r"[\w\s\ufeff]*[^\W\d]\s*", text)) and plain_name(text) == column.name
 
 
 def find_header(
-    rows: Iterable[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions
+    rows: Sequence[Sequence[str]], file: str, kinds: Sequence[Layout], options: ReadOptions
 ) -> Header | None:
     kinds = kinds_allowed(kinds, options)
     above: list[Sequence[str]] = []
@@ -69,14 +79,14 @@ def find_header(
         row = HeadingRow(number, cells, options)
         fitting = [match for match in map(row.match, kinds) if match.fits]
         if fitting:
-            return _header(_only_kind(fitting, file), file, above)
+            return _header(_only_kind(fitting, file), file, above, rows[number:])
         above.append(cells)
     return None
 
 
 def _own_header(match: Match, file: str, above: list[Sequence[str]]) -> Header:
     printed = match.kind.printed
-    header = replace(_header(match, file, above), printed=printed)
+    header = replace(_header(match, file, above, ()), printed=printed)
     if printed and printed.note:
         header.notes.append(printed.note)
     return header
@@ -107,7 +117,7 @@ def _is_part_of(match: Match, other: Match) -> bool:
     return match.used < other.used or match.kind.name in other.kind.may_quote
 
 
-def _header(match: Match, file: str, above: list[Sequence[str]]) -> Header:
+def _header(match: Match, file: str, above: list[Sequence[str]], below: Sequence[Sequence[str]]) -> Header:
     row = match.row
     if len(row.cells) > MOST_COLUMNS:
         raise too_large(file, f"has over {MOST_COLUMNS:,} columns")
@@ -121,17 +131,34 @@ def _header(match: Match, file: str, above: list[Sequence[str]]) -> Header:
         raise Refusal(Code.BAD_FILE, cause, "Name the right one with --column, or rename or remove the other.")
     places = {as_headed(column, row.cells[each[0]]): each[0] for column, each in found.items() if column != DAY}
     beside = {DAY: found[DAY][0]} if len(found.get(DAY, ())) == 1 else {}
-    for place, division in match.divisions().items():
-        beside[Column(division, f"Column {place + 1} of the file.", required=False)] = place
+    watched = qualifiers(match) | dict(match.divisions(below))
+    for place, name in watched.items():
+        beside[Column(name, f"Column {place + 1} of the file.", required=False)] = place
     unread = [place for place in match.unused if place not in places.values()]
-    notes = _notes(match, unread)
+    notes = _notes(match, unread) + _parts_in_titles(match, above)
     titles = sum(1 for cells in above if "".join(cells).strip())
     if match.kind.carries_others and titles:
         notes.append(f"passed over {count(titles, 'row')} above the header.")
     ignored = frozenset(row.ignored)
-    return Header(
-        match.kind, row.number, len(row.cells), places, notes, row.cells, tuple(above), ignored=ignored, beside=beside
-    )
+    header = Header(match.kind, row.number, len(row.cells), places, notes, row.cells, tuple(above))
+    return replace(header, ignored=ignored, beside=beside, below=below)
+
+
+def _parts_in_titles(match: Match, above: list[Sequence[str]]) -> list[str]:
+    """Points out a title such as `Account: M01-C` above rows that are read as a whole member's."""
+    read = {column.name for column in match.found}
+    notes = []
+    for number, cells in enumerate(above, 1):
+        title = " ".join(cells)[:LONGEST_HEADING].strip()
+        name, _, value = title.partition(":")
+        division = division_named(name)
+        if division not in ("account", "sub-account", "scenario") or division in read:
+            continue
+        if division in match.kind.not_divided_by and value.strip().lower() not in ("", "all"):
+            notes.append(
+                f"row {number} says {quoted(title)}, but each row is read as a whole, and not as one {division}'s."
+            )
+    return notes
 
 
 def _notes(match: Match, unread: list[int]) -> list[str]:

@@ -1,6 +1,7 @@
 """What one heading means: one of our fields, another name for one, or something that divides a row into parts."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
@@ -56,10 +57,11 @@ _SYNONYMS = {
     "action": "event corporate_action",
     "ex_date": "ex ex_dt effective_date",
 }
-_ID = r"(?:_?(?:id|no|nbr|num|number|code|name|type|class|ref|key)){0,3}"
+_ID = r"(?:_?(?:id|no|nbr|num|number|code|name|type|class|ref|key|desc|description)){0,3}"
 _ACCOUNT = "(?:account|acct|accnt|acnt|acc|a_c)"
 _DIVISIONS: dict[Division, str] = {
-    "account": rf"(?:(?:margin|clearing|member|cm|occ)_?)?{_ACCOUNT}|portfolio|book|desk|origin",
+    "account": rf"(?:(?:margin|clearing|member|cm|occ|tier|position|trading|collateral|customer|client|house|firm)_?)?"
+    rf"{_ACCOUNT}|portfolio|book|desk|origin|seg|segregation|c_f_m|house_client|client_house",
     "sub-account": rf"sub_?{_ACCOUNT}|sub_?portfolio",
     "member": r"(?:clearing_?)?member|cm|mbr|participant|firm",
     "scenario": r"(?:stress_?)?(?:scenario|scen|scn)|shock|stress_test",
@@ -67,9 +69,11 @@ _DIVISIONS: dict[Division, str] = {
     r"|snap|snapshot|hour",
     "run": r"(?:(?:model|calc|margin)_?)?(?:run|version|ver|revision|rev|cycle)",
     "collateral": r"(?:collateral|asset|deposit|security)_?(?:type|class|kind|form|category)|collateral|cusip|isin",
-    "product": r"product(?:_group)?|asset_?class|symbol|ticker|underlying|instrument",
+    "product": r"product(?:_group)?|asset_?class|symbol|ticker|underlying|instrument"
+    r"|business_line|clearing_service",
     "expiration": r"(?:expiry|exp|maturity|expiration)(?:_?(?:date|dt|month))?|(?:contract|delivery)_?month",
 }
+_TYPES_OF_ACCOUNT = {"customer", "client", "house", "firm", "market_maker", "omnibus", "proprietary"}
 
 
 def plain_name(cell: str) -> str:
@@ -155,3 +159,11 @@ def division_named(cell: str) -> Division | None:
         if re.fullmatch(f"(?:{pattern}){_ID}", name):
             return division
     return None
+
+
+def holds_types_of_account(heading: str, cells: Iterable[str]) -> bool:
+    """Whether a column's cells are words such as `Customer` and `House`, under a heading that is not the member's."""
+    words = {plain_name(cell[:LONGEST_HEADING]) for cell in cells} - {"", "total"}
+    if re.search("member|firm|participant", heading.lower()):
+        return False
+    return words <= _TYPES_OF_ACCOUNT and not words.isdisjoint(("customer", "client", "house"))

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from clearledger.adapters.files.headings import division_named, has_another_sign, on_one_line, plain_name
+from clearledger.adapters.files.headings import (
+    division_named,
+    has_another_sign,
+    holds_types_of_account,
+    on_one_line,
+    plain_name,
+)
 from clearledger.adapters.files.phrases import is_labelled
 from clearledger.commands.sheets.layout import Column, Division, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal, suggestion
@@ -140,13 +146,16 @@ class Match:
             return False
         return not self.missing and not self.lacks_a_measure
 
-    def divisions(self) -> dict[int, Division]:
-        """The unread columns that may change what a row means, by place."""
+    def divisions(self, below: Sequence[Sequence[str]] = ()) -> dict[int, Division]:
+        """The unread columns that may change what a row means, by place. `below` holds the first rows."""
         read = {column.name for column in self.found}
         fields = {place: field for field, header in self.row.options.column for place in self.row.places_of(header)}
         divisions = {}
         for place in self.unused:
             division = division_named(self.row.cells[place]) or division_named(fields.get(place, ""))
+            first_cells = [cells[place] for cells in below if place < len(cells)]
+            if not division and holds_types_of_account(self.row.cells[place], first_cells):
+                division = "account"
             if division and division in self.kind.not_divided_by and division not in read:
                 divisions[place] = division
         return divisions

@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple
 
 # No more than this many characters of a title or a label are searched.
 LONGEST_PHRASE = 1000
+# The scale of a file that declares its unit in words that are not known here.
+UNKNOWN = "unknown"
 
 
 class Meaning(NamedTuple):

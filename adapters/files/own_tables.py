@@ -19,6 +19,7 @@ def own_table(cells: Sequence[str], kinds: Sequence[Layout], options: ReadOption
         renamed = dict(table.renamed)
         read = {renamed.get(column.name, column.name) for column in kind.columns}
         needed = {renamed.get(column.name, column.name) for column in kind.columns if column.required}
+        needed -= {column.name for column in kind.columns if column.implied_by in headings}
         others = headings.keys() - read
         if needed <= headings.keys() and others <= set(table.columns):
             column = tuple((field, headings[heading]) for field, heading in table.renamed)

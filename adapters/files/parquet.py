@@ -1,13 +1,14 @@
 """Parquet files. Each value becomes the text that a CSV file would hold, and is read by the same parsers."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from clearledger.adapters.files import limits
 from clearledger.adapters.files.bulk import grid_of
 from clearledger.adapters.files.cells import BLOCK_ROWS, NUMBERS, Grid, Reading, collect
-from clearledger.adapters.files.header import Header, find_header, no_header
+from clearledger.adapters.files.header import ROWS_SEARCHED, Header, find_header, no_header
 from clearledger.adapters.files.parquet_table import ParquetTable
 from clearledger.commands.sheets.layout import Column, Layout, ReadOptions
 from clearledger.domain.refusal import Code, Refusal
@@ -17,6 +18,11 @@ def parquet_header(table: ParquetTable, file: str, kinds: Sequence[Layout], opti
     header = find_header([table.names], file, kinds, options)
     if not header:
         raise no_header([table.names], file, kinds, options)
+    unread = set(range(header.width)) - set(header.places.values())
+    if unread and not header.printed:
+        rows = [table.names, *table.first_words(unread, ROWS_SEARCHED)]
+        header = find_header(rows, file, kinds, options) or header
+    header = replace(header, asides=[("its metadata", text) for text in table.descriptions()])
     most = limits.most_rows(header.kind)
     if table.rows > most:
         raise limits.too_large(file, f"has over {most:,} rows")

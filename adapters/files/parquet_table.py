@@ -18,6 +18,7 @@ from clearledger.domain.values.wording import listing
 _ROWS_AT_ONCE = 1_000_000
 _AGAIN = "Write it again, or save it as CSV."
 _OFFSET = re.compile(r"([+-])([01][0-9]):?([0-5][0-9])")
+_DESCRIBING = re.compile(r"units?|scale|currency|ccy|tz|time_?zone|title|description|comment|notes?", re.IGNORECASE)
 _IN_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 # The years 1 to 9999, in days from 1970.
 _FIRST_DAY, _LAST_DAY = -719_161, 2_932_896
@@ -60,7 +61,9 @@ def _part(path: Path, name: str) -> _Part:
 
 class ParquetTable:
     def __init__(self, path: Path) -> None:
-        self._parts = [_part(file, file.relative_to(path.parent).as_posix()) for file in parquet_files(path)]
+        files = list(parquet_files(path))
+        self._first_file = files[0].absolute()
+        self._parts = [_part(file, file.relative_to(path.parent).as_posix()) for file in files]
         first = self._parts[0]
         self.names = list(first.types)
         self.rows = sum(part.rows for part in self._parts)
@@ -74,6 +77,23 @@ class ParquetTable:
     def is_plain(self, place: int) -> bool:
         """Whether each row of the column holds a single value."""
         return not self._parts[0].types[self.names[place]].is_nested()
+
+    def first_words(self, places: Collection[int], count: int) -> list[list[str]]:
+        """The first rows, with only those of these columns filled in that hold text."""
+        part = self._parts[0]
+        texts = [place for place in places if part.types[self.names[place]] in (pl.String, pl.Categorical, pl.Enum)]
+        if not texts:
+            return []
+        with _reading(part.name):
+            first = part.scan.select(pl.nth(texts)).head(count).collect().rows()
+        rows = [dict(zip(texts, cells, strict=True)) for cells in first]
+        return [[row.get(place) or "" for place in range(len(self.names))] for row in rows]
+
+    def descriptions(self) -> list[str]:
+        """What the first file's metadata says of its contents, as lines such as `units: USD millions`."""
+        with _reading(self._parts[0].name):
+            metadata = pl.read_parquet_metadata(self._first_file)
+        return [f"{key}: {value}" for key, value in metadata.items() if _DESCRIBING.fullmatch(key)]
 
     def frames(self, places: Collection[int], in_utc: Collection[int]) -> Iterator[pl.DataFrame]:
         """Yields the columns at these places, a stretch of rows at a time. Dates, times and bytes come as text.

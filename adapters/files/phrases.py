@@ -20,7 +20,7 @@ def label_of(column: Column, text: str) -> list[Meaning]:
 def _beginnings_and_ends(heading: str) -> list[tuple[str, str]]:
     """Each way to cut a heading in two between words."""
     heading = heading[:80].strip()
-    cuts = re.finditer(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W_])(?=[\W_])", heading)
+    cuts = re.finditer(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{3})(?=[A-Z][a-z])|(?<=[^\W_])(?=[\W_])", heading)
     return [(heading[: cut.start()], heading[cut.start() :]) for cut in cuts]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from openpyxl.utils import get_column_letter
 
-from clearledger.adapters.files.cell_formats import CellFormat
+from clearledger.adapters.files.cell_formats import CellFormat, scale_of
 from clearledger.adapters.files.cells import Reading, bad_cells
 from clearledger.adapters.files.xlsx import Book, Cell, SheetLayout, SheetRow
-from clearledger.commands.sheets.layout import Column
+from clearledger.commands.sheets.layout import SCALE_DIGITS, Column
 from clearledger.domain.refusal import Code, Refusal
 
 _UNCALCULATED = "is a formula that was never worked out. Recalculate the workbook in a spreadsheet, and save it again"
@@ -123,12 +123,14 @@ class SheetChecks:
     def _check_format(self, column: Column, shown: CellFormat, row: int) -> None:
         scale = self._reading.options.scale
         place = f"{self._reading.file}, row {row}, column {column.name}"
-        if shown.currency and not scale:
+        if shown.currency and scale != "dollars":
             cause = f"{place}: its number format shows {shown.currency}, and the ledger holds US dollars."
             raise Refusal(Code.BAD_FILE, cause, "Convert the amounts. If they are dollars, give --scale dollars.")
-        if shown.unit and not scale:
+        unit = scale_of(shown.unit)
+        if shown.unit and scale not in ("dollars", unit or "dollars"):
             cause = f"{place}: its number format writes the unit {shown.unit} after the number."
-            raise Refusal(Code.BAD_FILE, cause, "Give --scale thousands, --scale millions or --scale dollars.")
+            fix = f"Give --scale {unit}." if unit and unit in SCALE_DIGITS else "Write the amounts in dollars."
+            raise Refusal(Code.BAD_FILE, cause, f"{fix} If they are really in dollars, give --scale dollars.")
         if shown.divides and column.digits_added(scale):
             cause = f"{place}: its number format shows thousands or millions, but the cell holds the whole amount."
             raise Refusal(Code.BAD_FILE, cause, f"Give --scale dollars in place of --scale {scale}.")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from clearledger.adapters.files.header import Header, plain_name
 from clearledger.adapters.files.headings import on_one_line
+from clearledger.adapters.files.label_columns import label_columns, meanings_of_cell
 from clearledger.adapters.files.matching import DAY
 from clearledger.adapters.files.meaning import Meaning
 from clearledger.adapters.files.phrases import in_heading, in_prose, label_of
-from clearledger.adapters.files.unit_words import unit_label
-from clearledger.adapters.files.zone_words import zone_label
+from clearledger.adapters.files.unit_words import is_rate_label, unit_label
 from clearledger.commands.sheets.layout import Column
 from clearledger.domain.values.wording import quoted
 
@@ -19,27 +19,6 @@ MOST_KEPT = 200
 # Searching a row is slow, and a file with no good dates must still be refused quickly.
 MOST_IN_VAIN = 1000
 
-_OWN_COLUMN = re.compile(
-    r"(?:(?P<subject>.+)_)?(?:(?P<currency>currency|ccy|curr?|crncy)|(?P<scale>units?|scale|uom|denomination)"
-    r"|(?P<zone>tz|time_?zone|utc_offset)|(?P<maybe_zone>zone|offset))(?:_(?:code|cd|name|id|iso))?"
-)
-_GENERAL_SUBJECTS = (
-    None,
-    "base",
-    "settlement",
-    "account",
-    "acct",
-    "amount",
-    "amt",
-    "value",
-    "report",
-    "reporting",
-    "iso",
-    "money",
-    "currency",
-    "ccy",
-)
-_NOTHING = ("", "-", "n/a", "na", "null", "none", "nan")
 _DATE = re.compile(r'\s*(?:="?)?(?:\d{5}|\d+[-/. ]\w+[-/., ]+\d|[A-Za-z]+\.? +\d\d?,? +\d{4}|\d\d?:\d\d)')
 _FIGURE = re.compile(r"[^A-Za-z]*\d(?:[eE][-+]?\d+)?[^A-Za-z]*")
 _COUNTS = re.compile(r"volume|contracts|open interest|shares|lots", re.IGNORECASE)
@@ -55,6 +34,16 @@ def is_dated(text: str) -> bool:
 def _is_figure(text: str) -> bool:
     """`$1,000` is a figure, but `$000` is a unit."""
     return bool(_FIGURE.fullmatch(text)) and not re.fullmatch(r"\W*000\W*", text)
+
+
+def _is_remark_in_header(header: Header, at: int) -> bool:
+    heading = header.cells[at]
+    if re.match(r"\W*(?:all|amounts|figures|values|times|in) ", heading.lower()):
+        return True
+    # A heading such as `$ millions` with nothing below it heads no column.
+    if at in header.ignored or not header.below or header.first_cells(at):
+        return False
+    return not heading.isalnum() and any(each.topic == "scale" for each in unit_label(heading))
 
 
 @dataclass(frozen=True)
@@ -87,8 +76,10 @@ class Statements:
         if DAY in header.beside:
             # What is said of a time's day is said of the time.
             self._columns[header.beside[DAY]] = next(column for column in header.places if column.type == "time")
-        self._own = own_columns(header)
+        self._own = label_columns(header)
         self._hear_sheet_name(header.sheet)
+        for place, text in header.asides:
+            self.hear_prose(place, text)
         for row, cells in enumerate(header.above, 1):
             self._hear_row(row, cells)
         for at, column in self._columns.items():
@@ -97,8 +88,8 @@ class Statements:
                 self._add(in_heading(heading, column), f"the header in row {header.row}", heading, column, firm=True)
         for at, heading in enumerate(header.cells):
             # A remark may stand at the end of the header row, as in `All amounts in thousands`.
-            if at not in self._columns and re.match(r"\W*(?:all|amounts|figures|values|times|in) ", heading.lower()):
-                self._hear_prose(f"the header in row {header.row}", heading)
+            if at not in self._columns and _is_remark_in_header(header, at):
+                self.hear_prose(f"the header in row {header.row}", heading)
 
     @property
     def own_places(self) -> list[int]:
@@ -127,17 +118,15 @@ class Statements:
     def hear_cell(self, at: int, row: int, text: str) -> None:
         """Hears a value of one of the columns at `own_places`."""
         topic, column = self._own[at]
-        if text.strip().lower() in _NOTHING:
-            return
-        meanings = _meanings_of_cell(topic, text.strip())
+        meanings = meanings_of_cell(topic, text.strip())
         heading = on_one_line(self._header.cells[at])
         place = f"row {row}, column {quoted(heading)}"
-        if column is None and topic == "scale" and not any(each.unit for each in self._header.places):
+        if column is None and topic.endswith("scale") and not any(each.unit for each in self._header.places):
             column = next((self._columns[each] for each in self._figures), None)
         self._add(meanings, place, text, column, firm=True, heading=heading)
 
     def _hear_sheet_name(self, name: str) -> None:
-        self._hear_prose("the sheet's name", name)
+        self.hear_prose("the sheet's name", name)
         if name.lower().endswith(("_k", "_m", "_mn", "_bn", "_000")):
             self._add(unit_label(name.rpartition("_")[2]), "the sheet's name", name)
 
@@ -152,7 +141,7 @@ class Statements:
                 self._add(meanings, f"row {row}", cell, self._about(at, cells), firm=True)
             elif cell.strip():
                 prose.append(cell.strip())
-        return self._hear_prose(f"row {row}", ", ".join(prose)) or said
+        return self.hear_prose(f"row {row}", ", ".join(prose)) or said
 
     def _label(self, at: int, cell: str) -> list[Meaning]:
         column = self._columns.get(at)
@@ -160,6 +149,8 @@ class Statements:
             return []
         if at in self._figures and _is_figure(cell):
             return []
+        if column.unit and is_rate_label(cell):
+            return [Meaning("scale", "rates")]
         return label_of(column, cell)
 
     def _about(self, at: int, cells: Sequence[str]) -> Column | None:
@@ -168,7 +159,7 @@ class Statements:
             return None
         return self._columns[at]
 
-    def _hear_prose(self, place: str, text: str) -> bool:
+    def hear_prose(self, place: str, text: str) -> bool:
         if not text:
             return False
         meanings = in_prose(text)
@@ -217,40 +208,3 @@ class Statements:
             is_new = not any(said == (each.meaning, each.column, each.firm) for each in self.found)
             if is_new and len(self.found) < MOST_KEPT:
                 self.found.append(Statement(meaning, place, text, column, firm, heading))
-
-
-def own_columns(header: Header) -> dict[int, tuple[str, Column | None]]:
-    """Finds columns such as `currency` and `margin_unit`: what each gives, and for which column if for only one."""
-    has_figures = any(column.unit or column.type == "hundredths" for column in header.places)
-    has_times = any(column.type == "time" for column in header.places)
-    subjects = {column.name: column for column in header.places}
-    for column, at in header.places.items():
-        subjects[plain_name(header.cells[at])] = column
-    own: dict[int, tuple[str, Column | None]] = {}
-    for at, heading in enumerate(header.cells):
-        found = _OWN_COLUMN.fullmatch(plain_name(heading[:80]))
-        if not found or not found.lastgroup or at in header.places.values() or at in header.ignored:
-            continue
-        subject = subjects.get(found["subject"])
-        if subject and subject.type not in ("number", "hundredths"):
-            subject = None
-        if found.lastgroup in ("zone", "maybe_zone"):
-            if has_times:
-                own[at] = found.lastgroup, None
-        elif has_figures and (subject or found["subject"] in _GENERAL_SUBJECTS):
-            own[at] = found.lastgroup, subject
-    return own
-
-
-def _meanings_of_cell(topic: str, text: str) -> list[Meaning]:
-    """`unit` and `zone` may be a business unit and a sales zone, but `currency` and `tz` can mean nothing else."""
-    if topic == "maybe_zone":
-        return zone_label(text)
-    if topic == "zone":
-        return zone_label(text) or [Meaning("zone", text)]
-    if topic == "currency":
-        # 840 is the dollar's number in ISO 4217.
-        return unit_label(text.replace("840", "USD")) or [Meaning("currency", text)]
-    if text.lower() in ("1", "dollars", "usd", "$"):
-        return [Meaning("scale", "dollars")]
-    return unit_label(text) or [each for each in in_prose(text) if each.topic != "zone"]

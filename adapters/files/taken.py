@@ -48,7 +48,9 @@ def _read_as(column: Column, options: ReadOptions, zone: str) -> str:
         plain = {"text": "text", "date": "dates", "time": zone}
         return "dollars" if column.unit else plain.get(column.type, "numbers")
     unit = "dollars"
-    if options.scale not in (None, "dollars"):
+    if options.scale == "cents":
+        unit = "cents"
+    elif options.scale not in (None, "dollars"):
         unit = f"{options.scale} of dollars"
     if options.round:
         return f"{unit}, rounded to the cent"

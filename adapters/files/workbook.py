@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from clearledger.adapters.files import limits
@@ -20,6 +20,11 @@ from clearledger.domain.values.wording import listing
 
 _SERIAL = re.compile(r"([0-9]{5})([.,][0-9]+)?")
 _DAYS_FROM_1900_TO_1904 = 1462
+_MOST_ASIDES = 50
+_ABOUT_THE_BOOK = re.compile(
+    r"\b(?:amounts|figures|values|times|timestamps|in [\w$]+\W*$)|^\W*(?:units?|scale|currency|time ?zone)\b.*\w",
+    re.IGNORECASE,
+)
 
 
 class Worksheet:
@@ -35,6 +40,8 @@ class Worksheet:
         for grid in ragged_grids(self._rows(checks, reading), reading):
             checks.keep(grid.rows)
             yield grid
+        for text in checks.layout.margins[:_MOST_ASIDES]:
+            reading.statements.hear_prose("the printed page's header or footer", text.strip())
         checks.finish()
 
     def _rows(self, checks: SheetChecks, reading: Reading) -> Iterator[list[str]]:
@@ -100,7 +107,23 @@ def _choose_sheet(book: Book, file: str, kinds: Sequence[Layout], options: ReadO
     others = [other.name for other in filled if other != tab] + [f"{name} (hidden)" for name in hidden]
     if others:
         header.notes.append(f"only the sheet {tab.name} is read, and not {listing(others, 'or', most=20)}.")
-    return replace(header, sheet=tab.name), tab
+    asides = chain(book.annotations(tab, header.row), _cover_lines(book, tab))
+    return replace(header, sheet=tab.name, asides=list(islice(asides, _MOST_ASIDES))), tab
+
+
+def _cover_lines(book: Book, chosen: Tab) -> Iterator[tuple[str, str]]:
+    """Yields the first lines of each other sheet that holds only words, or labels beside their values."""
+    for tab in book.tabs[:_MOST_ASIDES]:
+        if tab == chosen or tab.hidden:
+            continue
+        rows = [[cell for cell in cells if cell.strip()] for cells in _first_rows(book, tab)]
+        if max(map(len, rows), default=0) > 2:
+            continue
+        for number, cells in enumerate(rows, 1):
+            line = ", ".join(cells)
+            # A list of currencies, or the time of a run, says nothing of the table.
+            if _ABOUT_THE_BOOK.search(line):
+                yield f"row {number} of the sheet {tab.name}", line
 
 
 def _no_sheet_fits(

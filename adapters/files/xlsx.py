@@ -7,7 +7,7 @@ and on styles that have no bearing on a value. Only what decides a value is read
 import posixpath
 import re
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, iterparse
@@ -23,6 +23,8 @@ _DEEPEST = 100
 _MOST_ELEMENTS_IN_ONE = 200_000
 _TRUE = ("1", "true")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")
+# In a page's header, these set the font and the position, or stand for the page number and the like.
+_PAGE_CODE = re.compile(r'&(?:"[^"]*"|K[0-9A-F]{6}|[0-9]+|[A-Z])')
 # The East Asian date formats, which have numbers but no fixed pattern.
 _LOCAL_DATES = dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd")
 
@@ -63,6 +65,8 @@ class SheetLayout:
 
     hidden_places: list[range]
     merged: list[Area]
+    margins: list[str] = field(default_factory=list)
+    """What is printed at the head and the foot of each page."""
 
 
 @lru_cache(maxsize=1024)
@@ -196,11 +200,13 @@ class Book:
     def rows(self, tab: Tab, layout: SheetLayout) -> Iterator[SheetRow]:
         """Yields the rows that the sheet stores, in order, and fills in `layout`."""
         last = 0
-        for element in self._elements(tab.part, ("row", "col", "mergeCell")):
+        for element in self._elements(tab.part, ("row", "col", "mergeCell", "oddHeader", "oddFooter")):
             name = _local(element.tag)
             try:
                 if name == "mergeCell":
                     layout.merged.append(_area(element.get("ref", "")))
+                elif name in ("oddHeader", "oddFooter"):
+                    layout.margins += _PAGE_CODE.split(element.text or "")
                 elif name == "col" and _is_hidden(element, "width"):
                     layout.hidden_places.append(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
                 # A control's anchor is also called a row, but holds only a number.
@@ -212,6 +218,19 @@ class Book:
                     last = number
             except (ValueError, LookupError, OverflowError):
                 raise Damaged(f"the sheet {tab.name} cannot be read after row {last}") from None
+
+    def annotations(self, tab: Tab, last_row: int) -> Iterator[tuple[str, str]]:
+        """Yields the place and the words of each text box, and of each comment down to a row."""
+        for kind, part in self._links(tab.part).values():
+            if kind == "drawing":
+                for paragraph in self._optional(part, ("p",)):
+                    yield "a text box", _text(paragraph)
+            if kind != "comments":
+                continue
+            for comment in self._optional(part, ("comment",)):
+                cell = re.fullmatch(r"[A-Z]+([0-9]{1,7})", comment.get("ref", ""))
+                if cell and int(cell[1]) <= last_row:
+                    yield f"the comment on {cell[0]}", " ".join(map(_text, comment))
 
     def _cells(self, row: Element) -> list[Cell]:
         cells = []

@@ -15,7 +15,7 @@ from clearledger.commands.contracts.printed_terms import (
 )
 from clearledger.commands.contracts.series_checks import doubts, parse_multiplier, require_plausible
 from clearledger.commands.imports.loading import FileKind, Loading, Record
-from clearledger.commands.sheets.layout import Column, choice, yes_or_no
+from clearledger.commands.sheets.layout import Column, Printed, choice, yes_or_no
 from clearledger.domain.contracts.deliverable import Deliverable
 from clearledger.domain.contracts.events import (
     SeriesListed,
@@ -37,6 +37,7 @@ from clearledger.domain.contracts.terms import (
 from clearledger.domain.values.columns import ABSENT, Columns, integers
 from clearledger.domain.values.numbers import scaled, whole
 from clearledger.domain.values.wording import listing
+from clearledger.projections.contracts.terms import TERMS
 
 CLASSES_AT_ONCE = 200
 # The columns that the series of one class share.
@@ -265,5 +266,6 @@ SERIES = FileKind(
     ),
     _load_series,
     event=SeriesListed,
+    printed=Printed(TERMS.columns, "listed_as"),
     example={"symbol": "XMPL  260320C00050000", "underlying": "XMPL", "listed": "2025-12-01"},
 )

@@ -9,7 +9,7 @@ import numpy as np
 
 from clearledger.commands.context import Context
 from clearledger.commands.imports.narrowing import Narrowing
-from clearledger.commands.sheets.labels import is_placeholder, is_total, may_be_placeholder, subtotal_of
+from clearledger.commands.sheets.labels import is_placeholder, is_total, may_be_placeholder, may_be_summary, subtotal_of
 from clearledger.commands.sheets.layout import Column, IdKind, Layout
 from clearledger.commands.sheets.problems import MOST_REPORTED, Problems
 from clearledger.commands.sheets.sheet import Sheet
@@ -120,6 +120,9 @@ class _IdCheck:
         if column.creates_ids:
             for name in sorted(labels - totals - set(self.distinct)):
                 self._note(f"{quoted(name)} looks like a total, but is read as a {column.name}, since it is on record.")
+            summaries = set(filter(may_be_summary, _ids(self.sheet, column)))
+            for name in sorted(self._not_vouched_for(column, summaries)):
+                self._note(f"{quoted(name)} is read as a new {column.name}. If it sums up other rows, leave it out.")
         return totals
 
     def _blanks(self, column: Column) -> set[str]:

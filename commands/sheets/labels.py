@@ -17,6 +17,9 @@ _SUBTOTALS = [
     re.compile(rf"(?:{_TOTAL}(?: for | of | ?[:(-] ?)|sub[ -]?total )(?P<of>.+?)[):]?", re.IGNORECASE),
 ]
 _TOTAL_BEFORE_NAME = re.compile(rf"{_TOTAL} (?P<of>.+?):?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"all(?: scenarios)?|sum|max(?:imum)?|worst(?: of all)?|average|avg|mean|cover ?[12]", re.IGNORECASE
+)
 _LONGEST_LABEL = 120
 
 
@@ -32,6 +35,11 @@ def may_be_placeholder(text: str) -> bool:
 def is_total(text: str) -> bool:
     """Whether the text is `Total` or `Grand total:` and no more. `Total Return Swap shock` is a name."""
     return _mentions_total(text) and bool(_TOTAL_ALONE.fullmatch(text))
+
+
+def may_be_summary(text: str) -> bool:
+    """Whether a word such as `Max` may label a row that is worked out from the others. It may also be a name."""
+    return bool(_SUMMARY.fullmatch(text))
 
 
 def subtotal_of(text: str, loosely: bool = False) -> str | None:

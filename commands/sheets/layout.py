@@ -11,8 +11,15 @@ from clearledger.domain.values.time_text import DateOrder, RepeatedHour
 from clearledger.projections.facts import Facts
 
 DecimalMark = Literal["point", "comma"]
-Scale = Literal["dollars", "thousands", "millions"]
-SCALE_DIGITS: dict[Scale | None, int] = {None: 0, "dollars": 0, "thousands": 3, "millions": 6}
+Scale = Literal["dollars", "thousands", "millions", "billions", "cents"]
+SCALE_DIGITS: dict[Scale | None, int] = {
+    None: 0,
+    "dollars": 0,
+    "thousands": 3,
+    "millions": 6,
+    "billions": 9,
+    "cents": -2,
+}
 Division = Literal["account", "sub-account", "member", "scenario", "time", "run", "collateral", "product", "expiration"]
 
 

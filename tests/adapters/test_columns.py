@@ -200,7 +200,7 @@ def test_a_header_that_settles_its_kind_needs_no_option(header, kind):
 
 
 @pytest.mark.parametrize(
-    ("day", "clock"),
+    ("day", "time_of_day"),
     [
         ("2025-10-01", "12:10"),
         ("1 Oct 2025", "12:10:00 PM"),
@@ -211,8 +211,8 @@ def test_a_header_that_settles_its_kind_needs_no_option(header, kind):
         ("whatever", "2025-10-01 12:10"),
     ],
 )
-def test_a_date_and_a_time_of_day_make_one_time(day, clock):
-    sheet = read(f"date,time,member,account,risk_increase\n{day},{clock},M,A,5\n")
+def test_a_date_and_a_time_of_day_make_one_time(day, time_of_day):
+    sheet = read(f"date,time,member,account,risk_increase\n{day},{time_of_day},M,A,5\n")
     assert (sheet.kind, sheet.coded["time"].tolist()) == ("snapshots", [TEN_PAST_NOON])
 
 

@@ -124,7 +124,7 @@ def test_another_currency_stops(either_path, text):
         ("date,member,margin,unit\n2025-10-01,M01,5,$m\n2025-10-01,M02,5,$\n", "both millions and dollars"),
         ("Margin in millions; deposit in cents\ndate,member,deposit\n2025-10-01,M01,5\n", "cents"),
         (f"In whole dollars\n{HEADER}{ROW}", "but --scale says millions"),
-        (f"$bn\n{HEADER}{ROW}", "dollars, thousands or millions"),
+        (f"In trillions\n{HEADER}{ROW}", "dollars, thousands or millions"),
         ("date,member,Volume (000s)\n2025-10-01,M01,5\n", "volume is never scaled"),
         ("Volume in thousands\ndate,member,margin,volume\n2025-10-01,M01,5,6\n", "volume is never scaled"),
         ("In thousands\ndate,member,volume\n2025-10-01,M01,5\n", "volume is never scaled"),

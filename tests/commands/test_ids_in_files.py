@@ -141,3 +141,12 @@ def test_totals_are_left_out_of_each_part_of_a_long_file(house, monkeypatch):
     assert "3 rows of snapshots (3 new)" in outcome.message
     assert len(outcome.notes) == 1
     assert "rows 2, 4 and 6" in outcome.notes[0]
+
+
+def test_a_new_scenario_that_may_sum_up_the_others_gets_a_note_and_totals_are_not_in_a_dry_runs_sum(house):
+    house.members("A")
+    row = {"date": "2026-01-05", "purpose": "sizing", "group": "A"}
+    rows = [row | {"scenario": name, "exposure": size} for name, size in (("crash", 1), ("Max", 2), ("Total", 4))]
+    outcome = house.load(rows, dry_run=True)
+    assert "'Max' is read as a new scenario" in " ".join(outcome.notes)
+    assert outcome.preview["totals"] == {"exposure": 3}

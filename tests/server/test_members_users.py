@@ -84,3 +84,14 @@ def test_a_groups_breach_stays_withheld_after_the_affiliate_is_corrected_out_of_
     site.import_files(write_csv([moved]), correct="It was sold")
     rows = member.get("/views/breaches").json()["rows"]
     assert {row["amount"] for row in rows if row["group"]} == {None}
+
+
+def test_the_options_of_an_import_are_withheld_since_they_may_name_other_members(site, member):
+    rows = [{"member": "M03", "date": "2026-02-05", "Held for M05": "1.00"}]
+    (outcome,) = site.import_files(write_csv(rows), column={"deposit": "Held for M05"})
+    (position,) = outcome.positions
+    assert "Held for M05" in site.holder("auditor").get("/history", params={"member": "M03"}).text
+    history = member.get("/history")
+    assert position in [row["position"] for row in history.json()["rows"]]
+    assert "Held for" not in history.text + member.get(f"/events/{position}").text
+    assert member.get("/history", params={"text": "Held for"}).json()["rows"] == []

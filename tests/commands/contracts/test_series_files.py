@@ -105,7 +105,7 @@ def test_what_show_terms_prints_lists_the_same_terms_in_another_ledger_and_nothi
     for form in ("csv", "xlsx", "parquet"):
         cli(f"--ledger ledger.db show terms --as-of {day} --output terms.{form}")
         other = House(f"{form}.db")
-        other.do("import", file=f"terms.{form}")
+        assert not [note for note in other.do("import", file=f"terms.{form}").notes if "is not read" in note]
         assert printed(other, day) == expected
         assert not house.do("import", file=f"terms.{form}").positions
 
