@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetPydanticSchema, ValidationError
 from pydantic_core import core_schema
 
-from clearledger.domain.values.numbers import shown
+from clearledger.domain.values.numbers import shown, stored_number
 
 
 class Model(BaseModel):
@@ -21,9 +21,12 @@ def _exact_text(value: Fraction) -> str:
 
 
 def _exact(value: object) -> Fraction:
+    if isinstance(value, Fraction):
+        return value
+    text = str(value)
     try:
-        return value if isinstance(value, Fraction) else Fraction(str(value))
-    except (ValueError, ZeroDivisionError):
+        return Fraction(text if "/" in text else stored_number(text))
+    except (ValueError, ArithmeticError):
         raise ValueError(f"{value!r} is not a number") from None
 
 

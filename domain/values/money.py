@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from pydantic_core import core_schema
 
-from clearledger.domain.values.numbers import Exact, half_up, parse_number, scaled, unscaled
+from clearledger.domain.values.numbers import Exact, half_up, parse_number, scaled, stored_number, unscaled
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -69,7 +69,7 @@ class Money:
     def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
         # This avoids `parse`, because a stored total may exceed the limit on one input and must still load.
         return core_schema.no_info_plain_validator_function(
-            lambda value: value if isinstance(value, cls) else cls.of(Decimal(value)),
+            lambda value: value if isinstance(value, cls) else cls.of(stored_number(value)),
             serialization=core_schema.plain_serializer_function_ser_schema(cls._stored, when_used="json"),
         )
 

@@ -11,6 +11,7 @@ Exact = int | Fraction
 # A hundred times this still fits a 64-bit column, with room for sums.
 LARGEST = 10**13
 MOST_PLACES = 18
+_MOST_STORED_EXPONENT = 1000
 _MOST_EXPONENT = 99
 LONGEST_NUMBER = 200
 """The most characters in a number of TOML or JSON."""
@@ -49,6 +50,14 @@ def exact_float(text: str) -> Decimal | str:
         return text
     if not number.is_finite() or abs(number.adjusted()) > _MOST_EXPONENT:
         return text
+    return number
+
+
+def stored_number(text: str) -> Decimal:
+    """Reads a number from an event. One such as 1e999999999 was never written here, and would take hours to expand."""
+    number = Decimal(text)
+    if not number.is_finite() or abs(number.adjusted()) > _MOST_STORED_EXPONENT:
+        raise ValueError(f"{quoted(str(text))} is not a number that an event can hold")
     return number
 
 

@@ -2,12 +2,15 @@
 
 from decimal import Decimal
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
+from pydantic import TypeAdapter
 
 from clearledger import Ledger, Refusal
 from clearledger.adapters.files.json_object import parse_object
 from clearledger.adapters.files.toml import parse_toml
+from clearledger.domain.values.model import Ratio
 
 NUMBERS = ["1e999999999", "1e-999999999", "1e9999999999999999999999", "9" * 5000, "1." + "3" * 500_000]
 
@@ -56,3 +59,16 @@ def test_an_extreme_value_in_a_journal_is_refused(house, number):
 def test_nan_is_not_taken_for_a_name():
     with pytest.raises(ValueError, match="NaN is not a number"):
         parse_object('{"member": NaN}')
+
+
+@pytest.mark.parametrize("number", ["1e999999999", "1e-999999999", "Infinity", "NaN"])
+def test_an_extreme_amount_in_an_archive_is_refused(house, number):
+    house.members("A", net_capital="123.45")
+    house.export("sound.zip")
+    with ZipFile("sound.zip") as sound, ZipFile("extreme.zip", "w") as extreme:
+        for name in sound.namelist():
+            extreme.writestr(name, sound.read(name).replace(b"123.45", number.encode()))
+    with pytest.raises(Refusal, match="cannot be read as an event"):
+        Ledger("new.db").restore("extreme.zip")
+    with pytest.raises(ValueError, match="is not a number"):
+        TypeAdapter(Ratio).validate_python(number)

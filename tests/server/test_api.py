@@ -150,3 +150,11 @@ def test_a_ledger_that_fails_is_not_described_to_callers(site):
     failed = site.client().get("/health")
     assert failed.status_code == 503
     assert "ledger.db" not in failed.text
+
+
+def test_extreme_json_is_refused(site):
+    client = site.holder("frm-officer")
+    for value in ("1e999999999", '"1e-999999999"', "9" * 5000, "NaN", "[" * 5000):
+        body = f'{{"month": "2026-03", "reason": "Why", "amount": {value}}}'
+        answer = client.post("/commands/fund/size", content=body, headers={"content-type": "application/json"})
+        assert answer.json()["code"] == "bad-value"

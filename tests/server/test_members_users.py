@@ -87,11 +87,11 @@ def test_a_groups_breach_stays_withheld_after_the_affiliate_is_corrected_out_of_
 
 
 def test_the_options_of_an_import_are_withheld_since_they_may_name_other_members(site, member):
-    rows = [{"member": "M03", "date": "2026-02-05", "Held for M05": "1.00"}]
-    (outcome,) = site.import_files(write_csv(rows), column={"deposit": "Held for M05"})
+    rows = [{"member": "M03", "date": "2026-02-05", "Pledged by M05": "1.00"}]
+    (outcome,) = site.import_files(write_csv(rows), column={"deposit": "Pledged by M05"})
     (position,) = outcome.positions
-    assert "Held for M05" in site.holder("auditor").get("/history", params={"member": "M03"}).text
+    assert "Pledged by M05" in site.holder("auditor").get("/history", params={"member": "M03"}).text
     history = member.get("/history")
     assert position in [row["position"] for row in history.json()["rows"]]
-    assert "Held for" not in history.text + member.get(f"/events/{position}").text
-    assert member.get("/history", params={"text": "Held for"}).json()["rows"] == []
+    assert "Pledged" not in history.text + member.get(f"/events/{position}").text
+    assert member.get("/history", params={"text": "Pledged"}).json()["rows"] == []

@@ -79,7 +79,7 @@ def test_a_column_proves_its_order_by_a_day_after_the_12th(texts, order):
 
 
 @pytest.mark.parametrize(
-    ("clock", "expected"),
+    ("time_of_day", "expected"),
     [
         ("12:00 am z", "00:00"),
         ("1:00 am utc", "01:00"),
@@ -91,14 +91,14 @@ def test_a_column_proves_its_order_by_a_day_after_the_12th(texts, order):
         ("12:00-03", "15:00"),
     ],
 )
-def test_clocks_and_zones(clock, expected):
-    assert parse_instant(f"2026-01-15 {clock}") == utc(f"2026-01-15T{expected}")
+def test_clocks_and_zones(time_of_day, expected):
+    assert parse_instant(f"2026-01-15 {time_of_day}") == utc(f"2026-01-15T{expected}")
 
 
-@pytest.mark.parametrize("clock", ["0:30 am", "13:00 pm", "24:00", "12:60", "12:00+24:00"])
-def test_an_impossible_clock_is_refused(clock):
+@pytest.mark.parametrize("time_of_day", ["0:30 am", "13:00 pm", "24:00", "12:60", "12:00+24:00"])
+def test_an_impossible_clock_is_refused(time_of_day):
     with pytest.raises(ValueError, match="not a time of day"):
-        parse_instant(f"2026-01-15 {clock}")
+        parse_instant(f"2026-01-15 {time_of_day}")
 
 
 def test_the_repeated_hour_is_read_once_told_which():
