@@ -101,6 +101,9 @@ class Statements:
         for at in self._dated:
             if is_dated(cells[at]):
                 return False
+        # A row of units has a dash where there is no unit, and a database tool rules off its header with them.
+        if not "".join(cells).strip("-= "):
+            return True
         has_figure = any(_is_figure(cells[at]) for at in self._figures)
         if not self._dated or self._in_vain[has_figure] > MOST_IN_VAIN or self._is_record(cells):
             return False

@@ -200,3 +200,10 @@ def test_chance_words_need_no_option():
 def test_a_weak_sign_gives_a_note(name, text, note):
     Path(name).write_text(text)
     assert note in read_file(name)["notes"]
+
+
+@pytest.mark.parametrize("row", [",,-", "----,------,------"])
+def test_a_row_of_dashes_is_passed_over_with_a_note(row):
+    read = read_text(DAILY.replace("margin\n", f"margin\n{row}\n"))
+    assert read["margin"] == [SCALED["dollars"]]
+    assert "row 2" in read["notes"]
