@@ -23,6 +23,7 @@ from clearledger.domain.members.roster import Members
 from clearledger.domain.rules.rulebook import RuleAdopted, Rulebook
 from clearledger.domain.values.times import Month, end_of, start_of
 from clearledger.projections.log import Log
+from clearledger.projections.reuse import reused
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Facts:
     @cached_property
     def holidays(self) -> Holidays:
         entries = self.log.select(HolidaysRecorded, HolidayChanged)
-        return Holidays(entry.event for entry in entries)
+        return reused(Holidays, [entry.event for entry in entries])
 
     @cached_property
     def trading(self) -> Calendar:
@@ -66,17 +67,17 @@ class Facts:
 
     @cached_property
     def members(self) -> Members:
-        return Members(self.log.select(MemberRecorded), self.log.select(MemberMerged))
+        return reused(Members, self.log.select(MemberRecorded), self.log.select(MemberMerged))
 
     @cached_property
     def accounts(self) -> Accounts:
         recorded = [entry.event for entry in self.log.select(AccountsRecorded)]
         retracted = [account for each in self.log.retracted(AccountsRecorded) for account in each.entry.event.accounts]
-        return Accounts(recorded, self.ownership, retracted)
+        return reused(Accounts, recorded, self.ownership, retracted)
 
     @cached_property
     def ownership(self) -> Ownership:
-        return Ownership((entry.event for entry in self.log.select(AccountTransferred)), self.members)
+        return reused(Ownership, [entry.event for entry in self.log.select(AccountTransferred)], self.members)
 
     @cached_property
     def elections(self) -> Elections:

@@ -69,7 +69,10 @@ class NetLog:
         if not self._touches(kinds):
             return []
         retractions = self.retractions
-        entries = self.stored.select(*kinds, **narrowing)
+        if any(value is not None for value in narrowing.values()):
+            entries = self.stored.select(*kinds, **narrowing)
+        else:
+            entries = self._retracted_entries(kinds)
         return [Retracted(entry, by) for entry in entries for by in retractions.of(entry.position)]
 
     def latest(self, kind: type[E], *, stream: str | None = None, until: datetime | None = None) -> Entry[E] | None:
@@ -98,6 +101,12 @@ class NetLog:
 
     def carried(self, name: str, until: datetime | None) -> CarriedForward | None:
         return self.stored.carried(name, until)
+
+    def _retracted_entries(self, kinds: Iterable[type[E]]) -> list[Entry[E]]:
+        """Goes by the retractions, which are far fewer than the events of those kinds."""
+        names = {kind.kind for kind in kinds}
+        positions = [position for position in self.retractions.positions_of(names) if 0 < position <= self.position]
+        return [cast("Entry[E]", entry) for entry in map(self.entry, positions) if entry.event.kind in names]
 
     def _touches(self, kinds: Iterable[type[Event]]) -> bool:
         retracted = self.retractions.kinds

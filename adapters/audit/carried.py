@@ -19,7 +19,7 @@ def checked_log(log: SqlLog, progress: Progress, findings: list[Finding]) -> Sql
         if not isinstance(position, int) or not 1 <= position <= log.position:
             findings.append(Finding(None, "index", f"Work is carried forward at {position!r}, where no event is."))
             return log
-        if not _holds(replace(log.at(position), decoded={}, carried_through=position)):
+        if not _holds(replace(log.at(position), carried_through=position)):
             findings.append(Finding(position, "index", "What is carried forward here is not what the log gives."))
             return replace(log, carried_through=position - 1)
     return replace(log, carried_through=END)

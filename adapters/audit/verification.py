@@ -1,6 +1,7 @@
 """Verifying a whole ledger."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from clearledger.adapters.audit.carried import checked_log
 from clearledger.adapters.audit.findings import UNSOUND, Finding, LogCheck, decision_findings, verdict
@@ -9,7 +10,8 @@ from clearledger.adapters.audit.scan import Scan, stray
 from clearledger.adapters.store import inspection
 from clearledger.adapters.store.inspection import SideTableCursor
 from clearledger.adapters.store.layout import Layout
-from clearledger.adapters.store.log import SqlLog
+from clearledger.adapters.store.log import PAGE, SqlLog
+from clearledger.adapters.store.remembering import RememberingLog
 from clearledger.adapters.store.schema import (
     carried_forward,
     event_index,
@@ -44,15 +46,13 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
         notes = [] if checkpoints else [NO_CHECKPOINT]
         notes += store.warnings()
         # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
-        log = SqlLog(connection, check.last, index_versions=layout.index_versions, check_leaves=False)
+        log: SqlLog = RememberingLog(connection, check.last, index_versions=layout.index_versions, check_leaves=False)
         if index.exists and subjects.exists:
             if layout.format not in (None, 1) and carried_forward.name not in layout.missing_tables:
                 log = checked_log(log, progress, findings)
             readings = Readings(log)
             findings += _repair_findings(readings)
-            for done, position in enumerate(check.decisions):
-                progress("Working out decisions", done, len(check.decisions))
-                findings += decision_findings(readings.recomputer_for(position), position)
+            findings += _decision_findings(log, readings, check.decisions, progress)
         if any(each.check == "index" for each in findings):
             notes.append("If only the index is at fault, `clearledger rebuild` makes it again. Then verify again.")
         if not tables.is_guarded():
@@ -67,6 +67,16 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
     signed = f" The first {max(covered):,} are as {key.label} signed them." if covered and key else ""
     held = f"{count(check.last, 'event')}, their index and {count(len(check.decisions), 'decision')} hold.{signed}"
     return verdict("the ledger", findings, about, held, notes)
+
+
+def _decision_findings(log: SqlLog, readings: Readings, positions: list[int], progress: Progress) -> Iterator[Finding]:
+    for done, position in enumerate(positions):
+        progress("Working out decisions", done, len(positions))
+        if done % PAGE == 0:
+            # One query reads a page of them. One that cannot be read is a finding when its own turn comes.
+            with suppress(*UNSOUND, Refusal):
+                log.entries(positions[done : done + PAGE])
+        yield from decision_findings(readings.recomputer_for(position), position)
 
 
 def _repair_findings(readings: Readings) -> Iterator[Finding]:

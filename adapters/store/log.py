@@ -27,6 +27,8 @@ BATCH = 500
 PAGE = 64
 # A search among this many positions or fewer reads them all, and not the whole history of its kinds.
 SHORT_RANGE = 20_000
+# A transaction that has decoded more events than this starts afresh, so that its memory does not grow with the log.
+MOST_DECODED = 20_000
 
 _index = event_index.c
 # Each statement is built once, since building one takes longer than running it.
@@ -94,11 +96,13 @@ class SqlLog:
         """Returns the events at these positions, in the same order."""
         found = {position: self.decoded[position] for position in positions if position in self.decoded}
         unread = [position for position in positions if position not in found]
+        if unread and len(self.decoded) > MOST_DECODED:
+            self._forget_rarely_read()
         for start in range(0, len(unread), BATCH):
             for position, state in self._read(unread[start : start + BATCH]):
                 entry = _decode_at(position, state)
                 found[position] = entry
-                if not hasattr(entry.event, "columns"):
+                if "columns" not in vars(entry.event):
                     self.decoded[position] = entry
         return [found[position] for position in positions]
 
@@ -164,6 +168,10 @@ class SqlLog:
             return None
         return read_carried(self.connection, name, min(self.position, self.carried_through), until)
 
+    def _forget_rarely_read(self) -> None:
+        for position in [position for position, entry in self.decoded.items() if not entry.event.read_often]:
+            del self.decoded[position]
+
     def _read(self, positions: Sequence[int]) -> Iterator[tuple[int, bytes]]:
         if self.check_leaves:
             return read_checked(self.connection, positions)
@@ -174,8 +182,11 @@ class SqlLog:
             yield from self.entries(positions[start : start + PAGE])
 
     def _positions_by_kind(self, kinds: tuple[str, ...], bounds: dict[str, object]) -> list[int]:
-        found = self.connection.scalars(_kind_query(kinds, tuple(bounds)), bounds).all()
-        return [position for position in found if position <= self.position]
+        return [position for position in self._all_positions_by_kind(kinds, bounds) if position <= self.position]
+
+    def _all_positions_by_kind(self, kinds: tuple[str, ...], bounds: dict[str, object]) -> Sequence[int]:
+        """Those after this log's position are among them."""
+        return self.connection.scalars(_kind_query(kinds, tuple(bounds)), bounds).all()
 
     def _positions_by_subject(
         self, kinds: tuple[str, ...], bounds: dict[str, object], subjects: Collection[str]

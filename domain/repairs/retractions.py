@@ -1,6 +1,6 @@
 """Which entries a run of retractions has taken back."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -44,6 +44,10 @@ class Retractions:
     def of(self, position: int) -> list[Entry[EntryRetracted]]:
         """The retractions of that entry that stand."""
         return self._standing.get(position, [])
+
+    def positions_of(self, kinds: Container[str]) -> list[int]:
+        """In order, the entries of those kinds that are retracted, in whole or in part."""
+        return sorted(at for at, standing in self._standing.items() if any(e.event.of_kind in kinds for e in standing))
 
     def run_of(self, position: int) -> list[Entry[EntryRetracted]]:
         """The retraction at that position, and those that its command recorded next to it."""

@@ -46,6 +46,7 @@ from clearledger.projections.intraday.decisions import (
     INTRADAY_FACTS,
     REVIEW_ORDER,
     read_within_the_day,
+    recomputed_review,
     restated_review,
 )
 from clearledger.projections.log import Log
@@ -162,7 +163,7 @@ def _breaches_at_snapshot(
     time = entry.event.time
     day = day_of(time)
     now = entry.envelope.known
-    review = inputs.once((finder, day, now), lambda facts: finder.review.of(facts, day, now))
+    review = recomputed_review(finder.review, inputs, day, now)
 
     def by_account(_: Facts) -> dict[str | None, BreachRecorded]:
         snapshots = [snapshot for snapshot in review.snapshots if snapshot.time == time]

@@ -184,8 +184,13 @@ def _review_figures(review: DayReviewed) -> Figures:
     return {(day, "breaches"): shown(review.breaches), (day, "noon breaches"): shown(review.noon_breaches)}
 
 
+def recomputed_review(method: type[Review], inputs: Inputs, day: date, now: datetime) -> Review:
+    """A review shares its work with the breaches that it recorded."""
+    return inputs.once((method, day, now), lambda facts: method.of(facts, day, now))
+
+
 def _recompute_review(review: type[Review], inputs: Inputs, entry: Entry[DayReviewed]) -> DayReviewed:
-    return review.of(inputs.facts, entry.event.date, entry.envelope.known).summary()
+    return recomputed_review(review, inputs, entry.event.date, entry.envelope.known).summary()
 
 
 def _restate_review(inputs: Inputs, entry: Entry[DayReviewed]) -> DayReviewed:

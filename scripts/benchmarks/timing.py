@@ -47,3 +47,11 @@ def show_processes(name: str, runs: Sequence[tuple[float, float]]) -> None:
 
 def show_times(name: str, seconds: Sequence[float]) -> None:
     show(name, f"{statistics.median(seconds) * 1000:8,.1f} ms, at worst {max(seconds) * 1000:,.1f}")
+
+
+def processor_use(*arguments: str) -> tuple[float, float]:
+    """Like `whole_process`, in processor time."""
+    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, arguments
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
