@@ -21,6 +21,8 @@ class Table:
     """For looking things up in, and so left off a screen."""
     headings: Mapping[str, str] = field(default_factory=dict)
     """The user's own header for each column that is carried from a file."""
+    only_if_any: bool = False
+    """Left off a screen when it has no rows."""
 
     @property
     def types(self) -> Types:

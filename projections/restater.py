@@ -51,20 +51,25 @@ def restated_facts(moment: Moment, event: type[Decision]) -> Facts:
     if key not in worked_out:
         # A test that was decided again after the time asked about still counts in its month's closing size.
         restater = Restater(Facts(undecorated(moment.log)), None)
-        restater.restatements(_with_all_beneath(event))
+        restater.restatements(with_all_beneath(event))
         worked_out[key] = Facts(RestatedLog(moment.log, restater.moved))
     return cast("Facts", worked_out[key])
+
+
+def restated_positions(moment: Moment, event: type[Decision]) -> list[int]:
+    """The decisions that `restated_facts` gives otherwise than they are of record."""
+    return list(cast("RestatedLog", restated_facts(moment, event).log).moved)
 
 
 def is_upheld(facts: Facts, entry: Entry[Decision]) -> bool:
     """Whether an officer has let the decision stand, and nothing more has changed since."""
     if not facts.log.latest(DecisionUpheld, stream=f"entry/{entry.position}"):
         return False
-    restatements = Restater(facts, None).restatements(_with_all_beneath(type(entry.event)))
+    restatements = Restater(facts, None).restatements(with_all_beneath(type(entry.event)))
     return any(each.upheld for each in restatements if each.entry.position == entry.position)
 
 
-def _with_all_beneath(event: type[Decision]) -> list[type[Decision]]:
+def with_all_beneath(event: type[Decision]) -> list[type[Decision]]:
     events = [event]
     for each in events:
         events += [

@@ -1,4 +1,4 @@
-"""Keeps the last few things that were folded from events, such as the roster, for the next reader of the same events."""
+"""Keeps what was last folded from events, such as the roster, for the next reader of the same events."""
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache

@@ -92,6 +92,10 @@ class View:
     """Whether `event` must look at it on the event's own day, and not on the day when that became known."""
     decision: Callable[[Moment], Entry[Decision] | None] | None = None
     """Finds the one decision that sets its figures, so that `evidence` can be asked for by the view's name."""
+    restates: tuple[type[Decision], ...] | None = None
+    """The decisions behind its restated figures. If given, `event` restates only for what one of them reads."""
+    rows_moved: Callable[[Event, Moment, Moment, Filters], Iterable[Iterable[Row]]] | None = None
+    """Spares `event` a long view. Gives rows of the moment before an event and of that after, with all that differ."""
 
     def __post_init__(self) -> None:
         if self.statuses:
@@ -121,14 +125,17 @@ class View:
 
     def answer(self, moment: Moment, filters: Filters) -> ViewResult:
         self.check(filters)
-        exact = [(name, value) for name, value in filters.items() if name in self.columns and name not in self.loose]
         read = self.read(moment, filters)
-        rows = [
+        return ViewResult(self.rows_among(read, filters), read.notes if isinstance(read, ViewResult) else [])
+
+    def rows_among(self, read: Iterable[Row], filters: Filters) -> list[Row]:
+        """Those that pass the filters, cut down to this view's columns."""
+        exact = [(name, value) for name, value in filters.items() if name in self.columns and name not in self.loose]
+        return [
             {column: row.get(column) for column in self.columns}
             for row in read
-            if all(str(row.get(name)) == value for name, value in exact)
+            if not exact or all(str(row.get(name)) == value for name, value in exact)
         ]
-        return ViewResult(rows, read.notes if isinstance(read, ViewResult) else [])
 
 
 def _text(value: object) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from clearledger.adapters.api.handle import File, Handle, When, about, stamp
 from clearledger.adapters.api.questions import (
     DiffQuestion,
+    EventQuestion,
     HistoryQuestion,
     Key,
     ReportQuestion,
@@ -116,13 +117,17 @@ class Queries(Handle):
             where = about(first, "from_") | about(second) | {"restated": asked.restated}
             return Document(f"Changes in {view}", where, with_frames(tables))
 
-    def event(self, position: int) -> Document:
-        """One event in full, with the figures before and after it."""
-        from clearledger.projections.audit.event import event_tables
+    def event(
+        self, position: int, *, member: str | None = None, account: str | None = None, full: bool = False
+    ) -> Document:
+        """One event in full, with the figures before and after it. Very many changes are summarised, unless `full`."""
+        from clearledger.projections.audit.event import event_tables, summary_notes
 
+        asked = validated(EventQuestion, "event", {"member": member, "account": account, "full": full})
+        whose = asked.model_dump(exclude={"full"}, exclude_none=True)
         with self._store.reading() as log:
-            tables = event_tables(NetLog.over(log, resets_before=position + 1), position)
-            notes = redating_notes(log, position)
+            tables = event_tables(NetLog.over(log, resets_before=position + 1), position, whose, asked.full)
+            notes = redating_notes(log, position) + summary_notes(tables)
             return Document(f"Position {position}", {"position": position}, with_frames(tables), notes)
 
     def report(self, **options: object) -> Document:

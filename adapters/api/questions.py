@@ -76,6 +76,15 @@ class DiffQuestion(ViewQuestion):
     """How much was known at the first point. By default, as much as at the second."""
 
 
+class EventQuestion(Model):
+    member: fields.Id | None = None
+    """Only this member's figures, each one listed."""
+    account: fields.Id | None = None
+    """Only this account's figures, each one listed."""
+    full: bool = False
+    """Compare whole views, and list every change. On a large ledger this can take minutes."""
+
+
 class ReportQuestion(ViewQuestion):
     views: fields.Ids | None = None
     """Only these views, with commas between."""

@@ -6,6 +6,7 @@ import click
 
 from clearledger.adapters.api.questions import (
     DiffQuestion,
+    EventQuestion,
     HistoryQuestion,
     ReportQuestion,
     ViewFilters,
@@ -38,7 +39,8 @@ def build(word: str) -> click.Command:
             word, _convert, params, "convert clearledger-demo/positions.csv --from 2021-10-01 --to 2021-12-01"
         )
     if word == "event":
-        return command(word, _event, [click.Argument(["position"], type=int)], "event 42")
+        params = [click.Argument(["position"], type=int), *options_for(EventQuestion)]
+        return command(word, _event, params, "event 42", "event 42 --member M03")
     if word == "report":
         return command(word, _report, options_for(ReportQuestion), "report --as-of 2026-01-15 --output january.html")
     if word == "diff":
@@ -144,9 +146,16 @@ def _diff(run: Run, view: str, **values: Any) -> None:
     run.report(document_report(run.ledger.diff(view, **values)))
 
 
-def _event(run: Run, position: int) -> None:
-    """Show one event in full, with the figures just before it and just after."""
-    run.report(document_report(run.ledger.event(position)))
+def _event(run: Run, position: int, **values: Any) -> None:
+    """Show one event in full, with the figures just before it and just after.
+
+    Where it changed very many rows, as a snapshot does, they are summarised. Name a member or an account to see theirs.
+    """
+    found = run.ledger.event(position, **values)
+    # CSV holds only the rows that are listed, and would not say that others are missing.
+    if run.output or run.form == "csv":
+        run.notify(found.notes)
+    run.report(document_report(found))
 
 
 def _report(run: Run, **values: Any) -> None:

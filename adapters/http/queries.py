@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request, Response
 
 from clearledger.adapters.api.questions import (
     DiffQuestion,
+    EventQuestion,
     FollowQuestion,
     HistoryQuestion,
     Key,
@@ -167,14 +168,16 @@ def follow(request: Request) -> Response:
         "One event, with the figures before and after it.",
         "History",
         in_any_format("EventDetail"),
-        query=fields_of(Output),
+        query=fields_of(EventQuestion, Output),
         path={"position": "Its position."},
     ),
 )
 def event(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
-    form = format_of(only(query_of(request), Output))
-    return answer(document_report(ledger.event(position_in(request))), form, "event")
+    values = query_of(request)
+    form = format_of(values)
+    found = ledger.event(position_in(request), **only(values, EventQuestion))
+    return answer(document_report(found), form, "event")
 
 
 @router.get(

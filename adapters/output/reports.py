@@ -170,7 +170,7 @@ def _table_lines(document: Document, most: int) -> Iterator[str]:
     named = "rows" not in document.tables
     shown = {name: each for name, each in document.tables.items() if not each.detail}
     for name, each in shown.items():
-        if named and not each.rows and len(shown) > 1:
+        if not each.rows and len(shown) > 1 and (named or each.only_if_any):
             continue
         yield ""
         if named and each.caption:

@@ -58,9 +58,8 @@ class Accounts:
         self.by_id: dict[str, Account] = {}
         for event in self._events:
             self.by_id.update(event.by_id)
-        self._count = len(self.by_id)
-        if self._retracted:
-            self._count = 1 + max(account.number for account in (*self._retracted, *self.by_id.values()))
+        highest = [event.highest_number for event in self._events]
+        self._count = 1 + max([*highest, *(account.number for account in self._retracted)], default=-1)
 
     def under(self, ownership: Ownership) -> "Accounts":
         return Accounts(self._events, ownership, self._retracted)
@@ -102,7 +101,11 @@ class Accounts:
     @cached_property
     def by_number(self) -> list[Account]:
         numbered = {account.number: account for account in (*self._retracted, *self.by_id.values())}
-        return [numbered[number] for number in sorted(numbered)]
+        if len(numbered) < len(self):
+            # Midway through an import, some numbers belong to accounts that are not yet on record, and so are not open.
+            unknown = next(iter(numbered.values())).model_copy(update={"account": "", "member": ""})
+            return [numbered.get(number, unknown) for number in range(len(self))]
+        return [numbered[number] for number in range(len(self))]
 
     def __len__(self) -> int:
         """How many numbers have been given."""

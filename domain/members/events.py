@@ -81,6 +81,10 @@ class AccountsRecorded(Event):
     accounts: tuple[Account, ...]
 
     @cached_property
+    def highest_number(self) -> int:
+        return max((account.number for account in self.accounts), default=-1)
+
+    @cached_property
     def by_id(self) -> dict[str, Account]:
         return {account.account: account for account in self.accounts}
 

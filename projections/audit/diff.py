@@ -64,6 +64,14 @@ def by_identity(view: View, rows: list[Row]) -> dict[object, Row]:
     return {tuple(row[column] for column in view.identity): row for row in rows}
 
 
+def fields_compared(view: View, is_in_both: bool) -> list[str]:
+    """A row that is added or removed is shown briefly."""
+    fields = [name for name in view.columns if name not in view.identity]
+    if is_in_both:
+        return fields
+    return [name for name in fields if name in (view.brief or view.columns)] or [view.columns[0]]
+
+
 def row_changes(view: View, before: Row | None, after: Row | None) -> Iterator[Row]:
     row = after or before or {}
     if before and after:
@@ -72,10 +80,7 @@ def row_changes(view: View, before: Row | None, after: Row | None) -> Iterator[R
         change = "added"
     else:
         change = "removed"
-    fields = [name for name in view.columns if name not in view.identity]
-    if change != "changed":
-        fields = [name for name in fields if name in (view.brief or view.columns)] or [view.columns[0]]
-    for name in fields:
+    for name in fields_compared(view, is_in_both=change == "changed"):
         old = before[name] if before else None
         new = after[name] if after else None
         if old != new:

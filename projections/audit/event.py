@@ -1,25 +1,20 @@
 """One event in full, with the figures just before it and just after."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 
-from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.events import Decision, Entry
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.values.wording import listing
 from clearledger.projections.audit import history
-from clearledger.projections.audit.diff import by_identity, row_changes
+from clearledger.projections.audit.effects import COLUMNS, SUMMARY_COLUMNS, effects_of
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, entry_at
 from clearledger.projections.moment import Moment
-from clearledger.projections.schema import MIXED, NUMBER, TEXT, Schema
-from clearledger.projections.subjects import event_kinds, subject_views
-from clearledger.projections.view import Filters, Row, View, nothing_to_explain
+from clearledger.projections.schema import TEXT, Schema
+from clearledger.projections.subjects import subject_views
+from clearledger.projections.view import Filters, nothing_to_explain
 
-COLUMNS = Schema.of(
-    view=TEXT, figures=TEXT, key=TEXT, field=TEXT, before=MIXED, after=MIXED, difference=NUMBER, change=TEXT
-)
 FIELD_COLUMNS = Schema.of(field=TEXT, value=TEXT)
 
 
@@ -45,16 +40,42 @@ def _decision_at(log: Log, position: int) -> Entry[Decision]:
     return Entry(entry.envelope, entry.event)
 
 
-def event_tables(log: Log, position: int) -> dict[str, Table]:
+def event_tables(log: Log, position: int, whose: Filters, full: bool) -> dict[str, Table]:
     entry = entry_at(log, position)
+    _require_on_record(Facts(log), whose)
+    effects = effects_of(log, entry, whose, full)
     # A field that was added after the event was written is not shown.
     stored = entry.event.model_dump(mode="json", exclude_unset=True)
     body = [{"field": name, "value": value} for name, value in _flattened(stored, "")]
     return {
         "event": Table(history.COLUMNS, [history.row_of(log, entry)], "", (*history.BRIEF, "effective", "source")),
-        "rows": Table(COLUMNS, list(_effects(log, entry)), "The figures that it changed."),
+        "rows": Table(COLUMNS, effects.rows, "The figures that it changed.", only_if_any=bool(effects.summarised)),
+        "summarised": Table(
+            SUMMARY_COLUMNS,
+            effects.summarised,
+            "Where it changed too many rows to list: their number and totals.",
+            only_if_any=True,
+        ),
         "fields": Table(FIELD_COLUMNS, body, "What it holds, other than packed columns."),
     }
+
+
+def summary_notes(tables: Mapping[str, Table]) -> tuple[str, ...]:
+    views = dict.fromkeys(row["view"] for row in tables["summarised"].rows)
+    if not views:
+        return ()
+    return (
+        f"It changed too many rows of {listing(views)} to list them, so they are summarised. "
+        "For the detail, name a member or an account with --member or --account, or ask for all of it with --full.",
+    )
+
+
+def _require_on_record(facts: Facts, whose: Filters) -> None:
+    """A misspelt id must not read as an event that changed nothing."""
+    if "member" in whose:
+        facts.members.require(whose["member"])
+    if "account" in whose and not facts.accounts.numbers_of(whose["account"]):
+        facts.accounts.require(whose["account"])
 
 
 def _flattened(value: object, name: str) -> Iterator[tuple[str, str]]:
@@ -65,42 +86,3 @@ def _flattened(value: object, name: str) -> Iterator[tuple[str, str]]:
             yield from _flattened(each, f"{name}.{key}".lstrip("."))
     elif value is not None:
         yield name, str(value)
-
-
-def _effects(log: Log, entry: Entry[Event]) -> Iterator[Row]:
-    about = entry
-    if isinstance(entry.event, EntryRetracted):
-        about = log.entry(log.retractions.first(entry.event).position)
-    kind = event_kinds()[type(about.event)]
-    wanted = kind.view_filters(about.event) if kind.view_filters else {}
-    for name in kind.moves:
-        view = subject_views()[name]
-        filters = {key: value for key, value in wanted.items() if key in view.filters}
-        yield from _effects_on(view, log, entry, about, filters)
-
-
-def _effects_on(view: View, log: Log, entry: Entry[Event], about: Entry[Event], filters: Filters) -> Iterator[Row]:
-    """A decision is shown where it takes effect. A fact is shown when it became known, and what it restates too."""
-    envelope = entry.envelope
-    is_decision = isinstance(entry.event, Decision)
-    as_of = about.envelope.effective
-    if not is_decision and not view.is_of_one_day:
-        as_of = max(as_of, envelope.known)
-    together = log.retractions.run_of(entry.position) if isinstance(entry.event, EntryRetracted) else [entry]
-    of_record: list[Row] = []
-    for restated in (False, True):
-        if restated and is_decision:
-            break
-        after = Moment(Facts(log.at(together[-1].position)), as_of, envelope.known, restated)
-        before = replace(after, facts=Facts(log.at(together[0].position - 1)))
-        heading = {"view": view.name, "figures": "restated" if restated else "of record"}
-        try:
-            old = by_identity(view, view.answer(before, filters).rows)
-            new = by_identity(view, view.answer(after, filters).rows)
-        except Refusal as refusal:
-            yield dict.fromkeys(COLUMNS) | heading | {"after": refusal.cause}
-            continue
-        changes = [row for key in old | new for row in row_changes(view, old.get(key), new.get(key))]
-        if changes != of_record:
-            yield from (heading | row for row in changes)
-        of_record = changes

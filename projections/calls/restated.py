@@ -18,7 +18,7 @@ from clearledger.projections.view import Filters, Row
 RETESTED = ("sufficiency", "intraday-risk")
 
 
-def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> list[Row]:
+def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters, with_reviews: bool = True) -> list[Row]:
     """A breach that only the corrected facts show has no id. One that they no longer show is left out."""
 
     def key(row: Row) -> tuple[object, ...]:
@@ -26,7 +26,10 @@ def restated_breaches(moment: Moment, recorded: list[Row], filters: Filters) -> 
 
     held = {key(row): row for row in recorded if row["status"] != "void"}
     rows = [row for row in recorded if row["kind"] not in RETESTED]
-    for found in (*_sufficiency(moment, filters), *_intraday_risk(moment, filters)):
+    retested = list(_sufficiency(moment, filters))
+    if with_reviews:
+        retested += _intraday_risk(moment, filters)
+    for found in retested:
         row = held.get(key(found), found | {"status": "not-recorded"})
         rows.append(row | {"amount": found["amount"]})
     return sorted(rows, key=lambda row: row["time"])

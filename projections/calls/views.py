@@ -5,15 +5,16 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from clearledger.domain.calls.case import Case
-from clearledger.domain.calls.events import CallIssued, CollateralLockedUp, SufficiencyTested
+from clearledger.domain.calls.events import CallIssued, CaseEvent, CollateralLockedUp, SufficiencyTested
 from clearledger.domain.calls.issued import Call
-from clearledger.domain.events import subject
+from clearledger.domain.events import Event, subject
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import clock_text, day_of, end_of, start_of
 from clearledger.domain.working import Step, step
-from clearledger.projections.calls.cases import breach_entries, cases, find_call, find_case
+from clearledger.projections.calls.cases import breach_entries, cases, cases_between, find_call, find_case
 from clearledger.projections.calls.member_access import GROUP_BREACHES, GROUP_CALLS
 from clearledger.projections.calls.methods import BREACH_METHODS, CALL_METHODS
+from clearledger.projections.calls.moved import breaches_moved, days_retested
 from clearledger.projections.calls.restated import restated_breaches
 from clearledger.projections.cases import case_entries
 from clearledger.projections.facts import Facts
@@ -36,8 +37,6 @@ _NOT_ONLY_MONITORED = ("open", "covered", "below-minimum", "called", "locked-up"
 
 
 def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Case]:
-    """A member's cases include those of the members that have merged into it."""
-    members = _with_merged(moment, filters["member"]) if "member" in filters else None
     subjects = _subjects(moment, filters)
     status = None if moment.restated else filters.get("status")
     if "date" in filters:
@@ -47,6 +46,12 @@ def _cases(moment: Moment, filters: Filters, monitored: bool = True) -> list[Cas
     else:
         monitored = monitored and "group" not in filters and status not in _NOT_ONLY_MONITORED
         found = cases(moment.log, moment.as_of, subjects, monitored=monitored)
+    return _of_the_member(moment, found, filters)
+
+
+def _of_the_member(moment: Moment, found: list[Case], filters: Filters) -> list[Case]:
+    """A member's cases include those of the members that have merged into it."""
+    members = _with_merged(moment, filters["member"]) if "member" in filters else None
     return [case for case in found if not members or members.intersection(case.breach.event.party.members)]
 
 
@@ -105,6 +110,26 @@ def _breaches(moment: Moment, filters: Filters) -> list[Row]:
     return rows
 
 
+def _breaches_moved(event: Event, before: Moment, after: Moment, filters: Filters) -> Iterator[list[Row]]:
+    moments = before, after
+    if after.restated:
+        days = days_retested(event, moments)
+        for moment in moments:
+            yield [row for day in days for row in _retested(moment, day, filters)]
+        return
+    breaches = breaches_moved(event, moments)
+    for moment in moments:
+        found = with_pools(moment.log, breaches, moment.as_of)
+        yield [breach_row(case) for case in _of_the_member(moment, found, filters)]
+
+
+def _retested(moment: Moment, day: date, filters: Filters) -> list[Row]:
+    found = cases_between(moment.log, "sufficiency", [(start_of(day), min(end_of(day), moment.as_of))])
+    cases = with_pools(moment.log, [case.breach for case in found], moment.as_of)
+    recorded = [breach_row(case) for case in _of_the_member(moment, cases, filters)]
+    return restated_breaches(moment, recorded, {**filters, "date": str(day)}, with_reviews=False)
+
+
 def _declined(moment: Moment, filters: Filters) -> Iterator[Row]:
     for case in _cases(moment, filters, monitored=False):
         if case.decision and case.status != "called":
@@ -155,7 +180,17 @@ def _called_cases(moment: Moment, filters: Filters) -> list[Case]:
 
 
 def _calls(moment: Moment, filters: Filters) -> Iterator[Row]:
-    for case in _called_cases(moment, filters):
+    return _call_rows(moment, _called_cases(moment, filters), filters)
+
+
+def _calls_moved(event: Event, before: Moment, after: Moment, filters: Filters) -> Iterator[Iterator[Row]]:
+    ids = [event.breach] if isinstance(event, CaseEvent) else []
+    for moment in (before, after):
+        yield _call_rows(moment, cases_named(moment.log, ids, moment.as_of), filters)
+
+
+def _call_rows(moment: Moment, called: list[Case], filters: Filters) -> Iterator[Row]:
+    for case in called:
         for call in case.calls:
             if "date" in filters and filters["date"] != str(day_of(call.issued.envelope.effective)):
                 continue
@@ -244,6 +279,8 @@ BREACHES = View(
     identity=("id", "time", "account", "group"),
     about=(("breach", "id"), ("account", "account")),
     access=GROUP_BREACHES,
+    restates=(SufficiencyTested,),
+    rows_moved=_breaches_moved,
 )
 DECLINED = View(
     "declined",
@@ -302,4 +339,6 @@ CALLS = View(
     identity=("id",),
     about=(("breach", "breach"),),
     access=GROUP_CALLS,
+    restates=(),
+    rows_moved=_calls_moved,
 )

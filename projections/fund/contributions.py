@@ -8,6 +8,7 @@ from clearledger.domain.fund.allocation_events import (
     ContributionAdjusted,
     ContributionSet,
     FundAllocated,
+    FundReallocated,
     Period,
 )
 from clearledger.domain.fund.measures import DailyRecorded
@@ -89,5 +90,6 @@ CONTRIBUTIONS = View(
     key="a member",
     identity=("member",),
     decision=lambda moment: allocation_in_force(moment.log, moment.as_of),
+    restates=(FundAllocated, FundReallocated),
     access=OWN_ROWS,
 )

@@ -174,5 +174,6 @@ DEPOSITS = View(
     bearing_on_all=MOVE_EVERY_SHARE,
     identity=("member",),
     about=(("member", "member"),),
+    restates=(FundAllocated, FundReallocated),
     access=OWN_ROWS,
 )

@@ -144,6 +144,7 @@ FUND = View(
     "The size of the clearing fund in force, and what it is made of.",
     Schema.of(month=MONTH, size=MONEY, monthly_size=MONEY, bound_by=TEXT, resized_by=MONEY, temporary=MONEY),
     _fund,
+    restates=(FundSized, ResizeTested),
     explain=_explain_fund,
     decision=lambda moment: moment.log.latest(FundSized, until=moment.as_of),
     access=PUBLIC_TOTALS,

@@ -1,12 +1,15 @@
 """Charges and thresholds: by account, by member and by account type."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from operator import is_not
 
-from clearledger.domain.events import Entry
-from clearledger.domain.intraday.events import ChargesSet
+from clearledger.domain.events import Entry, Event
+from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ChargeRecommended
+from clearledger.domain.members.accounts import Accounts
 from clearledger.domain.members.events import Account
+from clearledger.domain.values.arrays import Flags, np
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.working import Step, step
@@ -15,6 +18,7 @@ from clearledger.projections.intraday.methods import charger_for
 from clearledger.projections.intraday.schedule import EffectiveCharges, Schedule
 from clearledger.projections.intraday.snapshots import chargeable_flags, chargeable_on
 from clearledger.projections.moment import Moment
+from clearledger.projections.restater import RestatedLog, Restater
 from clearledger.projections.schema import COUNT, MONEY, MONTH, TEXT, Schema
 from clearledger.projections.view import (
     OWN_ROWS,
@@ -52,18 +56,27 @@ def _roster(moment: Moment, effective: EffectiveCharges) -> Facts:
 
 def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
     effective = _effective(moment)
-    if not effective:
-        return
+    if effective:
+        yield from _rows(effective, *_charged(moment, effective, filters), filters)
+
+
+def _charged(moment: Moment, effective: EffectiveCharges, filters: Filters) -> tuple[Accounts, Flags]:
+    """The accounts with their owners that day, and flags for those that have a row."""
     roster = _roster(moment, effective)
     flags = chargeable_flags(roster, moment.day)
     # A transfer or a merger holds from its own date, whenever it was recorded.
     accounts = roster.accounts if roster is moment.facts else roster.accounts.under(moment.facts.ownership)
     if "member" in filters:
         flags &= accounts.on(moment.day).flags_of(filters["member"])
-    wanted = accounts.on(moment.day).flagged(flags)
+    return accounts.on(moment.day), flags
+
+
+def _rows(effective: EffectiveCharges, accounts: Accounts, flags: Flags, filters: Filters) -> Iterator[Row]:
+    wanted = accounts.flagged(flags)
     if "account" in filters:
         wanted = [account for account in wanted if account.account == filters["account"]]
     limits = effective.limits_for({account.account for account in wanted})
+    month = str(effective.decision.event.month)
     for account in sorted(wanted, key=lambda each: each.account):
         number = account.number
         applied = effective.overrides.get(account.account)
@@ -74,12 +87,46 @@ def charge_rows(moment: Moment, filters: Filters) -> Iterator[Row]:
             note = "no history"
         yield {
             **vars(account),
-            "month": str(effective.decision.event.month),
+            "month": month,
             **{name: unscaled(cents[number], 2) for name, cents in vars(limits).items()},
             "calculated": unscaled(effective.calculated[number], 2),
             "days": int(effective.days[number]),
             "note": note,
         }
+
+
+def _charges_moved(_: Event, before: Moment, after: Moment, filters: Filters) -> list[Iterable[Row]]:
+    old, new = _as_carried_forward(before), _as_carried_forward(after)
+    if not old or not new:
+        return [charge_rows(before, filters), charge_rows(after, filters)]
+    old_accounts, old_flags = _charged(before, old, filters)
+    new_accounts, new_flags = _charged(after, new, filters)
+    if len(old_flags) == len(new_flags) == len(old.days) == len(new.days):
+        moved = old.differs_from(new) | (old_flags != new_flags)
+        if old_accounts is not new_accounts:
+            moved |= np.array(list(map(is_not, old_accounts.by_number, new_accounts.by_number)), bool)
+        # An override changes its row's note, even if the charge stays the same.
+        for effective, accounts in ((old, old_accounts), (new, new_accounts)):
+            moved[[accounts.by_id[name].number for name in effective.overrides if name in accounts.by_id]] = True
+        old_flags &= moved
+        new_flags &= moved
+    return [_rows(old, old_accounts, old_flags, filters), _rows(new, new_accounts, new_flags, filters)]
+
+
+def _as_carried_forward(moment: Moment) -> EffectiveCharges | None:
+    """Restated charges are taken from the ledger's restatements, which mostly spares reading a month of snapshots."""
+    recorded = _effective(replace(moment, restated=False))
+    if not recorded or not moment.restated:
+        return recorded
+    decision = recorded.decision
+    restatements = Restater(moment.facts, None).restatements([type(decision.event)])
+    own = next((each for each in restatements if each.entry.position == decision.position), None)
+    if own is None:
+        return recorded
+    if own.upheld or not own.restated:
+        return _effective(moment)
+    restated = Facts(RestatedLog(moment.log, {decision.position: own}))
+    return _effective(replace(moment, facts=restated, restated=False))
 
 
 def account_label(row: Row) -> str:
@@ -181,6 +228,8 @@ CHARGES = View(
     identity=("account",),
     about=(("member", "member"), ("account", "account")),
     decision=_decision_in_force,
+    restates=(ChargesSet, ChargesChanged),
+    rows_moved=_charges_moved,
     access=OWN_ROWS,
 )
 

@@ -148,7 +148,7 @@ def read_within_the_day(facts: Facts, entry: Entry[Decision], event: type[Event]
 CHARGING = DecisionKind[ChargesSet, type[Charger]](
     events=(ChargesSet,),
     is_fact=False,
-    moves=INTRADAY_VIEWS,
+    moves=("charges",),
     for_members=InMembersHistory.MENTIONED,
     retraction=Retractable(roles=OFFICER, goes_with_it=_changes_to_the_charges),
     methods=CHARGE_METHODS,
@@ -208,7 +208,7 @@ def _review_working(review: type[Review], log: Log, entry: Entry[DayReviewed], _
 REVIEWING = DecisionKind(
     events=(DayReviewed,),
     is_fact=False,
-    moves=INTRADAY_VIEWS,
+    moves=(),
     for_members=InMembersHistory.MENTIONED,
     retraction=Retractable(roles=FRM, goes_with_it=breaches_found_by),
     methods=REVIEW_METHODS,

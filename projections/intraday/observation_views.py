@@ -1,16 +1,18 @@
 """Snapshot values, raw and verified, and the warnings among them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime
 from decimal import Decimal
 
-from clearledger.domain.intraday.events import DayReviewed, review_stream
+from clearledger.domain.events import Event
+from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed, review_stream
 from clearledger.domain.intraday.monitoring import LEVELS
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.domain.members.events import Account
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.arrays import np
-from clearledger.domain.values.columns import ABSENT
+from clearledger.domain.values.columns import ABSENT, Flags, Integers, integers
 from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.values.time_text import parse_instant
 from clearledger.domain.values.times import Month, clock_text, day_of, end_of
@@ -59,25 +61,83 @@ def _review_method(moment: Moment) -> type[Review]:
     return REVIEW_METHODS.of(reviewed.event, moment.restated)
 
 
-def _day_rows(moment: Moment, filters: Filters, only_warnings: bool) -> Iterator[Row]:
-    facts = moment.facts
-    schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
-    review = None
-    if schedule:
-        review = _review_method(moment)(facts, moment.day, schedule, moment.as_of)
-    accounts = accounts_wanted(list(facts.accounts.on(moment.day).by_id.values()), filters)
-    numbers = [account.number for account in accounts]
-    snapshots = review.snapshots if review else snapshots_on(facts, moment.day, until=moment.as_of)
-    for snapshot in snapshots:
-        levels = review.levels(snapshot) if review else np.zeros_like(snapshot.raw)
-        wanted = levels > 0 if only_warnings else snapshot.raw != ABSENT
-        for place in np.flatnonzero(wanted[numbers]).tolist():
-            row = value_row(snapshot, accounts[place])
-            number = numbers[place]
-            if review and review.monitored[number]:
-                threshold = review.schedule.at(snapshot.time).thresholds.threshold[number]
-                row |= {"threshold": dollars_or_none(threshold), "noon": review.is_noon(snapshot.time, number) or None}
-            yield row | {"level": LEVELS[levels[number]]}
+class _Day:
+    """The as-of day's snapshots, and their review if any thresholds are in force."""
+
+    def __init__(self, moment: Moment) -> None:
+        self._moment = moment
+        schedule = Schedule.in_force(moment.facts, moment.as_of, moment.restated)
+        self._review = None
+        if schedule:
+            self._review = _review_method(moment)(moment.facts, moment.day, schedule, moment.as_of)
+            self.snapshots = self._review.snapshots
+        else:
+            self.snapshots = snapshots_on(moment.facts, moment.day, until=moment.as_of)
+
+    def levels(self, snapshot: Snapshot) -> Integers:
+        if self._review:
+            return self._review.levels(snapshot)
+        return np.zeros_like(snapshot.raw)
+
+    def figures(self, snapshot: Snapshot) -> Integers:
+        """By account number, everything in a snapshot's rows that a snapshot can change."""
+        figures = [snapshot.raw, snapshot.increases]
+        if self._review:
+            figures.append(self._review.schedule.at(snapshot.time).thresholds.threshold)
+            figures.append(self._review.levels(snapshot))
+            figures.append(self._review.noon.get(snapshot.time, np.zeros_like(snapshot.raw)))
+        return np.array(figures)
+
+    def rows(self, filters: Filters, wanted_in: Callable[[Snapshot], Flags]) -> Iterator[Row]:
+        review = self._review
+        accounts = accounts_wanted(list(self._moment.facts.accounts.on(self._moment.day).by_id.values()), filters)
+        numbers = integers([account.number for account in accounts])
+        for snapshot in self.snapshots:
+            places = np.flatnonzero(wanted_in(snapshot)[numbers]).tolist()
+            if not places:
+                continue
+            levels = self.levels(snapshot)
+            thresholds = review.schedule.at(snapshot.time).thresholds.threshold if review else levels
+            for place in places:
+                row = value_row(snapshot, accounts[place])
+                number = accounts[place].number
+                if review and review.monitored[number]:
+                    row["threshold"] = dollars_or_none(thresholds[number])
+                    row["noon"] = review.is_noon(snapshot.time, number) or None
+                row["level"] = LEVELS[levels[number]]
+                yield row
+
+
+def _observations(moment: Moment, filters: Filters) -> Iterator[Row]:
+    return _Day(moment).rows(filters, lambda snapshot: snapshot.raw != ABSENT)
+
+
+def _warnings(moment: Moment, filters: Filters) -> Iterator[Row]:
+    day = _Day(moment)
+    return day.rows(filters, lambda snapshot: day.levels(snapshot) > 0)
+
+
+def _observations_moved(_: Event, before: Moment, after: Moment, filters: Filters) -> list[Iterator[Row]]:
+    old, new = _Day(before), _Day(after)
+    earlier = {snapshot.time: snapshot for snapshot in old.snapshots}
+    unmoved: dict[datetime, Flags] = {}
+    for snapshot in new.snapshots:
+        if snapshot.time in earlier:
+            ours, theirs = old.figures(earlier[snapshot.time]), new.figures(snapshot)
+            if ours.shape == theirs.shape:
+                unmoved[snapshot.time] = np.all(ours == theirs, axis=0)
+
+    def is_moved(snapshot: Snapshot) -> Flags:
+        flags: Flags = (snapshot.raw != ABSENT) & ~unmoved.get(snapshot.time, np.False_)
+        return flags
+
+    return [old.rows(filters, is_moved), new.rows(filters, is_moved)]
+
+
+def _verifications_moved(event: Event, before: Moment, after: Moment, filters: Filters) -> list[Iterable[Row]]:
+    if not isinstance(event, ValueVerified):
+        return [[], []]
+    return [_verified_on(moment, day_of(event.time), moment.as_of, filters) for moment in (before, after)]
 
 
 def _verifications(moment: Moment, filters: Filters) -> Iterator[Row]:
@@ -89,10 +149,14 @@ def _verifications(moment: Moment, filters: Filters) -> Iterator[Row]:
         until = min(until, end_of(month.last_day))
     entries = moment.log.select(ValueVerified, since=since, until=until)
     for day in sorted({day_of(entry.event.time) for entry in entries}):
-        for snapshot in snapshots_on(moment.facts, day, until=until):
-            verified = map(snapshot.override, snapshot.verifications)
-            overridden = [moment.facts.accounts.on(day).by_id[entry.event.account] for entry in verified if entry]
-            yield from (value_row(snapshot, account) for account in accounts_wanted(overridden, filters))
+        yield from _verified_on(moment, day, until, filters)
+
+
+def _verified_on(moment: Moment, day: date, until: datetime, filters: Filters) -> Iterator[Row]:
+    for snapshot in snapshots_on(moment.facts, day, until=until):
+        verified = map(snapshot.override, snapshot.verifications)
+        overridden = [moment.facts.accounts.on(day).by_id[entry.event.account] for entry in verified if entry]
+        yield from (value_row(snapshot, account) for account in accounts_wanted(overridden, filters))
 
 
 def explain_value(moment: Moment, key: str) -> Step:
@@ -131,7 +195,7 @@ OBSERVATIONS = View(
     "observations",
     "The as-of day's snapshot values, raw and verified side by side, and the level that each passes.",
     Schema.of(**_VALUE, ground=TEXT, threshold=MONEY, level=TEXT, noon=FLAG),
-    lambda moment, filters: _day_rows(moment, filters, only_warnings=False),
+    _observations,
     filters=("member", "account"),
     identity=("account", "time"),
     about=(("member", "member"), ("account", "account")),
@@ -140,13 +204,15 @@ OBSERVATIONS = View(
     key_columns=("account", "time"),
     in_report=False,
     is_of_one_day=True,
+    restates=(ChargesSet, ChargesChanged),
+    rows_moved=_observations_moved,
     access=OWN_ROWS,
 )
 MONITORING = View(
     "monitoring",
     "The as-of day's values that pass one deviation, two, or the threshold.",
     Schema.of(**_VALUE, threshold=MONEY, level=TEXT, noon=FLAG),
-    lambda moment, filters: _day_rows(moment, filters, only_warnings=True),
+    _warnings,
     filters=("member", "account"),
     brief=("time", "account", "member", "verified", "threshold", "level", "noon"),
     identity=("account", "time"),
@@ -162,6 +228,8 @@ VERIFICATIONS = View(
     Schema.of(**_VALUE, ground=TEXT, verified_by=TEXT, reason=TEXT),
     _verifications,
     filters=("member", "account", "month"),
+    restates=(),
+    rows_moved=_verifications_moved,
     identity=("account", "time"),
     about=(("member", "member"), ("account", "account")),
     explain=explain_value,

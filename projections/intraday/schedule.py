@@ -17,7 +17,7 @@ from clearledger.domain.intraday.overrides import (
 )
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.arrays import np
-from clearledger.domain.values.columns import Integers
+from clearledger.domain.values.columns import Flags, Integers
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger
 from clearledger.projections.intraday.overrides import overrides
@@ -46,6 +46,12 @@ class EffectiveCharges:
     def limits(self) -> Limits:
         """For a reader of every account's charge."""
         return self.limits_for(self.too_large)
+
+    def differs_from(self, other: "EffectiveCharges") -> Flags:
+        """Flags the accounts for which any figure differs, or else the month."""
+        ours, theirs = ([each.calculated, each.days, *vars(each._limits).values()] for each in (self, other))
+        differs: Flags = np.any(np.array(ours) != np.array(theirs), axis=0)
+        return differs | (self.decision.event.month != other.decision.event.month)
 
     def limits_for(self, accounts: Container[str]) -> Limits:
         """For a reader of only these accounts' charges. It refuses if one of them is too large."""

@@ -6,7 +6,8 @@ from typing import get_args
 
 from clearledger.domain.calls.amounts import extended_hours_add_on
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.members.events import Election
+from clearledger.domain.events import Event
+from clearledger.domain.members.events import Account, Election
 from clearledger.domain.members.roster import Member
 from clearledger.domain.working import Figure, Step, step
 from clearledger.projections.facts import Facts
@@ -56,12 +57,26 @@ def _add_on_working(moment: Moment, row: Row) -> Iterator[Step]:
         yield add_on.working
 
 
-def _accounts(moment: Moment, _: Filters) -> Iterator[Row]:
+def _with_status(moment: Moment) -> dict[str, tuple[Account, str]]:
     facts = moment.facts
-    still_open = {account.account for account in facts.accounts.open_on(moment.day, facts.members)}
-    for name, account in sorted(facts.accounts.on(moment.day).by_id.items()):
-        if account.opened <= moment.day:
-            yield {**vars(account), "status": "open" if name in still_open else "closed"}
+    is_open = facts.accounts.open_flags(moment.day, facts.members).tolist()
+    return {
+        name: (account, "open" if is_open[account.number] else "closed")
+        for name, account in sorted(facts.accounts.on(moment.day).by_id.items())
+        if account.opened <= moment.day
+    }
+
+
+def _accounts(moment: Moment, _: Filters) -> Iterator[Row]:
+    for account, status in _with_status(moment).values():
+        yield {**vars(account), "status": status}
+
+
+def _accounts_moved(event: Event, before: Moment, after: Moment, _: Filters) -> Iterator[list[Row]]:
+    old, new = _with_status(before), _with_status(after)
+    for own in (old, new):
+        moved = [each for name, each in own.items() if old.get(name) != new.get(name)]
+        yield [{**vars(account), "status": status} for account, status in moved]
 
 
 def _elections(moment: Moment, _: Filters) -> list[Row]:
@@ -103,6 +118,8 @@ ACCOUNTS = View(
     "Accounts opened so far.",
     Schema.of(account=TEXT, member=TEXT, type=TEXT, opened=DATE, closed=DATE, status=TEXT),
     _accounts,
+    restates=(),
+    rows_moved=_accounts_moved,
     statuses=("open", "closed"),
     filters=("member", "account"),
     identity=("account",),

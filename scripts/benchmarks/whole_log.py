@@ -1,4 +1,4 @@
-"""Work on the whole log: verifying, exporting, restoring, rebuilding and migrating. Each runs as a process of its own."""
+"""Work on the whole log: verifying, exporting, restoring, rebuilding and migrating. Each is a whole process."""
 
 import shutil
 import sqlite3

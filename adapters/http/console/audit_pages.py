@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
-from clearledger.adapters.api.questions import DiffQuestion, HistoryQuestion, ViewFilters
+from clearledger.adapters.api.questions import DiffQuestion, EventQuestion, HistoryQuestion, ViewFilters
 from clearledger.adapters.http.console.screen import ROWS_A_PAGE, Link, Screen
 from clearledger.adapters.http.console.signing_in import signed_form
 from clearledger.adapters.http.exchange import answer, only, paging_of
@@ -60,16 +60,21 @@ def events(request: Request) -> Response:
 def event(request: Request) -> Response:
     screen = Screen.of(request)
     position = position_in(request)
-    found = screen.visit.whole_ledger.event(position)
+    found = screen.visit.whole_ledger.event(position, **only(screen.given, EventQuestion))
     (about,) = found.tables["event"].rows
-    tables = {name: table for name, table in found.tables.items() if name != "event"}
+    tables = {name: table for name, table in found.tables.items() if table.rows or not table.only_if_any}
+    del tables["event"]
+    notes = list(found.notes)
+    if "summarised" in tables:
+        notes[-1] = "It changed too many rows to list them. To see the detail, name a member or an account."
     links = []
     if position > 1:
         links.append(Link("Previous event", screen.link(f"/console/events/{position - 1}")))
     if position < screen.point["known_at"]:
         links.append(Link("Next event", screen.link(f"/console/events/{position + 1}")))
     grids = screen.of_document(replace(found, tables=tables))
-    return screen.respond("figures.html", found.title, about=about, links=links, grids=grids)
+    asks = "member", "account"
+    return screen.respond("figures.html", found.title, about=about, notes=notes, links=links, grids=grids, asks=asks)
 
 
 @router.get("/console/diff")
