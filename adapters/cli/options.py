@@ -12,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from clearledger.adapters.api.field_help import help_of
 from clearledger.adapters.cli.main import shared_options
 from clearledger.adapters.cli.run import Run
+from clearledger.adapters.cli.stopping import stoppable
 from clearledger.adapters.output.values import printable
 from clearledger.adapters.signature import Signature
 from clearledger.commands.fields import find_placeholder, placeholder
@@ -105,7 +106,7 @@ def command(
             settings[key] = values.pop(key) or settings.get(key)
         output = Path(settings["output"]) if settings.get("output") else None
         try:
-            with Run(settings["ledger"], settings["actor"], settings.get("format"), output) as run:
+            with stoppable(), Run(settings["ledger"], settings["actor"], settings.get("format"), output) as run:
                 action(run, **values)
         except Refusal as refusal:
             click.echo("\n".join(map(printable, refusal.lines())), err=True)

@@ -87,9 +87,11 @@ class PostgresStore(Store):
         schema = run(_SCHEMA_AND_TIMEOUT, (str(milliseconds),)).scalar()
         # From here on, SQLAlchemy qualifies every table with the ledger's schema, and the library's tables too.
         connection.execution_options(schema_translate_map={None: schema})
+        tables = PostgresTables(connection)
         if purpose == "create":
-            run(_LOCK_FOR_CREATING, (f"clearledger {schema}",))
-        return PostgresTables(connection)
+            with self._lock_wait().watching(tables.interrupt):
+                run(_LOCK_FOR_CREATING, (f"clearledger {schema}",))
+        return tables
 
     def _failure(self, error: BaseException, committing: bool) -> Refusal:
         error = _driver_error(error)

@@ -5,7 +5,7 @@ takes a lock that a reader would wait for.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from sqlalchemy import CursorResult, Table, text
@@ -82,6 +82,12 @@ class PostgresTables(Tables):
     def lock_log(self) -> None:
         """Waits for any other writer. Readers are not held up."""
         self._run(f"LOCK TABLE {self._qualified(events.name)} IN EXCLUSIVE MODE")
+
+    def interrupt(self) -> None:
+        """Cancels the statement that is waiting. Short tries would lose the writer its place in the queue."""
+        driver: Any = self.connection.connection.driver_connection
+        with suppress(self.connection.dialect.loaded_dbapi.Error):
+            driver.cancel_safe(timeout=2)
 
     def set_next_position(self, position: int) -> None:
         """Sets the log's sequence, since a rollback does not give back the numbers that it drew."""

@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, NullPool, QueuePool, create_engine
+from sqlalchemy.engine.interfaces import DBAPICursor
 
 from clearledger.adapters.store import store
 from clearledger.adapters.store.damage import damaged
+from clearledger.adapters.store.lock_wait import POLL_SECONDS
 from clearledger.adapters.store.sqlite_tables import SqliteTables
 from clearledger.adapters.store.store import Purpose, Store
 from clearledger.adapters.store.tables import Tables
 from clearledger.domain.refusal import Code, Refusal
 
-_WRITE = "PRAGMA query_only = OFF", "PRAGMA synchronous = FULL", "BEGIN IMMEDIATE"
+_WRITE = "PRAGMA query_only = OFF", "PRAGMA synchronous = FULL"
 _BEGIN = {"look": (), "read": ("PRAGMA query_only = ON", "BEGIN"), "write": _WRITE, "create": _WRITE}
 
 
@@ -119,12 +121,25 @@ class SqliteStore(Store):
         statements = list(_BEGIN[purpose])
         connection.begin()
         if purpose == "create" and not tables.names():
-            statements.insert(-1, "PRAGMA journal_mode = WAL")
+            statements.append("PRAGMA journal_mode = WAL")
         # These go straight to the driver, since every command waits for them.
         cursor = connection.connection.cursor()
         for statement in statements:
             cursor.execute(statement)
+        if purpose in ("write", "create"):
+            self._take_write_lock(cursor)
         return tables
+
+    def _take_write_lock(self, cursor: DBAPICursor) -> None:
+        """Makes many short tries, since nothing can interrupt SQLite's own wait, not even Ctrl-C."""
+        wait = self._lock_wait()
+        cursor.execute(f"PRAGMA busy_timeout = {POLL_SECONDS * 1000:.0f}")
+        try:
+            while not _began_writing(cursor):
+                if not wait.may_go_on():
+                    raise self._busy()
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {store.LOCK_WAIT_SECONDS * 1000:.0f}")
 
     def _failure(self, error: BaseException, committing: bool) -> Refusal:
         while error.__cause__ and not isinstance(error, sqlite3.Error):
@@ -138,6 +153,17 @@ class SqliteStore(Store):
             return self._busy()
         fix = "Check the free space, and that you may write to the file and its folder. Nothing was recorded."
         return Refusal(Code.STORAGE_FAILED, f"{self.name} cannot be used: {error}.", fix)
+
+
+def _began_writing(cursor: DBAPICursor) -> bool:
+    """Returns False if another writer has the lock."""
+    try:
+        cursor.execute("BEGIN IMMEDIATE")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorname.startswith("SQLITE_BUSY"):
+            return False
+        raise
+    return True
 
 
 def _connect(file: Path | None, read_only: bool) -> sqlite3.Connection:

@@ -14,9 +14,11 @@ from clearledger.adapters.store.carried import END
 from clearledger.adapters.store.damage import DamagedEventError, damaged
 from clearledger.adapters.store.indexing import reindex_stale_kinds
 from clearledger.adapters.store.layout import Layout, is_ledger, read_layout
+from clearledger.adapters.store.lock_wait import LockWait
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.migrations import create_ledger, migrate
 from clearledger.adapters.store.schema import FORMAT, INDEX_NAME, events, merkle_leaves, tracking
+from clearledger.adapters.store.supervision import before_commit, stop_if_cancelled
 from clearledger.adapters.store.tables import Tables
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Code, Refusal
@@ -124,11 +126,13 @@ class Store(ABC):
     @contextmanager
     def _transaction(self, purpose: Purpose) -> Iterator[Tables]:
         """A transaction that writes is committed, unless it ends in an error."""
+        stop_if_cancelled()
         committing = False
         try:
             with self._engine.connect() as connection:
                 yield self._begin(connection, purpose)
                 if purpose in ("write", "create"):
+                    before_commit()
                     committing = True
                     connection.commit()
         except DamagedEventError as error:
@@ -145,7 +149,8 @@ class Store(ABC):
         if not is_ledger(tables.connection, names):
             raise self._not_a_ledger()
         if lock and events.name in names:
-            tables.lock_log()
+            with self._lock_wait().watching(tables.interrupt):
+                tables.lock_log()
             # The writer that held the lock before may have migrated the ledger.
             names = tables.names()
         return read_layout(tables.connection, self.name, names, wary=wary)
@@ -186,6 +191,9 @@ class Store(ABC):
             kinds = listing(sorted(log.stale_kinds()))
             with tables.altering(f"{self.name} must have {kinds} indexed again before it is written to."):
                 reindex_stale_kinds(log)
+
+    def _lock_wait(self) -> LockWait:
+        return LockWait(self.name, LOCK_WAIT_SECONDS)
 
     def _no_ledger(self) -> Refusal:
         fix = "Name one with --ledger or CLEARLEDGER_LEDGER, or start one with `clearledger init`."

@@ -42,6 +42,9 @@ class Tables(ABC):
     def lock_log(self) -> None:  # noqa: B027
         """Takes the write lock, if beginning the transaction did not."""
 
+    def interrupt(self) -> None:  # noqa: B027
+        """Ends a wait in `lock_log`. It is called from another thread."""
+
     def set_next_position(self, position: int) -> None:  # noqa: B027
         """Makes sure that the database gives this position to the next event."""
 

@@ -1,14 +1,21 @@
 """A test here that asks for `house`, `past` or `location` runs on SQLite and again on PostgreSQL."""
 
 import pytest
-from databases import new_database, postgres_server
+from databases import require
 from house import House
+from postgres_server import new_database, postgres_server, programs
 
 
 @pytest.fixture(scope="session")
 def postgres():
+    require(programs(), "PostgreSQL")
     with postgres_server() as server:
         yield server
+
+
+@pytest.fixture
+def url(postgres):
+    return new_database(postgres)
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -11,8 +11,8 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 import pytest
-from databases import new_database
 from house import House, trading_days
+from postgres_server import new_database, programs
 from stress import open_fund
 from worked import allocated_january
 
@@ -168,7 +168,7 @@ def test_a_backup_taken_during_a_write_holds_all_that_came_before_it(house, loca
 def test_a_backup_by_pg_dump_verifies_and_can_be_written_to(postgres):
     with House(first := new_database(postgres)) as house, Ledger(second := new_database(postgres)) as restored:
         allocated_january(house)
-        subprocess.run([postgres.bin_path / "pg_dump", "--format=custom", "--file=dump", first], check=True)
-        subprocess.run([postgres.bin_path / "pg_restore", "--dbname", second, "dump"], check=True)
+        subprocess.run([programs() / "pg_dump", "--format=custom", "--file=dump", first], check=True)
+        subprocess.run([programs() / "pg_restore", "--dbname", second, "dump"], check=True)
         assert restored.run("fund size", month="2026-02", amount=5).positions == (house.position + 1,)
         assert restored.verify().passed

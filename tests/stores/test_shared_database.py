@@ -4,7 +4,7 @@ import re
 
 import psycopg
 import pytest
-from databases import new_database, new_role, replica_of, sql, with_search_path
+from databases import new_role, replica_of, sql, with_search_path
 from format_1 import SIGNED, TABLES, format_of, put_format_1
 from house import House
 from sqlalchemy import event
@@ -18,11 +18,6 @@ from clearledger.domain.members.events import MemberRecorded
 OUR_TABLES = (*TABLES, "clearledger_index_versions", "clearledger_carried_forward")
 FUNCTIONS = ("log_refuse", "events_no_gap", "merkle_leaves_no_gap")
 GRANTS = "SELECT relname, relowner, relacl::text FROM pg_class WHERE relnamespace = 'public'::regnamespace"
-
-
-@pytest.fixture
-def url(postgres):
-    return new_database(postgres)
 
 
 def grant(ledger, user="newcomer", **options):
