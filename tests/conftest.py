@@ -17,7 +17,8 @@ gc.set_threshold(100_000, 20, 20)
 @pytest.fixture(scope="session", autouse=True)
 def frozen():
     """Once, since freezing searches every module."""
-    with freeze_time(NOW, ignore=["hypothesis", "subprocess", "_pytest.timing"]) as time:
+    that_wait = ["hypothesis", "subprocess", "_pytest.timing", "clearledger.adapters.store.lock_wait"]
+    with freeze_time(NOW, ignore=that_wait) as time:
         yield time
 
 

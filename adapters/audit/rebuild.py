@@ -2,7 +2,6 @@
 
 from clearledger.adapters.audit.findings import require_sound
 from clearledger.adapters.audit.scan import Scan
-from clearledger.adapters.store.application import LedgerApplication
 from clearledger.adapters.store.carried import END
 from clearledger.adapters.store.index_versions import IndexVersions, record_current_versions
 from clearledger.adapters.store.indexing import EVENTS_AT_ONCE, write_index
@@ -11,14 +10,12 @@ from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.migrations import migrate
 from clearledger.adapters.store.schema import (
     FORMAT,
-    INDEX_NAME,
     carried_forward,
     event_index,
     event_subjects,
     index_versions,
     ledger_format,
     merkle_leaves,
-    tracking,
 )
 from clearledger.adapters.store.store import Store
 from clearledger.adapters.store.tables import Tables
@@ -67,9 +64,6 @@ def _reset_tables(tables: Tables, layout: Layout) -> None:
     tables.require_own(merkle_leaves)
     for table in (event_index, event_subjects, index_versions, carried_forward, ledger_format):
         tables.reset(table)
-    # Another eventsourcing application that follows the log may keep its own row here, on PostgreSQL.
-    tables.repair(LedgerApplication(connection).recorder.tracking_table)
-    connection.execute(tracking.delete().where(tracking.c.application_name == INDEX_NAME))
     connection.execute(ledger_format.insert().values(version=FORMAT))
     migrate(tables, layout.format or 1)
     tables.guard()
@@ -88,7 +82,6 @@ def _refill_tables(scan: Scan) -> None:
     if scan.unhashed:
         leaves = [{"position": position, "leaf": scan.check.leaves[position - 1]} for position in scan.unhashed]
         connection.execute(merkle_leaves.insert(), leaves)
-    connection.execute(tracking.insert().values(application_name=INDEX_NAME, notification_id=scan.check.last))
     # The table of versions is empty, so every kind that is past version 1 needs a row.
     record_current_versions(connection, IndexVersions().stale_kinds())
 

@@ -123,9 +123,6 @@ def _derived_findings(scan: Scan, *tables: SideTableCursor) -> Iterator[Finding]
         for position in table.strays():
             if position not in reported:
                 yield stray(position, "index", f"{table.name} has a row for it, but no event.")
-    through = inspection.indexed_through(scan.connection)
-    if through != scan.check.last:
-        yield Finding(scan.check.last, "index", f"The log ends here, but the index says that it ends at {through}.")
 
 
 def _layout_findings(layout: Layout) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from clearledger.adapters.cli.options import command
 from clearledger.adapters.cli.run import Run
 from clearledger.adapters.demo.build import build_demo
 from clearledger.adapters.demo.tour import suggestions, tour
+from clearledger.adapters.store.location import may_hold_password
 
 
 def build(word: str) -> click.Command:
@@ -30,8 +31,7 @@ def _demo(run: Run, folder: str) -> None:
     with Ledger(location, actor=run.actor) as ledger:
         build_demo(ledger, Path(folder))
         run.say(*tour(ledger, Path(folder)))
-    # A URL may hold a password.
-    shown = "YOUR-URL" if "://" in location else location
+    shown = "YOUR-URL" if may_hold_password(location) else location
     program = f"{_program()} --ledger {shlex.quote(shown)}"
     run.say(f"The ledger is {shown}, and the files behind it are in {folder}/. Try:")
     run.say(*(f"   {program} {words}" for words in suggestions()))

@@ -1,6 +1,6 @@
 """The eventsourcing application, bound to one transaction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 from uuid import UUID
@@ -10,12 +10,12 @@ from eventsourcing.persistence import InfrastructureFactory, Mapper, Notificatio
 from eventsourcing.utils import Environment, EnvType
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.factory import SQLAlchemyFactory
-from eventsourcing_sqlalchemy.recorders import SQLAlchemyProcessRecorder
+from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
 from sqlalchemy import Connection, select
 from sqlalchemy.orm import Session
 
 from clearledger.adapters.store.mapper import EntryMapper
-from clearledger.adapters.store.schema import events, merkle_leaves, tracking
+from clearledger.adapters.store.schema import events, merkle_leaves
 from clearledger.adapters.store.stored_bytes import require_leaf
 
 
@@ -38,15 +38,30 @@ class _SessionDatastore(SQLAlchemyDatastore):
         self._session.flush()
 
 
-class _LedgerRecorder(SQLAlchemyProcessRecorder):
-    """The library's recorder, made to check what it reads and to leave locking to the store."""
+class _LedgerRecorder(SQLAlchemyApplicationRecorder):
+    """The library's recorder, made to check what it reads and to leave locking and numbering to the store."""
 
     def __init__(self, session: Session, connection: Connection) -> None:
-        super().__init__(_SessionDatastore(session), events_table_name=events.name, tracking_table_name=tracking.name)
+        super().__init__(_SessionDatastore(session), events_table_name=events.name)
         self._connection = connection
 
-    def _lock_table(self, session: Session) -> None:
-        """The store holds the lock already. The library would name the table without its schema."""
+    def _insert_stored_events(
+        self, session: Session, stored_events: Sequence[StoredEvent], **options: Any
+    ) -> Sequence[int]:
+        """Numbers the events from the position `after`, since a sequence would leave a gap after each rollback."""
+        records = [
+            self.events_record_cls(
+                id=position,
+                originator_id=stored.originator_id,
+                originator_version=stored.originator_version,
+                topic=stored.topic,
+                state=stored.state,
+            )
+            for position, stored in enumerate(stored_events, options["after"] + 1)
+        ]
+        session.add_all(records)
+        self._notify_channel(session)
+        return [record.id for record in records]
 
     def select_notifications(self, *arguments: Any, **options: Any) -> list[Notification]:
         notifications = super().select_notifications(*arguments, **options)
@@ -73,7 +88,7 @@ class LedgerApplication(Application[UUID]):
 
     name = "ledger"
     log_section_size = 256
-    recorder: SQLAlchemyProcessRecorder
+    recorder: SQLAlchemyApplicationRecorder
 
     def __init__(self, connection: Connection) -> None:
         # The session joins the connection's transaction, and never commits it.
@@ -91,5 +106,5 @@ class LedgerApplication(Application[UUID]):
     def construct_mapper(self) -> Mapper[UUID]:
         return EntryMapper()
 
-    def construct_recorder(self) -> SQLAlchemyProcessRecorder:
+    def construct_recorder(self) -> SQLAlchemyApplicationRecorder:
         return _LedgerRecorder(self._session, self._connection)

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, LargeBinary, Row, Select, Tabl
 from clearledger.adapters.store.decoding import stream_id
 from clearledger.adapters.store.index_versions import IndexVersions
 from clearledger.adapters.store.indexing import index_row
-from clearledger.adapters.store.schema import INDEX_NAME, events, tracking
+from clearledger.adapters.store.schema import events
 from clearledger.adapters.store.tables import has_columns
 from clearledger.domain.events import Entry, Event
 
@@ -104,13 +104,6 @@ def subject_faults(entry: Entry[Event], rows: list[dict[str, Any]], versions: In
         yield f"The index does not file it under {subject}."
     for subject, kind in sorted(held - expected, key=str):
         yield f"The index files it under {subject!r} as {kind!r}, wrongly."
-
-
-def indexed_through(connection: Connection) -> Any:
-    """Returns the position at which the index says that it ends, or None if it does not say."""
-    if not has_columns(connection, tracking):
-        return None
-    return connection.scalar(select(tracking.c.notification_id).where(tracking.c.application_name == INDEX_NAME))
 
 
 def _streamed(connection: Connection, query: Select[Any]) -> Iterator[Row[Any]]:

@@ -17,7 +17,7 @@ class LockWait:
     """One wait for a ledger's write lock, which begins when this is made."""
 
     def __init__(self, ledger: str, longest: float) -> None:
-        self._ledger = ledger
+        self.ledger = ledger
         self._longest = longest
         self._began = monotonic()
         self._supervisor = current_supervisor()
@@ -59,4 +59,4 @@ class LockWait:
             return
         self._announced = True
         if self._supervisor and self._supervisor.on_wait:
-            self._supervisor.on_wait(f"Waiting up to {self._longest:g} seconds for another writer of {self._ledger}.")
+            self._supervisor.on_wait(f"Waiting up to {self._longest:g} seconds for another writer of {self.ledger}.")

@@ -15,6 +15,7 @@ from clearledger.adapters.store.decoding import decode
 from clearledger.adapters.store.index_versions import IndexVersions
 from clearledger.adapters.store.schema import event_index, event_subjects, instant, microseconds
 from clearledger.adapters.store.stored_bytes import read_checked, read_leaves, read_unchecked
+from clearledger.adapters.store.supervision import stop_if_cancelled
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Entry, Event
@@ -94,6 +95,7 @@ class SqlLog:
 
     def entries(self, positions: Sequence[int]) -> list[Entry[Event]]:
         """Returns the events at these positions, in the same order."""
+        stop_if_cancelled()
         found = {position: self.decoded[position] for position in positions if position in self.decoded}
         unread = [position for position in positions if position not in found]
         if unread and len(self.decoded) > MOST_DECODED:

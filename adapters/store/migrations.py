@@ -20,11 +20,11 @@ from clearledger.adapters.store.schema import (
     ledger_format,
     merkle_leaves,
     metadata,
-    tracking,
 )
 from clearledger.adapters.store.tables import Tables
 
-_FORMAT_1_TABLES = (events, merkle_leaves, event_index, event_subjects, tracking, ledger_format)
+# Format 1 also has a table `tracking`, which is neither read nor dropped.
+_FORMAT_1_TABLES = (events, merkle_leaves, event_index, event_subjects, ledger_format)
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ def migrate(tables: Tables, from_format: int) -> None:
     tables.connection.execute(ledger_format.update().values(version=FORMAT))
 
 
-def create_ledger(tables: Tables, library_events: Table, library_tracking: Table) -> None:
+def create_ledger(tables: Tables, library_events: Table) -> None:
     """Creates a ledger of the current format in the caller's transaction, so that it arrives with its first events."""
     tables.create_log(library_events)
-    for table in (library_tracking, *metadata.tables.values()):
+    for table in metadata.tables.values():
         table.create(tables.connection)
     tables.connection.execute(ledger_format.insert().values(version=FORMAT))
     tables.guard()

@@ -5,17 +5,18 @@ takes a lock that a reader would wait for.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import CursorResult, Table, text
+from sqlalchemy import Connection, CursorResult, Table, text
 from sqlalchemy.exc import DBAPIError
 
+from clearledger.adapters.store.lock_wait import LockWait
+from clearledger.adapters.store.postgres_failures import INSUFFICIENT_PRIVILEGE
+from clearledger.adapters.store.postgres_lock import heartbeat, waiting_for_lock
 from clearledger.adapters.store.schema import events, merkle_leaves
 from clearledger.adapters.store.tables import Tables
 from clearledger.domain.refusal import Code, Refusal
-
-INSUFFICIENT_PRIVILEGE = "42501"
 
 _GUARDED = {events.name: "id", merkle_leaves.name: "position"}
 _MESSAGE = "the log is append-only"
@@ -67,10 +68,15 @@ _UNUSED_FORMAT_1_FUNCTIONS = f"""
         AND pg_catalog.strpos(prosrc, :message) > 0 AND pg_catalog.pg_has_role(proowner, 'USAGE')
         AND NOT EXISTS (SELECT FROM pg_catalog.pg_depend WHERE refobjid = made.oid)
 """
-_RESET_SEQUENCE = "SELECT pg_catalog.setval(pg_catalog.pg_get_serial_sequence(:table, 'id'), :next, false)"
+_LOCK_FOR_WRITING = f"SELECT pg_catalog.pg_advisory_xact_lock(pg_catalog.hashtext('clearledger'), {_RELATION}::integer)"
+_LOCK_FOR_CREATING = "SELECT pg_catalog.pg_advisory_xact_lock(pg_catalog.hashtext('clearledger ' || :schema))"
 
 
 class PostgresTables(Tables):
+    def __init__(self, connection: Connection, writes: bool) -> None:
+        super().__init__(connection)
+        self._writes = writes
+
     @property
     def _schema(self) -> str | None:
         """It is None if no schema on the connection's search path exists."""
@@ -79,20 +85,26 @@ class PostgresTables(Tables):
     def names(self) -> list[str]:
         return list(self._ask(_TABLE_NAMES).scalars())
 
-    def lock_log(self) -> None:
+    def lock_log(self, wait: LockWait) -> None:
         """Waits for any other writer. Readers are not held up."""
-        self._run(f"LOCK TABLE {self._qualified(events.name)} IN EXCLUSIVE MODE")
+        with waiting_for_lock(self.connection, wait):
+            # An exclusive lock on the table would need more than the right to insert.
+            self._ask(_LOCK_FOR_WRITING, table=events.name)
+            # This one waits for the exclusive lock, which a writer of format 1 takes.
+            self._run(f"LOCK TABLE {self._qualified(events.name)} IN ROW EXCLUSIVE MODE")
 
-    def interrupt(self) -> None:
-        """Cancels the statement that is waiting. Short tries would lose the writer its place in the queue."""
-        driver: Any = self.connection.connection.driver_connection
-        with suppress(self.connection.dialect.loaded_dbapi.Error):
-            driver.cancel_safe(timeout=2)
+    def lock_schema(self, wait: LockWait) -> None:
+        """Waits for anyone else who is creating a ledger here."""
+        with waiting_for_lock(self.connection, wait):
+            self._ask(_LOCK_FOR_CREATING)
 
-    def set_next_position(self, position: int) -> None:
-        """Sets the log's sequence, since a rollback does not give back the numbers that it drew."""
-        schema = str(self._schema).replace('"', '""')
-        self.connection.execute(text(_RESET_SEQUENCE), {"table": f'"{schema}".{events.name}', "next": position})
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        if not self._writes:
+            yield
+            return
+        with heartbeat(self.connection):
+            yield
 
     def create_log(self, events: Table) -> None:
         events.create(self.connection)

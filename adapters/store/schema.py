@@ -5,8 +5,6 @@ from datetime import UTC, datetime, timedelta
 from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
 FORMAT = 2
-# The name under which the table `tracking` records how far the index has got.
-INDEX_NAME = "index"
 
 metadata = MetaData()
 _Position = BigInteger().with_variant(Integer(), "sqlite")
@@ -15,7 +13,7 @@ _Text = Text().with_variant(Text(collation="C"), "postgresql")
 
 ledger_format = Table("clearledger_format", metadata, Column("version", Integer, nullable=False))
 
-# eventsourcing defines and creates these two. They are described again here so that a reader need not import it.
+# eventsourcing defines and creates this one. It is described again here so that a reader need not import it.
 _library = MetaData()
 events = Table(
     "events",
@@ -26,7 +24,6 @@ events = Table(
     Column("topic", Text),
     Column("state", LargeBinary),
 )
-tracking = Table("tracking", _library, Column("application_name", Text), Column("notification_id", BigInteger))
 
 merkle_leaves = Table(
     "merkle_leaves",

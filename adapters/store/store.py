@@ -17,7 +17,7 @@ from clearledger.adapters.store.layout import Layout, is_ledger, read_layout
 from clearledger.adapters.store.lock_wait import LockWait
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.migrations import create_ledger, migrate
-from clearledger.adapters.store.schema import FORMAT, INDEX_NAME, events, merkle_leaves, tracking
+from clearledger.adapters.store.schema import FORMAT, event_index, events, merkle_leaves
 from clearledger.adapters.store.supervision import before_commit, stop_if_cancelled
 from clearledger.adapters.store.tables import Tables
 from clearledger.domain.events import Entry, Event
@@ -35,7 +35,7 @@ _LAST = select(func.max(events.c.id)).scalar_subquery()
 _LEAF = select(cast(merkle_leaves.c.leaf, LargeBinary))
 _HEAD = select(
     _LAST,
-    select(tracking.c.notification_id).where(tracking.c.application_name == INDEX_NAME).scalar_subquery(),
+    select(func.max(event_index.c.position)).scalar_subquery(),
     _LEAF.where(merkle_leaves.c.position == _LAST).scalar_subquery(),
     _LEAF.where(merkle_leaves.c.position == bindparam("cached")).scalar_subquery(),
 )
@@ -108,11 +108,10 @@ class Store(ABC):
         with self._transaction("create" if create else "write") as tables:
             if create and not tables.names():
                 recorder = LedgerApplication(tables.connection).recorder
-                create_ledger(tables, recorder.events_record_cls.__table__, recorder.tracking_table)
+                create_ledger(tables, recorder.events_record_cls.__table__)
             layout = self._layout(tables, lock=True)
             with self._log(tables, layout) as log:
                 self._upgrade(tables, layout, log)
-                tables.set_next_position(log.position + 1)
                 yield SqlWriter(replace(log, index_versions=None, carried_through=END))
 
     @contextmanager
@@ -130,7 +129,9 @@ class Store(ABC):
         committing = False
         try:
             with self._engine.connect() as connection:
-                yield self._begin(connection, purpose)
+                tables = self._begin(connection, purpose)
+                with tables.in_use():
+                    yield tables
                 if purpose in ("write", "create"):
                     before_commit()
                     committing = True
@@ -149,8 +150,7 @@ class Store(ABC):
         if not is_ledger(tables.connection, names):
             raise self._not_a_ledger()
         if lock and events.name in names:
-            with self._lock_wait().watching(tables.interrupt):
-                tables.lock_log()
+            tables.lock_log(self._lock_wait())
             # The writer that held the lock before may have migrated the ledger.
             names = tables.names()
         return read_layout(tables.connection, self.name, names, wary=wary)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from threading import Event
 
 
-class CancelledError(Exception):
+class WorkStoppedError(Exception):
     """The work was stopped on request. Its open transaction has recorded nothing."""
 
 
@@ -42,7 +42,7 @@ def current_supervisor() -> Supervisor | None:
 def stop_if_cancelled() -> None:
     supervisor = _CURRENT.get()
     if supervisor and supervisor.cancelled.is_set():
-        raise CancelledError
+        raise WorkStoppedError
 
 
 def before_commit() -> None:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from sqlalchemy import Connection, Table, inspect
 
 from clearledger.adapters.store.damage import damaged
+from clearledger.adapters.store.lock_wait import LockWait
 
 
 class Tables(ABC):
@@ -39,14 +40,13 @@ class Tables(ABC):
     def is_guarded(self) -> bool:
         """Tells whether every trigger that `guard` makes is in place."""
 
-    def lock_log(self) -> None:  # noqa: B027
+    def lock_log(self, wait: LockWait) -> None:  # noqa: B027
         """Takes the write lock, if beginning the transaction did not."""
 
-    def interrupt(self) -> None:  # noqa: B027
-        """Ends a wait in `lock_log`. It is called from another thread."""
-
-    def set_next_position(self, position: int) -> None:  # noqa: B027
-        """Makes sure that the database gives this position to the next event."""
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Surrounds all of the transaction's work, up to its commit."""
+        yield
 
     def drop_format_1_functions(self) -> None:  # noqa: B027
         """Drops the functions that the triggers of format 1 called, unless something else has come to use them."""

@@ -6,8 +6,7 @@ from datetime import datetime
 from functools import cache
 from typing import Any
 
-from eventsourcing.persistence import Tracking
-from sqlalchemy import Select, Table, bindparam, func, select, update
+from sqlalchemy import Select, Table, bindparam, func, select
 
 from clearledger.adapters.store.application import LedgerApplication
 from clearledger.adapters.store.carried import write_carried
@@ -16,11 +15,10 @@ from clearledger.adapters.store.decoding import stream_id
 from clearledger.adapters.store.indexing import write_index
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.mapper import StreamEvent, library_record
-from clearledger.adapters.store.schema import INDEX_NAME, merkle_leaves, tracking
+from clearledger.adapters.store.schema import merkle_leaves
 from clearledger.domain.audit.merkle import leaf_hash
 from clearledger.domain.events import Entry, Event
 
-_TRACK = update(tracking).where(tracking.c.application_name == INDEX_NAME).values(notification_id=bindparam("last"))
 _INSERT_LEAF = merkle_leaves.insert()
 
 
@@ -42,7 +40,7 @@ class SqlWriter:
         return self.log.connection.scalar(query, {"stream": stream_id(stream)}) or 0
 
     def append(self, entries: Sequence[Entry[Event]]) -> None:
-        recordings = self._application.events.put([StreamEvent(entry) for entry in entries])
+        recordings = self._application.events.put([StreamEvent(entry) for entry in entries], after=self.log.position)
         positions = [each.notification.id for each in recordings]
         states = [each.notification.state for each in recordings]
         self._hash_and_index(entries, positions, states)
@@ -50,7 +48,7 @@ class SqlWriter:
     def append_stored(self, events: Sequence[tuple[Entry[Event], bytes]]) -> None:
         """Appends the very bytes that were first stored, whatever this release would write. A restore uses it."""
         records = [library_record(entry, state) for entry, state in events]
-        positions = self._application.recorder.insert_events(records) or ()
+        positions = self._application.recorder.insert_events(records, after=self.log.position) or ()
         entries = [entry for entry, _ in events]
         states = [state for _, state in events]
         self._hash_and_index(entries, list(positions), states)
@@ -60,13 +58,9 @@ class SqlWriter:
 
     def _hash_and_index(self, entries: Sequence[Entry[Event]], positions: list[int], states: list[bytes]) -> None:
         if positions != [entry.position for entry in entries]:
-            raise damaged(f"The database gave position {positions[0]} where {entries[0].position} was next.")
+            raise damaged(f"An event was written for position {entries[0].position} where {positions[0]} was next.")
         connection = self.log.connection
         leaves = [{"position": at, "leaf": leaf_hash(state)} for at, state in zip(positions, states, strict=True)]
         connection.execute(_INSERT_LEAF, leaves)
         write_index(connection, entries)
-        last = positions[-1]
-        # The library's own way to update this row takes three statements, so it is used only to create it.
-        if connection.execute(_TRACK, {"last": last}).rowcount == 0:
-            self._application.recorder.insert_tracking(Tracking(INDEX_NAME, last))
-        self.log = replace(self.log, position=last)
+        self.log = replace(self.log, position=positions[-1])

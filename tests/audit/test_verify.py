@@ -120,9 +120,8 @@ def test_a_decision_rewritten_with_fresh_hashes_does_not_follow_from_its_facts(h
         "DELETE FROM event_subjects WHERE subject = 'member:A'",
         "INSERT INTO event_subjects VALUES ('member:B', 'user.granted', 20)",
         "INSERT INTO event_subjects VALUES ('member:B', 'user.granted', 9999)",
-        "UPDATE tracking SET notification_id = 3",
+        "DELETE FROM event_index WHERE position = (SELECT max(id) FROM events)",
         "DROP TABLE event_index",
-        "DROP TABLE tracking",
     ],
 )
 def test_an_edited_index_is_found_and_rebuilt_to_the_same_answers(house, statement):

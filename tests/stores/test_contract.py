@@ -57,7 +57,7 @@ def test_the_database_itself_refuses_to_change_the_log(house, location):
 
 def test_a_damaged_index_is_not_trusted_and_is_made_again(house, location):
     allocated_january(house)
-    sql(location, "UPDATE tracking SET notification_id = 3")
+    sql(location, "DELETE FROM event_index WHERE position > 3")
     with pytest.raises(Refusal, match="damaged-ledger"):
         house.show("fund")
     assert not house.verify().passed
@@ -160,7 +160,6 @@ def test_a_ledger_that_stays_open_forgets_what_a_restored_copy_does_not_hold(hou
         *((t, "position") for t in ("merkle_leaves", "event_index", "event_subjects")),
     ):
         sql(location, f"DELETE FROM {table} WHERE {key} = {last}")
-    sql(location, f"UPDATE tracking SET notification_id = {last - 1}")
     with House(location) as other:
         other.members("B")
     assert list(house.column("members", "member", "name")) == ["B"]

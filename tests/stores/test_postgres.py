@@ -2,6 +2,7 @@ import pytest
 from databases import replica_of, sql, wait_for
 from house import House, cli
 from postgres_server import new_database, postgres_server
+from psycopg.conninfo import make_conninfo
 from worked import allocated_january
 
 from clearledger import Ledger, Refusal
@@ -22,8 +23,9 @@ def test_a_database_role_that_can_only_select_can_read_verify_and_export(postgre
 
 
 def test_the_demo_runs_in_postgres(postgres):
-    url = new_database(postgres)
-    assert cli(f"demo --ledger '{url}'").exit_code == 0
+    url = make_conninfo(new_database(postgres), password="hunter2")
+    demo = cli(f"demo --ledger '{url}'")
+    assert (demo.exit_code, "hunter2" in demo.output) == (0, False)
     assert "Verified" in cli(f"verify --ledger '{url}'").output
 
 
@@ -60,6 +62,10 @@ def test_a_server_that_stops_in_the_middle_of_a_write_loses_nothing_and_leaves_n
         "postgresql://someone:hunter2@/ledger?host={folder}&sslmode=maybe",
         "postgresql:/someone:hunter2@/ledger",
         "host={folder} password=hunter2",
+        "host={folder} password=hun ter2",
+        "postgresql://someone:hun/ter2@/ledger?host={folder}",
+        "postgresql://someone:hun?ter2@/ledger?host={folder}",
+        "postgresql:///ledger?host={folder}&password=hun&ter2=x",
         "mysql://someone:hunter2@/ledger",
     ],
 )

@@ -5,17 +5,17 @@ import re
 import psycopg
 import pytest
 from databases import new_role, replica_of, sql, with_search_path
-from format_1 import SIGNED, TABLES, format_of, put_format_1
+from format_1 import SIGNED, format_of, put_format_1
 from house import House
 from sqlalchemy import event
 
 from clearledger import Ledger, Refusal
 from clearledger.adapters.store import store
 from clearledger.adapters.store.location import store_at
-from clearledger.adapters.store.schema import FORMAT
+from clearledger.adapters.store.schema import FORMAT, metadata
 from clearledger.domain.members.events import MemberRecorded
 
-OUR_TABLES = (*TABLES, "clearledger_index_versions", "clearledger_carried_forward")
+OUR_TABLES = ("events", *metadata.tables)
 FUNCTIONS = ("log_refuse", "events_no_gap", "merkle_leaves_no_gap")
 GRANTS = "SELECT relname, relowner, relacl::text FROM pg_class WHERE relnamespace = 'public'::regnamespace"
 
@@ -105,7 +105,7 @@ def test_another_applications_events_table_is_not_locked_and_its_sequence_is_not
     assert contents(url, "public", ["events", "tracking"]) == before
 
 
-@pytest.mark.parametrize("table", ["tracking", "event_index", "event_subjects", "merkle_leaves"])
+@pytest.mark.parametrize("table", ["event_index", "event_subjects", "merkle_leaves"])
 def test_a_rebuild_leaves_another_applications_table_that_has_taken_one_of_our_names(url, table):
     with House(url) as house:
         sql(url, f"DROP TABLE {table}")
@@ -130,12 +130,12 @@ def test_the_guards_hold_in_a_schema_with_any_name_after_a_renaming_and_from_any
         sql(url, "INSERT INTO renamed.events SELECT 9999, originator_id, 99, topic, state FROM renamed.events LIMIT 1")
 
 
-def test_a_rebuild_keeps_grants_views_and_other_followers_and_no_reader_notices_it(url, monkeypatch):
+def test_a_rebuild_keeps_grants_and_views_and_no_reader_notices_it(url, monkeypatch):
     monkeypatch.setattr(store, "LOCK_WAIT_SECONDS", 0.2)
     with House(url) as house:
         house.members("A")
     role, as_reader = new_role(url)
-    sql(url, f"GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}; INSERT INTO tracking VALUES ('follower', 3)")
+    sql(url, f"GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}")
     for table in OUR_TABLES:
         sql(url, f"CREATE VIEW on_{table} AS SELECT * FROM {table}")
     before = sorted(sql(url, GRANTS))
@@ -148,7 +148,6 @@ def test_a_rebuild_keeps_grants_views_and_other_followers_and_no_reader_notices_
         assert reader.verify().passed
     assert {tuple(row["member"] for row in rows) for rows in seen} == {("A",)}
     assert sorted(sql(url, GRANTS)) == before
-    assert sql(url, "SELECT notification_id FROM on_tracking WHERE application_name = 'follower'") == [(3,)]
 
 
 def test_a_rebuild_makes_lost_tables_keys_and_indexes_again_for_the_same_readers(url):
@@ -157,7 +156,7 @@ def test_a_rebuild_makes_lost_tables_keys_and_indexes_again_for_the_same_readers
     with House(url) as house, Ledger(as_reader) as reader:
         before = sql(url, indexes)
         sql(url, f"GRANT SELECT ON ALL TABLES IN SCHEMA public TO {role}")
-        sql(url, "DROP TABLE event_subjects, tracking, merkle_leaves; DROP INDEX by_kind")
+        sql(url, "DROP TABLE event_subjects, merkle_leaves; DROP INDEX by_kind")
         sql(url, "ALTER TABLE event_index DROP CONSTRAINT event_index_pkey; INSERT INTO event_index TABLE event_index")
         house.rebuild()
         assert reader.verify().passed
@@ -175,8 +174,7 @@ def owned(url):
 
 def add_writer(url):
     writer, as_writer = new_role(url)
-    sql(url, f"GRANT SELECT, INSERT, UPDATE ON ALL TABLES IN SCHEMA public TO {writer}")
-    sql(url, f"GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO {writer}")
+    sql(url, f"GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA public TO {writer}")
     return writer, as_writer
 
 

@@ -12,9 +12,9 @@ from clearledger.adapters.cli import stopping
 from clearledger.adapters.cli.main import program
 from clearledger.adapters.store import lock_wait
 from clearledger.adapters.store.location import store_at
-from clearledger.adapters.store.supervision import CancelledError, Supervisor, supervised
+from clearledger.adapters.store.supervision import Supervisor, WorkStoppedError, supervised
 
-GRANT = ["user", "grant", "ann", "--role", "auditor"]
+GRANT = ["user", "grant", "--user", "ann", "--role", "auditor"]
 
 
 @pytest.fixture(autouse=True)
@@ -46,7 +46,7 @@ def test_a_writer_says_once_that_it_waits_and_then_records(house, location):
 
 def test_a_cancelled_wait_ends_while_the_lock_is_still_held_and_the_ledger_can_be_used_again(house, location):
     supervisor = Supervisor(on_wait=lambda _: supervisor.cancelled.set())
-    with store_at(location).writing(), pytest.raises(CancelledError):
+    with store_at(location).writing(), pytest.raises(WorkStoppedError):
         grant(house, supervisor)
     assert "ann" not in users(house)
     assert grant(house, Supervisor()).positions
@@ -62,7 +62,7 @@ def test_a_write_that_is_cancelled_at_the_last_moment_records_nothing(house, mon
         return outcome
 
     monkeypatch.setattr(Ledger, "_execute", execute_and_cancel)
-    with pytest.raises(CancelledError):
+    with pytest.raises(WorkStoppedError):
         grant(house, supervisor)
     assert "ann" not in users(house)
     assert house.verify().passed
