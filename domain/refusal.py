@@ -23,6 +23,7 @@ class Code(StrEnum):
     NEWER_LEDGER = "newer-ledger", "The ledger was written by a newer release."
     DAMAGED_LEDGER = "damaged-ledger", "Stored events or their index are not as they were written."
     LEDGER_BUSY = "ledger-busy", "Another writer held the ledger for longer than the wait allows."
+    SERVER_BUSY = "server-busy", "The server has too much of that kind of work in hand, or is stopping."
     STORAGE_FAILED = "storage-failed", "The database could not be read or written."
     MISSING_ROLE = "missing-role", "The actor holds none of the roles that the command needs."
     NOT_SIGNED_IN = "not-signed-in", "The request has no token, or one that is unknown, expired or revoked."

@@ -112,12 +112,13 @@ class Commands(Handle):
     def _run_atomically(
         self, commands: Sequence["Command"], signature: Signature, dry_run: bool, key: str | None = None
     ) -> list[Outcome]:
-        from clearledger.adapters.api.idempotency import done_before, keyed_id
+        from clearledger.adapters.api.idempotency import done_before, keyed_id, quoted_id
 
         command_id = keyed_id(key, commands, signature, self._files) if key is not None else uuid4().hex
         with self._store.writing(keep=not dry_run) as writer:
             if key is not None:
-                done = done_before(writer.log, command_id)
+                former_id = quoted_id(command_id, key, signature)
+                done = done_before(writer.log, command_id) or done_before(writer.log, former_id)
                 if done:
                     return [replace(done, dry_run=dry_run)]
             return [self._execute(writer, each, signature, dry_run, command_id) for each in commands]

@@ -39,7 +39,17 @@ def keyed_id(key: str, commands: Sequence[Command], signature: Signature, files:
             asked.append(
                 ("mapping", each.model_dump(mode="json", exclude_unset=True), digest_of(files.path(each.mapping)))
             )
-    return f"key:{_hash([signature.actor, key])}:{_hash([asked, signature.model_dump(mode='json')])}"
+    return f"{_id_of_key(key, signature)}:{_hash([asked, signature.model_dump(mode='json')])}"
+
+
+def _id_of_key(key: str, signature: Signature) -> str:
+    return f"key:{_hash([signature.actor, key])}"
+
+
+def quoted_id(command_id: str, key: str, signature: Signature) -> str:
+    """The id that a server of format 1 gave the same request, if the key came in quotes. It kept them."""
+    escaped = key.replace("\\", "\\\\").replace('"', '\\"')
+    return command_id.replace(_id_of_key(key, signature), _id_of_key(f'"{escaped}"', signature))
 
 
 def done_before(log: StoredLog, command_id: str) -> Outcome | None:

@@ -26,6 +26,7 @@ def build(word: str) -> click.Command:
         click.Option(["--open", "browse"], is_flag=True, help="Open the console in a browser, signed in as you."),
         click.Option(["--key"], metavar="FILE", help="A private key, to serve checkpoints and evidence packs."),
         click.Option(["--upload-limit"], type=click.IntRange(1), default=1024, metavar="MIB", help="By default, 1024."),
+        click.Option(["--path-prefix"], default="", metavar="PATH", help="Where a proxy offers it, such as /ledger."),
     ]
     return command(word, _serve, options, "serve --open", prints_rows=False)
 
@@ -58,14 +59,12 @@ def _host_in_url(host: str) -> str:
     return host
 
 
-def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload_limit: int) -> None:
+def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload_limit: int, path_prefix: str) -> None:
     """Serve the console and the HTTP API, until stopped. Each caller needs a token: see `clearledger token`."""
-    import uvicorn
-
     from clearledger.adapters.audit.keys import private_key
-    from clearledger.adapters.http.app import application
     from clearledger.adapters.http.console.signing_in import is_loopback
     from clearledger.adapters.http.gate import Server
+    from clearledger.adapters.http.running import WebServer
     from clearledger.adapters.http.served import Served
 
     with Served(run.location, actor=run.actor) as ledger:
@@ -75,9 +74,10 @@ def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload
         if key:
             key_file = Path(key)
             private_key(key_file)
-        server = Server(ledger, key_file, upload_limit * 2**20)
+        server = Server(ledger, key_file, upload_limit * 2**20, path_prefix.rstrip("/"))
+        web_server = WebServer(server)
         with _listening(host, port) as listener:
-            url = f"http://{_host_in_url(host)}:{listener.getsockname()[1]}"
+            url = f"http://{_host_in_url(host)}:{listener.getsockname()[1]}{server.prefix}"
             run.say(f"Serving {ledger.name} at {url}. Ctrl-C stops it.")
             if not is_loopback(host):
                 run.notify(["Other machines can reach this, in plain HTTP. Put TLS in front: the console needs it."])
@@ -85,8 +85,5 @@ def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload
                 link = f"{url}/sign-in?once={server.sessions.invite(ledger.actor)}"
                 run.say(f"This link signs in once, as {ledger.actor}: {link}")
                 threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
-            config = uvicorn.Config(
-                application(server), log_level="warning", lifespan="off", server_header=False, ws="none"
-            )
             with suppress(KeyboardInterrupt):
-                uvicorn.Server(config).run([listener])
+                web_server.run([listener])

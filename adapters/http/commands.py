@@ -1,5 +1,7 @@
 """Routes that write: one for each command. The actor is whoever holds the token."""
 
+import re
+from contextlib import suppress
 from inspect import cleandoc
 from typing import Any
 
@@ -12,6 +14,7 @@ from clearledger.adapters.http.describing import FILE, described, fields_of, in_
 from clearledger.adapters.http.exchange import as_json, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.uploads import held
+from clearledger.adapters.http.workload import IMPORTING, READING, WRITING, Lane, in_lane
 from clearledger.adapters.output.reports import outcome_report, outcomes_report
 from clearledger.adapters.signature import Signature
 from clearledger.commands.access.tokens import IssueToken
@@ -27,6 +30,8 @@ from clearledger.domain.values.wording import listing
 
 MOST_FILES = 100
 MOST_FIELDS = 300
+# A quoted string, as RFC 8941 writes one in a header.
+_QUOTED = re.compile(r'"((?:[^"\\]|\\["\\])*)"')
 router = APIRouter()
 
 
@@ -51,8 +56,30 @@ def _fields(request: Request, values: dict[str, Any], model: type[Model]) -> dic
         raise Refusal(
             Code.BAD_VALUE, "A request cannot name a file on the server.", "Upload it as multipart/form-data."
         )
+    dry_run = _take_dry_run(request, values)
+    return only(values, model, Signature) | {"dry_run": dry_run}
+
+
+def _take_dry_run(request: Request, values: dict[str, Any]) -> bool:
     trials = [validated(Trial, "dry_run", each) for each in (only(query_of(request), Trial), taken(values, Trial))]
-    return only(values, model, Signature) | {"dry_run": any(each.dry_run for each in trials)}
+    return any(each.dry_run for each in trials)
+
+
+async def _lane_of_command(request: Request) -> Lane:
+    """A dry run only reads, so it does not wait behind the writers."""
+    with suppress(Refusal):
+        if _take_dry_run(request, await json_body(request)):
+            return READING
+    return WRITING
+
+
+def _idempotency_key(request: Request) -> str | None:
+    """The header's standard quotes its value, and many clients do not. Both spellings are the same key."""
+    key = request.headers.get("idempotency-key")
+    quoted = _QUOTED.fullmatch(key or "")
+    if quoted:
+        return re.sub(r"\\(.)", r"\1", quoted[1])
+    return key
 
 
 async def _form(request: Request, command: type[Command]) -> tuple[dict[str, Any], list[UploadFile]]:
@@ -98,12 +125,13 @@ def _add(name: str, command: type[Command]) -> None:
         deprecated=name != command.name,
         **described(about, "Commands", answer, body=body, upload=upload, keyed=True),
     )
+    @in_lane(IMPORTING if command is Import else _lane_of_command)
     async def run(request: Request) -> Response:
         _require_role(visit := visit_of(request), command)
         try:
             given, files = await _form(request, command) if uploads else (await json_body(request), [])
             values = _fields(request, given, command)
-            values["idempotency_key"] = request.headers.get("idempotency-key")
+            values["idempotency_key"] = _idempotency_key(request)
             if not uploads:
                 return as_json(
                     outcome_report(await run_in_threadpool(visit.ledger.run, command.name, **values)).content()
@@ -145,6 +173,7 @@ for _name, _command in commands_by_any_name().items():
         body=fields_of(TokenRequest),
     ),
 )
+@in_lane(WRITING)
 async def token(request: Request) -> Response:
     _require_role(visit := visit_of(request), IssueToken)
     if "idempotency-key" in request.headers:

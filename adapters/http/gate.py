@@ -1,7 +1,8 @@
-"""Middleware for every request: authentication, the size limit, security headers and error handling."""
+"""Middleware for every request: the prefix, HEAD, authentication, the size limit, headers and error handling."""
 
 import logging
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlencode
@@ -12,9 +13,13 @@ from fastapi.responses import RedirectResponse
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from clearledger.adapters.http.problems import status_of
+from clearledger.adapters.http.job import Job
+from clearledger.adapters.http.prefix import prefix_of, route_path, under_prefix
+from clearledger.adapters.http.problems import is_failure
 from clearledger.adapters.http.served import Served
 from clearledger.adapters.http.sessions import Session, Sessions
+from clearledger.adapters.http.workload import AUTHENTICATING, Workload
+from clearledger.adapters.store.supervision import WorkStoppedError, supervised
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.projections.access.tokens import Caller
 from clearledger.projections.audit.member_scope import not_for_members
@@ -24,6 +29,7 @@ OPEN_TO_ALL = ("/health", "/sign-in")
 COOKIE = "clearledger_session"
 LARGEST_BODY = 2**20
 LARGEST_UPLOAD = 2**30
+RETRY_SECONDS = 5
 UPLOADS = ("/commands/import",)
 _HEADERS = {
     "content-security-policy": (
@@ -43,6 +49,9 @@ class Server:
     key: Path | None = None
     """The private key, if this server signs checkpoints and evidence."""
     largest_upload: int = LARGEST_UPLOAD
+    prefix: str = ""
+    """The path under which a proxy offers this server, such as /ledger."""
+    workload: Workload = field(default_factory=Workload)
     sessions: Sessions = field(default_factory=Sessions)
     verified: Document | None = None
     """The last verification that anyone ran from the console."""
@@ -74,7 +83,7 @@ def visit_of(request: Request) -> Visit:
 
 
 def is_console(request: Request) -> bool:
-    path = request.scope["path"]
+    path = route_path(request)
     return path in ("/", "/sign-in", "/sign-out", "/console") or path.startswith("/console/")
 
 
@@ -94,9 +103,16 @@ def _authenticate(server: Server, request: Request) -> Visit:
     if not caller:
         fix = "Send `Authorization: Bearer TOKEN`. An administrator makes one with `clearledger token USER`."
         raise Refusal(Code.NOT_SIGNED_IN, "There is no valid token.", fix)
-    if not caller.roles and request.scope["path"] != "/sign-out":
+    if not caller.roles and route_path(request) != "/sign-out":
         raise Refusal(Code.MISSING_ROLE, f"{caller.user} holds no role.", "Ask an administrator to grant one.")
     return Visit(server, caller, session)
+
+
+def _headers_for(status: int) -> list[tuple[bytes, bytes]]:
+    headers = dict(_HEADERS)
+    if status == 503:
+        headers["retry-after"] = str(RETRY_SECONDS)
+    return [(name.encode(), value.encode()) for name, value in headers.items()]
 
 
 class Gate:
@@ -108,22 +124,28 @@ class Gate:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
+        scope = under_prefix(scope, self._server.prefix)
         request = Request(scope)
+        request.state.is_head = scope["method"] == "HEAD"
+        if request.state.is_head:
+            # The web server leaves out the body, since its own copy of the scope still says HEAD.
+            scope["method"] = "GET"
+        job = request.state.job = Job(receive)
         started = False
 
         async def send_with_headers(message: Message) -> None:
             nonlocal started
             if message["type"] == "http.response.start":
                 started = True
-            if started and "headers" in message:
-                extra = [(name.encode(), value.encode()) for name, value in _HEADERS.items()]
-                message = {**message, "headers": [*message["headers"], *extra]}
+                message = {**message, "headers": [*message["headers"], *_headers_for(message["status"])]}
             await send(message)
 
         try:
-            if scope["path"] not in OPEN_TO_ALL:
-                request.state.visit = await run_in_threadpool(_authenticate, self._server, request)
-            await self._app(scope, self._limit_size(request, receive), send_with_headers)
+            with closing(job), supervised(job.supervisor), self._server.workload.tracking(job):
+                if route_path(request) not in OPEN_TO_ALL:
+                    async with self._server.workload.turn(AUTHENTICATING, job):
+                        request.state.visit = await run_in_threadpool(_authenticate, self._server, request)
+                await self._app(scope, self._limit_size(request, job.receive), send_with_headers)
         except ClientDisconnect:
             return
         except Exception as error:
@@ -133,21 +155,24 @@ class Gate:
             await response(scope, receive, send_with_headers)
 
     def _error_response(self, request: Request, error: Exception) -> Response:
-        if not isinstance(error, Refusal):
+        if isinstance(error, WorkStoppedError):
+            # Work also stops when its client goes, but then nobody reads this.
+            error = Refusal(Code.SERVER_BUSY, "The server is stopping. Nothing was recorded.", "Try again shortly.")
+        elif not isinstance(error, Refusal):
             log.error("A request failed.", exc_info=error)
             error = Refusal(Code.FAULT, "", "")
-        elif status_of(error) >= 500:
+        elif is_failure(error):
             log.error("%s", error)
-        if error.code == Code.NOT_SIGNED_IN and is_console(request) and request.scope["path"] != "/sign-in":
-            wanted = "/console"
+        if error.code == Code.NOT_SIGNED_IN and is_console(request) and route_path(request) != "/sign-in":
+            wanted = f"{prefix_of(request)}/console"
             if request.method == "GET":
                 wanted = f"{request.url.path}?{request.url.query}".rstrip("?")
-            return RedirectResponse(f"/sign-in?{urlencode({'next': wanted})}", 303)
+            return RedirectResponse(f"{prefix_of(request)}/sign-in?{urlencode({'next': wanted})}", 303)
         return self._refuse(request, error)
 
     def _limit_size(self, request: Request, receive: Receive) -> Receive:
         """Wraps `receive` so that it refuses a body over the size limit, whatever length was declared."""
-        most = self._server.largest_upload if request.scope["path"] in UPLOADS else LARGEST_BODY
+        most = self._server.largest_upload if route_path(request) in UPLOADS else LARGEST_BODY
         refusal = Refusal(
             Code.TOO_LARGE, f"The request is over {most:,} bytes.", "Send less at a time, or gzip a file."
         )

@@ -25,7 +25,7 @@ _STATUSES = {
     ),
     HTTPStatus.REQUEST_ENTITY_TOO_LARGE: (Code.TOO_LARGE,),
     HTTPStatus.INTERNAL_SERVER_ERROR: (Code.DAMAGED_LEDGER, Code.NEWER_LEDGER, Code.NOT_A_LEDGER, Code.FAULT),
-    HTTPStatus.SERVICE_UNAVAILABLE: (Code.LEDGER_BUSY, Code.STORAGE_FAILED, Code.NO_LEDGER),
+    HTTPStatus.SERVICE_UNAVAILABLE: (Code.LEDGER_BUSY, Code.SERVER_BUSY, Code.STORAGE_FAILED, Code.NO_LEDGER),
 }
 
 
@@ -36,9 +36,14 @@ def status_of(refusal: Refusal) -> int:
     return int(HTTPStatus.UNPROCESSABLE_ENTITY)
 
 
+def is_failure(refusal: Refusal) -> bool:
+    """Tells whether something is wrong with the server or its ledger. Being busy is not that."""
+    return status_of(refusal) >= HTTPStatus.INTERNAL_SERVER_ERROR and refusal.code != Code.SERVER_BUSY
+
+
 def redacted(refusal: Refusal) -> Refusal:
     """Hides the cause of a server error, which may say where the ledger is kept. The server's log has it."""
-    if status_of(refusal) < HTTPStatus.INTERNAL_SERVER_ERROR:
+    if not is_failure(refusal):
         return refusal
     fix = "Try again with the same idempotency key. If it goes on, tell whoever runs the server."
     return Refusal(refusal.code, refusal.code.meaning, fix)
@@ -56,5 +61,5 @@ def problem(refusal: Refusal, status: int | None = None) -> Response:
         "details": refusal.details,
         "fix": refusal.fix,
     }
-    headers = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}.get(status)
+    headers = {401: {"WWW-Authenticate": "Bearer"}}.get(status)
     return Response(json_text(body), status, headers, MEDIA_TYPE)

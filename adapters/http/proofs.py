@@ -1,20 +1,21 @@
 """Routes that verify, prove, export and replay. Each only reads, and none is open to a member's user."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import PlainTextResponse, StreamingResponse
+from fastapi.responses import PlainTextResponse
 from pydantic import Field
 
 from clearledger.adapters.api.questions import EvidenceQuestion, ReplayQuestion, Times
 from clearledger.adapters.http.describing import PLAIN_TEXT, ZIP_FILE, described, fields_of, in_any_format, in_json
+from clearledger.adapters.http.downloads import ZipDownload
 from clearledger.adapters.http.exchange import Output, answer, as_json, format_of, json_body, only, query_of, taken
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.served import Served
 from clearledger.adapters.http.uploads import held
+from clearledger.adapters.http.workload import HEAVY, in_lane
 from clearledger.adapters.output.reports import document_report
 from clearledger.commands import fields
 from clearledger.commands.validation import validated
@@ -71,22 +72,11 @@ def _signing_key(visit: Visit) -> Path:
     return visit.server.key
 
 
-def _zip_response(path: Path) -> Response:
-    """Streams a zip file. It is opened now, so that it can still be read once its temporary folder is gone."""
-    file = path.open("rb")
-
-    def chunks() -> Iterator[bytes]:
-        with file:
-            yield from iter(lambda: file.read(2**20), b"")
-
-    headers = {"Content-Disposition": f'attachment; filename="{path.name}"', "Content-Length": str(path.stat().st_size)}
-    return StreamingResponse(chunks(), media_type="application/zip", headers=headers)
-
-
 @router.post(
     "/verify",
     **described("Verify the ledger. Look at `verified`.", "Proof", in_json("Verdict"), body=fields_of(VerifyRequest)),
 )
+@in_lane(HEAVY)
 async def verify(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     signed = validated(VerifyRequest, "verify", await json_body(request))
@@ -97,6 +87,7 @@ async def verify(request: Request) -> Response:
     "/proofs",
     **described("An inclusion or consistency proof.", "Proof", in_json("Proof"), body=fields_of(ProofRequest)),
 )
+@in_lane(HEAVY)
 async def prove(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     wanted = validated(ProofRequest, "prove", await json_body(request))
@@ -116,6 +107,7 @@ _KNOWN_AT = fields_of(Times, only=["known_at"])
     "/checkpoint",
     **described("A signed checkpoint, as text, if the server holds a key.", "Proof", PLAIN_TEXT, query=_KNOWN_AT),
 )
+@in_lane(HEAVY)
 def checkpoint(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     known_at = only(query_of(request), Times).get("known_at")
@@ -135,26 +127,24 @@ _EVIDENCE_FIELDS = fields_of(EvidenceQuestion, only=["as_of", "known_at", "membe
         path={"decision": "A position; or fund, contributions or charges."},
     ),
 )
+@in_lane(HEAVY)
 def evidence(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     values = query_of(request)
     options = {name: values.pop(name) for name in _EVIDENCE_FIELDS if name in values}
     # Any parameter that is left is refused.
     only(values)
-    with held([]) as (folder, _):
-        ledger.evidence(
-            request.path_params["decision"], folder / "evidence.zip", key=_signing_key(visit_of(request)), **options
-        )
-        return _zip_response(folder / "evidence.zip")
+    decision = request.path_params["decision"]
+    key = _signing_key(visit_of(request))
+    return ZipDownload("evidence.zip", lambda file: ledger.evidence(decision, file, key=key, **options))
 
 
 @router.get("/export", **described("The whole log, as a zip file.", "Proof", ZIP_FILE, query=_KNOWN_AT))
+@in_lane(HEAVY)
 def export(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     known_at = only(query_of(request), Times).get("known_at")
-    with held([]) as (folder, _):
-        ledger.export(folder / "archive.zip", known_at=known_at)
-        return _zip_response(folder / "archive.zip")
+    return ZipDownload("archive.zip", lambda file: ledger.export(file, known_at=known_at))
 
 
 @router.post(
@@ -167,6 +157,7 @@ def export(request: Request) -> Response:
         body=fields_of(ReplayRequest, ReplayQuestion),
     ),
 )
+@in_lane(HEAVY)
 async def replay(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     form = format_of(only(query_of(request), Output))

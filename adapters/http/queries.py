@@ -33,6 +33,7 @@ from clearledger.adapters.http.exchange import (
 )
 from clearledger.adapters.http.gate import visit_of
 from clearledger.adapters.http.json_schemas import title_of
+from clearledger.adapters.http.workload import HEAVY, heavy_if_downloaded, in_lane
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
@@ -118,6 +119,7 @@ for _view in all_views().values():
         query=fields_of(HistoryQuestion, Output),
     ),
 )
+@in_lane(heavy_if_downloaded)
 def events(request: Request) -> Response:
     values = query_of(request)
     form = format_of(values)
@@ -184,6 +186,7 @@ def event(request: Request) -> Response:
     "/report",
     **described("Every view at one moment.", "Views", in_any_format("Report"), query=fields_of(ReportQuestion, Output)),
 )
+@in_lane(HEAVY)
 def report(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     values = query_of(request)

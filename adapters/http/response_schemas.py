@@ -8,7 +8,7 @@ from clearledger.adapters.http.json_schemas import JsonSchema, list_of, named, o
 from clearledger.adapters.output.reports import OUTCOME_COLUMNS
 from clearledger.commands.study import study_columns
 from clearledger.domain.refusal import Code
-from clearledger.projections.audit import diff, event, following, history
+from clearledger.projections.audit import diff, effects, event, following, history
 from clearledger.projections.audit.views import all_views
 from clearledger.projections.schema import (
     COUNT,
@@ -79,10 +79,17 @@ def _events() -> dict[str, JsonSchema]:
         "EventPage": object_of({"position": POSITION, "rows": _rows("Event"), "next": _NEXT}),
         "Change": row_of(diff.COLUMNS),
         "Difference": _document({**first_point, **_STAMP, "rows": _rows("Change"), "events": events}),
-        "EventEffect": row_of(event.COLUMNS),
+        "EventEffect": row_of(effects.COLUMNS),
+        "EventEffectSummary": row_of(effects.SUMMARY_COLUMNS),
         "EventField": row_of(event.FIELD_COLUMNS),
         "EventDetail": _document(
-            {"position": POSITION, "event": events, "rows": _rows("EventEffect"), "fields": _rows("EventField")}
+            {
+                "position": POSITION,
+                "event": events,
+                "rows": _rows("EventEffect"),
+                "summarised": _rows("EventEffectSummary"),
+                "fields": _rows("EventField"),
+            }
         ),
     }
 

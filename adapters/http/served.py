@@ -12,6 +12,7 @@ from clearledger.adapters.api.ledger import Ledger
 from clearledger.adapters.api.questions import Times
 from clearledger.adapters.api.tokens import authenticate
 from clearledger.adapters.files.reader import LocalFiles
+from clearledger.adapters.store.supervision import stop_if_cancelled
 from clearledger.commands.validation import validated
 from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.refusal import Code, Refusal
@@ -53,6 +54,8 @@ class Served(Ledger):
         own._actor = caller.user
         own._member = caller.member
         own._files = _Uploads()
+        # Long work reports its progress often, so that is where it can be stopped.
+        own._progress = lambda *_: stop_if_cancelled()
         return own
 
     def with_uploads(self, folder: Path, names: list[str]) -> Self:

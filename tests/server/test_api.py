@@ -80,6 +80,28 @@ def test_an_idempotency_key_is_carried_out_once_and_refused_with_other_content(s
     assert site.client(site.token("frm.officer")[0]).post("/commands/fund/size", json=SIZE, headers=key).is_success
 
 
+def test_a_key_is_the_same_with_or_without_quotes_even_if_it_was_recorded_with_them(site):
+    client = site.client(site.token("founder")[0])
+
+    def sent(user, key):
+        body = {"user": user, "role": "auditor"}
+        return client.post("/commands/user/grant", json=body, headers={"Idempotency-Key": key}).json()
+
+    first = site.run("user grant", user="ann", role="auditor", idempotency_key='a"b')
+    assert sent("ann", r'"a\"b"')["positions"] == sent("ann", 'a"b')["positions"] == list(first.positions)
+    kept_quotes = site.run("user grant", user="bob", role="auditor", idempotency_key='"two"')
+    assert sent("bob", '"two"')["positions"] == list(kept_quotes.positions)
+    assert sent("cy", '"two"')["code"] == "key-reused"
+    assert sent("cy", '""')["code"] == "bad-value"
+
+
+def test_head_never_runs_a_command_and_is_listed_where_it_is_allowed(site):
+    client = site.holder("frm-officer")
+    assert client.head("/commands/fund/size").status_code == 405
+    assert client.post("/views/fund").headers["allow"] == "GET, HEAD"
+    assert site.client().head("/views/fund").status_code == 401
+
+
 def test_files_are_uploaded_and_never_named(site, tmp_path):
     client, before = site.holder("operations"), site.position
     Path("members.csv").write_bytes(MEMBERS)

@@ -44,6 +44,7 @@ def test_a_session_ends(site, token, clock, ending):
 
 def test_the_link_that_the_server_prints_signs_in_once_and_not_for_long(site, clock):
     first, second = (f"/sign-in?once={site.server.sessions.invite('auditor')}" for _ in range(2))
+    assert site.client().head(first).status_code == 200
     assert [site.client().get(first).status_code for _ in range(2)] == [303, 200]
     clock.tick(600)
     assert site.client().get(second).status_code == 200

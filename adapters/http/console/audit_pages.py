@@ -14,9 +14,11 @@ from clearledger.adapters.http.console.screen import ROWS_A_PAGE, Link, Screen
 from clearledger.adapters.http.console.signing_in import signed_form
 from clearledger.adapters.http.exchange import answer, only, paging_of
 from clearledger.adapters.http.gate import visit_of
+from clearledger.adapters.http.prefix import prefix_of
 from clearledger.adapters.http.problems import redacted, status_of
 from clearledger.adapters.http.proofs import VerifyRequest, study, verification
 from clearledger.adapters.http.queries import position_in
+from clearledger.adapters.http.workload import HEAVY, READING, Lane, heavy_if_downloaded, in_lane
 from clearledger.adapters.output.page import render_charts
 from clearledger.adapters.output.reports import document_report
 from clearledger.commands.validation import validated
@@ -30,6 +32,7 @@ router = APIRouter()
 
 
 @router.get("/console/history")
+@in_lane(heavy_if_downloaded)
 def events(request: Request) -> Response:
     screen = Screen.of(request)
     wanted = only(screen.given, HistoryQuestion) | {
@@ -109,7 +112,13 @@ def _examples() -> dict[str, str]:
     }
 
 
+async def _lane_of_replay(request: Request) -> Lane:
+    """With no months, the page is only a form."""
+    return HEAVY if request.query_params.get("from_month") else READING
+
+
 @router.get("/console/replay")
+@in_lane(_lane_of_replay)
 def replay(request: Request) -> Response:
     screen = Screen.of(request)
     ledger = screen.visit.whole_ledger
@@ -151,6 +160,7 @@ def verified(request: Request) -> Response:
 
 
 @router.post("/console/verify")
+@in_lane(HEAVY)
 async def verify(request: Request) -> Response:
     visit = visit_of(request)
     ledger = visit.whole_ledger
@@ -158,4 +168,4 @@ async def verify(request: Request) -> Response:
     signed = validated(VerifyRequest, "verify", {name: text for name, text in form.items() if text.strip()})
     found = await run_in_threadpool(verification, ledger, signed)
     visit.server.verified = replace(found, about={**found.about, "by": visit.caller.user, "at": datetime.now(UTC)})
-    return RedirectResponse("/console/verify", 303)
+    return RedirectResponse(f"{prefix_of(request)}/console/verify", 303)

@@ -7,6 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from clearledger.adapters.http.console.screen import Screen, Tile
 from clearledger.adapters.http.console.view_pages import router
+from clearledger.adapters.http.prefix import prefix_of
 from clearledger.adapters.output.page import render_charts
 from clearledger.domain.values.times import day_of
 from clearledger.projections.document import Chart
@@ -25,8 +26,8 @@ def _over_time(sizes: list[Row], until: datetime) -> list[Chart]:
 
 
 @router.get("/")
-def home() -> Response:
-    return RedirectResponse("/console", 303)
+def home(request: Request) -> Response:
+    return RedirectResponse(f"{prefix_of(request)}/console", 303)
 
 
 @router.get("/console")

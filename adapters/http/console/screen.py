@@ -14,6 +14,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from clearledger.adapters.api.questions import ViewFilters
 from clearledger.adapters.http.exchange import answer, paging_of, query_of, sorted_rows
 from clearledger.adapters.http.gate import Visit
+from clearledger.adapters.http.prefix import prefix_of, route_path
 from clearledger.adapters.http.problems import redacted, status_of
 from clearledger.adapters.output.answers import Answer
 from clearledger.adapters.output.page import TableLayout, templates, visible
@@ -63,8 +64,9 @@ def _templates() -> Environment:
     return templates().overlay(loader=ChoiceLoader([own, PackageLoader("clearledger.adapters.output")]))
 
 
-def rendered(template: str, status: int = 200, **values: Any) -> Response:
-    return HTMLResponse(_templates().get_template(template).render(**values), status)
+def rendered(request: Request, template: str, status: int = 200, **values: Any) -> Response:
+    page = _templates().get_template(template).render(prefix=prefix_of(request), path=route_path(request), **values)
+    return HTMLResponse(page, status)
 
 
 def address(path: str, **values: object) -> str:
@@ -102,7 +104,8 @@ class Screen:
 
     def link(self, path: str, **values: object) -> str:
         """Returns the URL of another page, with the times that the user gave for this one."""
-        return address(path, **{name: self.query.get(name) for name in TIME_PARAMETERS} | values)
+        times = {name: self.query.get(name) for name in TIME_PARAMETERS}
+        return address(prefix_of(self.request) + path, **times | values)
 
     def pinned(self, path: str, **values: object) -> str:
         """Returns a URL fixed to the exact moment shown, so that later events do not change that page."""
@@ -111,7 +114,7 @@ class Screen:
 
     def again(self, **changes: object) -> str:
         """Returns this page's permanent URL, with some parameters changed."""
-        return self.pinned(self.request.url.path, **self.given | changes)
+        return self.pinned(route_path(self.request), **self.given | changes)
 
     def working(self, view: str, key: str = "", **values: object) -> str:
         return self.pinned(f"/console/explain/{view}", key=key, **values)
@@ -235,7 +238,7 @@ class Screen:
         """Renders the page; or, if the URL asks for a format, downloads the table that it names."""
         if "format" not in self.query or status != 200:
             clock_notes = self.visit.ledger.clock_notes()
-            return rendered(template, status, screen=self, title=title, clock_notes=clock_notes, **values)
+            return rendered(self.request, template, status, screen=self, title=title, clock_notes=clock_notes, **values)
         form = paging_of({"format": self.query["format"]}).format
         name = self.query.get("table", "")
         if name not in self._tables:
@@ -252,7 +255,8 @@ def error_page(request: Request, refusal: Refusal, status: int | None) -> Respon
     screen = None
     if visit:
         screen = Screen(request, visit, {name: value for name, value in request.query_params.items() if value})
-    return rendered("error.html", status, screen=screen, title="That cannot be shown", refusal=redacted(refusal))
+    title = "That cannot be shown"
+    return rendered(request, "error.html", status, screen=screen, title=title, refusal=redacted(refusal))
 
 
 class Tile(NamedTuple):
