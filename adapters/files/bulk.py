@@ -20,6 +20,10 @@ from clearledger.domain.values.numbers import LARGEST
 # Polars' own cast rounds, so it is given only what it can hold. The rest goes to our parser. D is the decimal mark.
 _WHOLE = r"^-?[0-9]{1,13}$"
 _PLAIN = r"^-?([0-9]{1,13}(D[0-9]{1,20})?|[0-9](D[0-9]{1,17})?[eE][-+]?[0-9]{1,2})$"
+# With at most 15 digits, a hundred times the nearest float is within a quarter of the true number of hundredths.
+_TO_THE_CENT = r"^-?[0-9]{1,13}([.][0-9]{1,2})?$"
+# So many cells are tried first, which spares a pass over a column that is written in some other way.
+_SAMPLE = 100
 # Amounts are held to this many places of a dollar. A longer one is under $0.000001, and so is noise either way.
 _PLACES = 24
 _CENT = 10 ** (_PLACES - 2)
@@ -76,8 +80,17 @@ def _wide(number: int) -> pl.Expr:
     return pl.lit(number, pl.Int128)
 
 
+def _is_to_the_cent(texts: pl.Series, column: Column, reading: Reading) -> bool:
+    """Whether every cell is empty or a plain number of at most two decimals, which needs no scaling or rounding."""
+    if reading.decimal != "point" or column.digits_added(reading.options.scale):
+        return False
+    return all(part.str.contains(_TO_THE_CENT).all() for part in (texts.head(_SAMPLE), texts))
+
+
 def _to_hundredths(texts: pl.Series, column: Column, reading: Reading, formatted: bool) -> pl.Series:
     """Does what `amounts.hundredths_of` does, and gives null for any cell that must go to our own parser."""
+    if not formatted and _is_to_the_cent(texts, column, reading):
+        return (texts.cast(pl.Float64) * 100).round().cast(pl.Int64)
     mark = reading.decimal
     cell = pl.first()
     if formatted and mark:
@@ -107,7 +120,23 @@ def _dictionary_encode(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:
         runs = texts.rle().struct.unnest()
         distinct, codes = _encode_by_hash(runs["value"])
         return distinct, np.repeat(codes, runs["len"].to_numpy())
+    # Accounts mostly come in the same order at each time, and then only the first round need be hashed.
+    period = _period(texts)
+    if period:
+        distinct, codes = _encode_by_hash(texts.head(period))
+        return distinct, np.resize(codes, len(texts))
     return _encode_by_hash(texts)
+
+
+def _period(texts: pl.Series) -> int | None:
+    """Returns a number of rows after which the whole column repeats itself, if its first text shows one."""
+    if texts.is_empty():
+        return None
+    again = (texts == texts[0]).arg_true()
+    if len(again) < 2:
+        return None
+    period: int = again[1]
+    return period if (texts[period:] == texts[:-period]).all() else None
 
 
 def _encode_by_hash(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:

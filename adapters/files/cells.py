@@ -158,7 +158,9 @@ def unguarded(grid: Grid, header: Header) -> Grid:
     columns = dict(grid.columns)
     for column, cells in columns.items():
         if column.type == "text":
-            texts = [without_apostrophe(text) for text in cells.texts]
+            texts = cells.texts
+            if "'" in "".join(texts):
+                texts = [without_apostrophe(text) for text in texts]
             if header.printed:
                 texts = [without_escapes(text) for text in texts]
             columns[column] = replace(cells, texts=texts)
