@@ -141,6 +141,8 @@ def _period(texts: pl.Series) -> int | None:
 
 def _encode_by_hash(texts: pl.Series) -> tuple[list[str], NDArray[np.int32]]:
     distinct = texts.unique(maintain_order=True)
+    if len(distinct) == len(texts):
+        return distinct.to_list(), np.arange(len(texts), dtype=np.int32)
     codes = texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.int32)
     return distinct.to_list(), codes
 
@@ -179,12 +181,17 @@ def _may_hold_non_data(column: Column, cells: Cells, reading: Reading) -> bool:
     """Looks for a repeated header, a total, a footnote or a row of spaces, which only the slow path can skip."""
     if not column.required:
         return False
-    if column.type not in NUMBERS and not column.ids and any(TOTAL.search(text) for text in cells.texts):
+    if column.type not in NUMBERS and not column.ids and _has_a_total(cells.texts):
         return True
     if column.type in ("date", "time") and not all(map(_is_date_or_time, cells.texts)):
         return True
     words = (text for text in cells.texts if not text[-1:].isdigit())
     return any(not text.strip() or reading.header.is_repeated_by(column, text) for text in words)
+
+
+def _has_a_total(texts: list[str]) -> bool:
+    # Looking for the bare word first is many times quicker than the pattern.
+    return "total" in "".join(texts).lower() and any(map(TOTAL.search, texts))
 
 
 def _is_date_or_time(text: str) -> bool:

@@ -157,16 +157,20 @@ def mark_shown_by(texts: Iterable[str]) -> DecimalMark | None:
 
 def parse_texts(texts: list[str], column: Column, conventions: Conventions) -> tuple[list[Any], dict[int, str]]:
     """Returns each text's value, and the error of each bad text by its index."""
-    values = []
+    values: list[Any] = list(texts)
     errors = {}
-    for code, text in enumerate(texts):
+    codes: Iterable[int] = range(len(texts))
+    if column.exact:
+        matches = map(re.compile(column.exact).fullmatch, texts)
+        codes = [code for code, match in enumerate(matches) if not match]
+    for code in codes:
         try:
-            values.append(conventions.parse(column, text))
+            values[code] = conventions.parse(column, texts[code])
         except ValueError as error:
             if column.lenient:
-                values.append(Unreadable(text.strip(), str(error)))
+                values[code] = Unreadable(texts[code].strip(), str(error))
                 continue
-            values.append(None)
+            values[code] = None
             errors[code] = str(error)
     return values, errors
 

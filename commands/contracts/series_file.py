@@ -1,224 +1,149 @@
 """The series file: options and futures, as they were listed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from datetime import date
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any, get_args
+from collections.abc import Iterator
+from itertools import islice
+from typing import get_args
 
-from clearledger.commands.contracts.printed_terms import (
-    as_printed,
-    in_series_columns,
-    parse_deliverable,
-    terms_ever_held,
-)
-from clearledger.commands.contracts.series_checks import doubts, parse_multiplier, require_plausible
+import numpy as np
+
+from clearledger.commands.contracts.printed_terms import as_printed, parse_deliverable, terms_ever_held
+from clearledger.commands.contracts.series_checks import parse_multiplier
+from clearledger.commands.contracts.series_rows import CLASS_COLUMNS, Key, SeriesRows
 from clearledger.commands.imports.loading import FileKind, Loading, Record
 from clearledger.commands.sheets.layout import Column, Printed, choice, yes_or_no
-from clearledger.domain.contracts.deliverable import Deliverable
-from clearledger.domain.contracts.events import (
-    SeriesListed,
-    symbol_subject,
-)
-from clearledger.domain.contracts.roots import Root
-from clearledger.domain.contracts.rules import PRICE_PLACES
-from clearledger.domain.contracts.symbols import OptionSymbol, parse_symbol, parse_ticker
-from clearledger.domain.contracts.terms import (
-    STANDARD_UNIT,
-    STOCK_KINDS,
-    Series,
-    SeriesKind,
-    Terms,
-    price_in_dollars,
-    price_without_noise,
-    series_id,
-)
-from clearledger.domain.values.columns import ABSENT, Columns, integers
-from clearledger.domain.values.numbers import scaled, whole
-from clearledger.domain.values.wording import listing
+from clearledger.domain.contracts.events import SeriesListed, symbol_subject
+from clearledger.domain.contracts.symbols import EXACT_OSI, parse_ticker, standard_spelling
+from clearledger.domain.contracts.terms import Series, SeriesKind, price_in_dollars, price_without_noise
+from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers
+from clearledger.domain.values.numbers import whole
 from clearledger.projections.contracts.terms import TERMS
 
 CLASSES_AT_ONCE = 200
-# The columns that the series of one class share.
-_CLASS = ("underlying", "kind", "multiplier", "deliverable", "listed_unit", "cash_settled", "designated")
-_PRINTED = ("settles_on", "settlement", "final_settlement_price")
-_STOCK_ONLY = ("deliverable", "listed_unit", "designated")
 
 
-def _listed(loading: Loading) -> Iterator[tuple[int, Series]]:
-    """Rows with their defaults filled in, so that they compare with what is held."""
-    classes: dict[tuple[Any, ...], tuple[str, Terms]] = {}
-    doubted: dict[str, list[str]] = defaultdict(list)
-    shared = [name for name in (*_CLASS, *_PRINTED) if name in loading.sheet.coded]
-    for row, given in loading.sheet.records():
-        symbol = given["symbol"]
-        option = isinstance(symbol, OptionSymbol)
-        root = symbol.root if option else symbol
-        key = (root, *(given[name] for name in shared))
-        try:
-            expiration = _expiration(given)
-            if key not in classes:
-                filled: Record = dict.fromkeys(_CLASS) | in_series_columns(given, root)
-                terms = _class_terms(root, filled)
-                if not loading.retracts:
-                    require_plausible(terms, filled)
-                for doubt in doubts(terms, filled):
-                    doubted[doubt].append(f"row {row} ({terms})")
-                classes[key] = filled["underlying"], terms
-        except ValueError as error:
-            loading.faults.add(row, *error.args)
-            continue
-        underlying, terms = classes[key]
-        price = symbol.strike if option else given.get("settlement_price")
-        if isinstance(price, Decimal):
-            price = scaled(price, PRICE_PLACES)
-        text = str(symbol)
-        listed = given["listed"]
-        name = series_id(text, expiration, listed)
-        yield row, Series(name, text, listed, underlying, terms, expiration, price)
-    for doubt, places in doubted.items():
-        loading.context.notes.append(f"{loading.sheet.name}: {listing(places, most=3)}: {doubt}")
-
-
-def _without_printed(loading: Loading, listed: Iterable[tuple[int, Series]]) -> Iterator[tuple[int, Series]]:
+def _pass_over_printed(loading: Loading, rows: SeriesRows) -> None:
     """Drops the rows that `show terms` printed from this ledger. Listing one would make a second series of it."""
     cells = loading.sheet.coded.get("series")
     held = terms_ever_held(loading.facts.log, set(filter(None, cells.values))) if cells else {}
     if not cells or not held:
-        yield from listed
         return
-    ids = dict(zip(loading.sheet.rows.tolist(), cells.tolist(), strict=True))
-    for row, series in listed:
-        original = ids[row]
-        if original in held and as_printed(series) in held[original]:
+    for index, original in enumerate(cells.tolist()):
+        if original not in held or not rows.wanted[index]:
             continue
-        if original in held and original != series.id:
+        series = rows.series(index)
+        if as_printed(series) in held[original]:
+            rows.wanted[index] = False
+        elif original != series.id:
             problem = "names a series on record that has never had these terms. For a new series, empty this cell"
-            loading.faults.add(row, "series", problem)
-            continue
-        yield row, series
-
-
-def _class_terms(root: str, given: Record) -> Terms:
-    """Raises ValueError with the column and its problem."""
-    kind = given["kind"] or "option"
-    underlying = given["underlying"]
-    multiplier = given["multiplier"]
-    stock = kind in STOCK_KINDS
-    if not (multiplier or stock or kind.endswith("index-option")):
-        raise ValueError("multiplier", f"is needed for a {kind}")
-    multiplier = multiplier or Fraction(STANDARD_UNIT)
-    if not stock:
-        for name in _STOCK_ONLY:
-            if given[name]:
-                raise ValueError(name, f"has no meaning for a {kind}")
-        shared = {"deliverable": Deliverable(), "listed_unit": 0, "cash_settled": kind != "futures-option"}
-        final = given.get("final_settlement_price") if "settles_on" in given else None
-        final_price = None if final is None else Fraction(final)
-        return Terms(
-            kind=kind, root=root, multiplier=multiplier, interest=underlying, final_price=final_price, **shared
-        )
-    if multiplier % 1:
-        raise ValueError("multiplier", "must be a whole number for a stock contract")
-    inapplicable = "designated" if kind == "option" else "cash_settled"
-    if given[inapplicable]:
-        raise ValueError(inapplicable, f"has no meaning for a stock {kind}")
-    basket = given["deliverable"] or Deliverable(shares=((underlying, int(multiplier)),))
-    flags = {name: bool(given[name]) for name in ("cash_settled", "designated")}
-    terms = Terms(
-        kind=kind, root=root, multiplier=multiplier, deliverable=basket, listed_unit=basket.holding(underlying), **flags
-    )
-    # A class that is adjusted already was first listed on a standard lot, unless the file says otherwise.
-    unit = terms.listed_unit if Root.of(terms).is_standard else STANDARD_UNIT
-    return terms.model_copy(update={"listed_unit": given["listed_unit"] or unit})
-
-
-def _expiration(given: Record) -> date:
-    symbol = given["symbol"]
-    expiration = given.get("expiration")
-    future = (given.get("kind") or "").endswith("future")
-    if isinstance(symbol, OptionSymbol):
-        if future:
-            raise ValueError("symbol", "is an option's symbol, but a future is listed by its root")
-        if expiration not in (None, symbol.expiration):
-            raise ValueError("expiration", f"{expiration} differs from the symbol's, {symbol.expiration}")
-        if not symbol.strike:
-            raise ValueError("symbol", "has a strike of zero")
-        expiration = symbol.expiration
-    elif not future:
-        problem = f"{symbol} is not an OSI symbol such as 'XYZ   261218C00100000'. For a future, give its kind"
-        raise ValueError("symbol", problem)
-    if not isinstance(expiration, date):
-        raise ValueError("expiration", "is needed for a future")
-    if given["listed"] > expiration:
-        raise ValueError("listed", f"is after the expiration, {expiration}")
-    return expiration
+            loading.faults.add(rows.row_number(index), "series", problem)
+            rows.wanted[index] = False
 
 
 def _as_row(series: Series) -> Record:
     price = None if series.price is None else price_in_dollars(series.price)
     values = {**vars(series.terms), "underlying": series.underlying}
-    return {name: values[name] for name in _CLASS} | {"settlement_price": price}
+    return {name: values[name] for name in CLASS_COLUMNS} | {"settlement_price": price}
 
 
-def _new_series(loading: Loading) -> Iterator[Series]:
-    """Rows are compared column by column only where they differ, since a file may hold millions."""
-    seen: dict[str, tuple[int, Series]] = {}
-    for row, series in _without_printed(loading, _listed(loading)):
-        first_row, first = seen.setdefault(series.id, (row, series))
-        if first is not series and first != series:
+def _first_rows(loading: Loading, rows: SeriesRows, indexes: Integers) -> dict[Key, int]:
+    """Returns the index of each series' first row. A later row that differs from it is a fault."""
+    first_rows: dict[Key, int] = {}
+    for key, index in zip(rows.keys(indexes), indexes.tolist(), strict=True):
+        first = first_rows.setdefault(key, index)
+        if first == index:
+            continue
+        if rows.class_numbers[first] != rows.class_numbers[index] or rows.prices[first] != rows.prices[index]:
+            both = [(rows.row_number(each), _as_row(rows.series(each))) for each in (first, index)]
             # Giving both rows one key makes `distinct` report the columns in which they differ.
-            list(loading.distinct([(first_row, _as_row(first)), (row, _as_row(series))], lambda _: 0))
-    roots = {series.terms.root for _, series in seen.values()}
-    entries = loading.facts.log.select(SeriesListed, subjects={symbol_subject(root) for root in roots})
-    held = {series.id: series for entry in entries for series in entry.event.series() if series.id in seen}
-    for row, series in seen.values():
-        before = held.get(series.id)
-        if before is None:
-            loading.new += 1
-            yield series
-            continue
-        if before == series:
-            continue
-        merged = loading.merged(row, series.listed_as, _as_row(before), _as_row(series), ("settlement_price",))
-        if not merged:
-            continue
-        if merged["settlement_price"] is None or series.price:
-            yield series
-        else:
-            yield series._replace(price=before.price)
+            list(loading.distinct(both, lambda _: 0))
+    return first_rows
+
+
+def _take_out_held(rows: SeriesRows, unmatched: dict[Key, int], listing: SeriesListed) -> list[tuple[int, Series]]:
+    """Takes the listing's series out of `unmatched`. Returns the index of each row that differs, with what is held."""
+    columns = listing.columns
+    days = columns.integers("expiration").tolist(), columns.integers("listed").tolist()
+    found = integers([unmatched.pop(key, -1) for key in zip(columns.texts("symbol"), *days, strict=True)])
+    class_number = rows.number_of_class.get((listing.underlying, listing.terms), -1)
+    is_same = (rows.class_numbers[found] == class_number) & (rows.prices[found] == columns.integers("price"))
+    differing = np.flatnonzero((found >= 0) & ~is_same).tolist()
+    if not differing:
+        return []
+    held = list(listing.series())
+    return [(int(found[place]), held[place]) for place in differing]
+
+
+def _changes(loading: Loading, rows: SeriesRows, index: int, before: Series) -> bool:
+    """Whether a row changes the series that is held. If the row leaves out the price, it takes the one held."""
+    series = rows.series(index)
+    row = rows.row_number(index)
+    merged = loading.merged(row, series.listed_as, _as_row(before), _as_row(series), ("settlement_price",))
+    if not merged:
+        return False
+    if merged["settlement_price"] is not None and not series.price:
+        rows.prices[index] = ABSENT if before.price is None else before.price
+    return True
+
+
+def _rows_to_record(loading: Loading, rows: SeriesRows, indexes: Integers, held: list[SeriesListed]) -> Integers:
+    """Of one root's rows, returns those that are new or that change a series, in the order of their ids."""
+    unmatched = _first_rows(loading, rows, indexes)
+    differing = []
+    # The last listing of a series is the one that holds.
+    for listing in reversed(held):
+        differing += _take_out_held(rows, unmatched, listing)
+    loading.new += len(unmatched)
+    changed = integers([index for index, before in differing if _changes(loading, rows, index, before)])
+    wanted = unmatched | dict(zip(rows.keys(changed), changed.tolist(), strict=True))
+    return integers([wanted[key] for key in sorted(wanted)])
+
+
+def _listings(loading: Loading, rows: SeriesRows) -> Iterator[SeriesListed]:
+    """Yields an event for each class that has something new, in the order of their roots."""
+    held: dict[str, list[SeriesListed]] = defaultdict(list)
+    for entry in loading.facts.log.select(SeriesListed, subjects=set(map(symbol_subject, rows.roots))):
+        held[entry.event.terms.root].append(entry.event)
+    for done, (root, of_the_root) in enumerate(rows.by_root()):
+        loading.context.progress("Recording classes", done, len(rows.roots))
+        indexes = _rows_to_record(loading, rows, of_the_root, held[root])
+        class_numbers = rows.class_numbers[indexes]
+        numbers = list(set(class_numbers.tolist()))
+        if len(numbers) > 1:
+            numbers.sort(key=lambda number: repr(rows.classes[number]))
+        for number in numbers:
+            yield _listing(rows, number, indexes[class_numbers == number])
+
+
+def _listing(rows: SeriesRows, class_number: int, indexes: Integers) -> SeriesListed:
+    columns = Columns.pack(
+        symbol=rows.symbols[indexes].tolist(),
+        listed=rows.listed[indexes],
+        expiration=rows.expirations[indexes],
+        price=rows.prices[indexes],
+    )
+    underlying, terms = rows.classes[class_number]
+    return SeriesListed(underlying=underlying, terms=terms, columns=columns)
 
 
 def _load_series(loading: Loading) -> None:
-    by_object: dict[int, list[Series]] = defaultdict(list)
-    for series in _new_series(loading):
-        by_object[id(series.terms)].append(series)
-    classes: dict[tuple[str, Terms], list[Series]] = defaultdict(list)
-    for group in by_object.values():
-        classes[group[0].underlying, group[0].terms] += group
-    in_order = sorted(classes, key=lambda key: (key[1].root, repr(key)))
-    for done in range(0, len(in_order), CLASSES_AT_ONCE):
-        loading.context.progress("Recording classes", done, len(classes))
-        loading.record(*(_listing(classes[key]) for key in in_order[done : done + CLASSES_AT_ONCE]))
-
-
-def _listing(series: list[Series]) -> SeriesListed:
-    listed = sorted(series, key=lambda each: each.id)
-    columns = Columns.pack(
-        symbol=[each.listed_as for each in listed],
-        listed=integers([each.listed.toordinal() for each in listed]),
-        expiration=integers([each.expiration.toordinal() for each in listed]),
-        price=integers([ABSENT if each.price is None else each.price for each in listed]),
-    )
-    return SeriesListed(underlying=listed[0].underlying, terms=listed[0].terms, columns=columns)
+    rows = SeriesRows(loading)
+    _pass_over_printed(loading, rows)
+    listings = _listings(loading, rows)
+    while batch := list(islice(listings, CLASSES_AT_ONCE)):
+        loading.record(*batch)
 
 
 SERIES = FileKind(
     "series",
     "Option and futures series, on their terms when listed. A symbol with another `listed` date is another series.",
     (
-        Column("symbol", "An option's symbol, in any spelling, or a future's root.", parse=parse_symbol),
+        Column(
+            "symbol",
+            "An option's symbol, in any spelling, or a future's root.",
+            parse=standard_spelling,
+            exact=EXACT_OSI,
+        ),
         Column(
             "underlying",
             "The security, index or currency. For a futures option, its future's root. "

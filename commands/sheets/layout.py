@@ -66,6 +66,8 @@ class Column:
     """Whether the file's header says that this ratio is in percent."""
     lenient: bool = field(default=False, kw_only=True)
     """Whether a bad cell is passed on as `Unreadable`, because its row may not be data at all."""
+    exact: str | None = field(default=None, kw_only=True)
+    """A pattern for texts that `parse` gives back unchanged. They skip it, which matters if there are millions."""
     carried_as: str | None = field(default=None, kw_only=True)
     """For a column that the kind does not name, its header. Its cells are kept as they are written."""
 

@@ -23,6 +23,11 @@ class Coded:
     def tolist(self) -> list[Any]:
         return [self.values[code] for code in self.codes.tolist()]
 
+    def value_numbers(self) -> Integers:
+        """Returns a number for each row. Rows have the same number if their values are equal, however written."""
+        numbers: dict[Any, int] = {}
+        return self.mapped(lambda value: numbers.setdefault(value, len(numbers)))
+
     def ranks(self) -> Integers:
         """Returns the rank of each row's value among the sorted distinct values."""
         rank = {value: place for place, value in enumerate(sorted(set(self.values)))}
@@ -72,11 +77,26 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def record(self, index: int) -> dict[str, Any]:
+        return {name: column.values[column.codes[index]] for name, column in self.coded.items()}
+
     def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row's number, and its values for the columns that the file has."""
         columns = [column.tolist() for column in self.coded.values()]
         for row, *values in zip(self.rows.tolist(), *columns, strict=True):
             yield row, dict(zip(self.coded, values, strict=True))
+
+
+def rows_alike(indexes: Integers, *keys: NDArray[Any]) -> list[Integers]:
+    """Splits the indexes into sets whose rows agree in every key. The sets are in the order of their first rows."""
+    if not len(indexes):
+        return []
+    in_order = indexes[np.lexsort([key[indexes] for key in keys])]
+    differs = np.zeros(len(indexes) - 1, bool)
+    for key in keys:
+        values = key[in_order]
+        differs |= values[1:] != values[:-1]
+    return sorted(np.split(in_order, np.flatnonzero(differs) + 1), key=lambda alike: alike[0])
 
 
 def is_given(cells: Integers) -> NDArray[np.bool_]:

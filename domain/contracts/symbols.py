@@ -11,6 +11,7 @@ from clearledger.domain.values.wording import quoted
 ROOT_LENGTH = 6
 # Where the C or P stands in an OSI symbol: after the root and six digits of the date.
 RIGHT_INDEX = 12
+OSI_LENGTH = 21
 # In ten-thousandths: an OSI symbol has five digits of dollars and three of decimals.
 LARGEST_STRIKE = 999_999_990
 
@@ -44,6 +45,9 @@ _SPELLINGS = (
     *(rf"{_ROOT}(?: US)? {day} {_RIGHT} ?{_DOLLARS}(?: (?:EQUITY|INDEX))?" for day in _DAYS),
     _UNMARKED,
 )
+# Only what `standard_spelling` would leave as it is. It need not match all of that, and so leaves out 29 February.
+_MONTH_AND_DAY = r"(0[1-9]|1[0-2])(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])(29|30)|(0[13578]|1[02])31"
+EXACT_OSI = rf"[0-9]?[A-Z][A-Z0-9]{{0,5}} {{0,5}}(?<=^.{{6}})[0-9]{{2}}({_MONTH_AND_DAY})[CP][0-9]{{8}}"
 
 
 class OptionSymbol(NamedTuple):
@@ -101,6 +105,11 @@ def parse_symbol(text: str) -> OptionSymbol | str:
             f"{quoted(text)} is not an OSI symbol, or has lost its zeros. If the strike is ${strike}, write {strike}.0"
         )
     return _symbol_from(found, text)
+
+
+def standard_spelling(text: str) -> str:
+    """Like `parse_symbol`, but gives an option's symbol as its OSI text."""
+    return str(parse_symbol(text))
 
 
 def parse_listed_symbol(text: str) -> OptionSymbol | str:
