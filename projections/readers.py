@@ -20,7 +20,7 @@ def is_read_by(moment: Moment, events: Iterable[type[Decision]], entry: Entry[Ev
             continue
         for position in _possible_readers(moment, event, entry):
             decision = moment.log.entry(position)
-            if _is_within(kind.reads(moment.facts, decision, read), entry):  # type: ignore[arg-type]
+            if _is_within(kind.reads(moment.facts, decision, read), entry):
                 return True
     return False
 

@@ -68,7 +68,7 @@ def build(word: str) -> click.Command:
     return command(word, _explain, params, *examples, more_help=_view_keys)
 
 
-class _ViewName(click.ParamType):
+class _ViewName(click.ParamType):  # type: ignore[type-arg]
     """Like a `Choice` of every view, but a right name is accepted without loading all of them."""
 
     name = "view"

@@ -186,7 +186,7 @@ def _review_figures(review: DayReviewed) -> Figures:
 
 def recomputed_review(method: type[Review], inputs: Inputs, day: date, now: datetime) -> Review:
     """A review shares its work with the breaches that it recorded."""
-    return inputs.once((method, day, now), lambda facts: method.of(facts, day, now))
+    return inputs.once((method.__name__, day, now), lambda facts: method.of(facts, day, now))
 
 
 def _recompute_review(review: type[Review], inputs: Inputs, entry: Entry[DayReviewed]) -> DayReviewed:

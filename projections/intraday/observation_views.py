@@ -81,7 +81,7 @@ class _Day:
 
     def figures(self, snapshot: Snapshot) -> Integers:
         """By account number, everything in a snapshot's rows that a snapshot can change."""
-        figures = [snapshot.raw, snapshot.increases]
+        figures: list[Integers | Flags] = [snapshot.raw, snapshot.increases]
         if self._review:
             figures.append(self._review.schedule.at(snapshot.time).thresholds.threshold)
             figures.append(self._review.levels(snapshot))
