@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from clearledger.adapters.files.encoding import encoding_of
 from clearledger.adapters.files.opening import readable
+from clearledger.adapters.store.syncing import sync_file, sync_folder
 from clearledger.domain.audit.notes import Checkpoint, PrivateKey, PublicKey
 from clearledger.domain.refusal import Code, Refusal
 
@@ -30,10 +31,12 @@ def generate_key(path: Path, name: str, dry_run: bool) -> PublicKey:
     created = []
     try:
         for file, (text, mode) in files.items():
-            descriptor = os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+            descriptor = os.open(file, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), mode)
             with os.fdopen(descriptor, "wb") as opened:
                 created.append(file)
                 opened.write(f"{text}\n".encode())
+                sync_file(opened)
+        sync_folder(path.absolute().parent)
     except OSError as error:
         for file in created:
             file.unlink()

@@ -14,6 +14,7 @@ from clearledger.adapters.output.frames import INSTANT
 from clearledger.adapters.output.parquet import hundredths, to_parquet
 from clearledger.adapters.output.values import to_json
 from clearledger.adapters.store.schema import microseconds
+from clearledger.adapters.store.syncing import sync_folder, sync_tree
 from clearledger.commands.context import Progress
 from clearledger.commands.outcome import Outcome
 from clearledger.domain.events import Event
@@ -43,7 +44,13 @@ def export_tables(moment: Moment, folder: Path, progress: Progress) -> Outcome:
         draft.mkdir()
         notes = _write(moment, draft, progress)
         files = sum(1 for _ in draft.rglob("*.parquet"))
+        sync_tree(draft)
+        if folder.exists():
+            shutil.copymode(folder, draft)
+            # Windows cannot rename a folder over another, even an empty one.
+            folder.rmdir()
         draft.replace(folder)
+        sync_folder(draft.parent)
     except OSError as error:
         cause = f"{folder} cannot be written: {error.strerror or error}."
         raise Refusal(Code.CANNOT_WRITE, cause, "Check the free space, or name another folder.") from None
@@ -68,7 +75,8 @@ def _write(moment: Moment, folder: Path, progress: Progress) -> list[str]:
     events = history.history(moment.facts, history.HistoryFilters())
     (folder / "history.parquet").write_bytes(to_parquet(Table(history.COLUMNS, events)))
     about = {"as_of": moment.as_of, "known_at": moment.known_at, "position": moment.log.position}
-    (folder / "about.json").write_text(json.dumps(to_json(about | {"restated": moment.restated}), indent=2) + "\n")
+    text = json.dumps(to_json(about | {"restated": moment.restated}), indent=2) + "\n"
+    (folder / "about.json").write_bytes(text.encode())
     return notes
 
 

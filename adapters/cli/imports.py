@@ -69,7 +69,7 @@ def _template(run: Run, kind: str, file: str | None) -> None:
         suffixes = [".csv", ".xlsx"]
         advice = "Replace its example row."
     if not file:
-        click.echo(text.encode(), nl=False)
+        run.print(text.encode())
         return
     path = Path(file)
     if path.exists():

@@ -1,13 +1,13 @@
 """The `clearledger` program. It imports almost nothing until it knows which command is wanted."""
 
 import gc
-import io
 import os
-import sys
 from importlib import import_module
 from typing import Any
 
 import click
+
+from clearledger.adapters.cli.streams import use_utf8
 
 # Each word: the module that builds it, and its line in the help.
 SECTIONS = {
@@ -120,8 +120,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Pydantic would read the metadata of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    use_utf8()
     # Most objects last as long as the process, so frequent garbage collection, or one at exit, is wasted time.
     gc.set_threshold(200_000, 20, 20)
     try:

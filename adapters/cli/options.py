@@ -10,13 +10,13 @@ import click
 from pydantic import TypeAdapter, ValidationError
 
 from clearledger.adapters.api.field_help import help_of
+from clearledger.adapters.cli.ending import ending_plainly
 from clearledger.adapters.cli.main import shared_options
 from clearledger.adapters.cli.run import Run
-from clearledger.adapters.cli.stopping import stoppable
+from clearledger.adapters.output.report import EXCEL_CSV
 from clearledger.adapters.output.values import printable
 from clearledger.adapters.signature import Signature
 from clearledger.commands.fields import find_placeholder, placeholder
-from clearledger.domain.refusal import Refusal
 from clearledger.domain.values.model import Model, problems_in
 
 
@@ -91,7 +91,9 @@ def command(
     common = [option for option in shared_options() if option.name not in own]
     if prints_rows:
         common += [
-            click.Option(["--format"], type=click.Choice(["table", "json", "csv"]), help="By default, table."),
+            click.Option(
+                ["--format"], type=click.Choice(["table", "json", "csv", EXCEL_CSV]), help="By default, table."
+            ),
             click.Option(
                 ["--output"], metavar="FILE", help="Write to a file: .csv, .json, .xlsx, .html, .parquet or text."
             ),
@@ -105,12 +107,8 @@ def command(
             key = str(option.name)
             settings[key] = values.pop(key) or settings.get(key)
         output = Path(settings["output"]) if settings.get("output") else None
-        try:
-            with stoppable(), Run(settings["ledger"], settings["actor"], settings.get("format"), output) as run:
-                action(run, **values)
-        except Refusal as refusal:
-            click.echo("\n".join(map(printable, refusal.lines())), err=True)
-            context.exit(1)
+        with ending_plainly(), Run(settings["ledger"], settings["actor"], settings.get("format"), output) as run:
+            action(run, **values)
 
     shown = "\n".join(f"  clearledger {example}" for example in examples)
     built = _Command(

@@ -9,6 +9,7 @@ import click
 from clearledger.adapters.api.questions import EvidenceQuestion, Times, ViewQuestion
 from clearledger.adapters.cli.options import command, dry_run_option, options_for
 from clearledger.adapters.cli.run import Run
+from clearledger.adapters.cli.streams import tell
 from clearledger.adapters.output.reports import verdict_report
 from clearledger.adapters.output.saving import require_writable, write_whole
 from clearledger.adapters.output.values import printable
@@ -86,11 +87,10 @@ def _print_outcome(run: Run, outcome: Outcome) -> None:
 def _print_unless_saved(run: Run, text: str, output: str | None) -> None:
     """Prints the text, unless it has been written to `output`."""
     if output:
-        click.echo(printable(f"Wrote {output}."), err=True)
+        tell(printable(f"Wrote {output}."))
     else:
         # It is printed as bytes, since a signature is over UTF-8 whatever the terminal uses.
-        run.progress.clear()
-        click.echo(text.encode(), nl=False)
+        run.print(text.encode())
 
 
 def _verify(run: Run, file: str | None, **values: Any) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Self
 
-import click
-
 from clearledger.adapters.api.ledger import Ledger
+from clearledger.adapters.cli.ending import ResultLost
+from clearledger.adapters.cli.streams import tell, write
 from clearledger.adapters.output.report import Report, require_known_suffix
 from clearledger.adapters.output.saving import require_writable
 from clearledger.adapters.output.values import printable
+from clearledger.domain.refusal import Refusal
 
 QUIET_SECONDS = 1.0
 
@@ -30,16 +31,16 @@ class ProgressLine:
         if total:
             text += f" of {total:,}"
         if sys.stderr.isatty():
-            click.echo(f"\r{text:<{self._width}}", nl=False, err=True)
+            write(f"\r{text:<{self._width}}", err=True)
             self._width = len(text)
             self._due = time.monotonic() + 0.1
         else:
-            click.echo(text, err=True)
+            tell(text)
             self._due = time.monotonic() + 5
 
     def clear(self) -> None:
         if self._width:
-            click.echo(f"\r{' ' * self._width}\r", nl=False, err=True)
+            write(f"\r{' ' * self._width}\r", err=True)
             self._width = 0
 
 
@@ -50,6 +51,7 @@ class Run:
         self.form = form
         self.output = output
         self.progress = ProgressLine()
+        self._unprinted: OSError | None = None
         if output:
             require_writable(output)
             require_known_suffix(output, form)
@@ -58,27 +60,37 @@ class Run:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, raised: object, *_: object) -> None:
         self.progress.clear()
         self.ledger.close()
+        if self._unprinted and not raised:
+            raise ResultLost.in_printing(self._unprinted)
 
     @property
     def for_people(self) -> bool:
         return self.form in (None, "table") and not self.output
 
-    def say(self, *lines: str) -> None:
+    def print(self, text: str | bytes) -> None:
+        """If standard output fails, the work goes on, so that a journal is not left half applied."""
         self.progress.clear()
-        click.echo("\n".join(lines))
+        self._unprinted = self._unprinted or write(text)
+
+    def say(self, *lines: str) -> None:
+        self.print("\n".join(lines) + "\n")
 
     def notify(self, notes: Iterable[str]) -> None:
         self.progress.clear()
         for note in notes:
-            click.echo(printable(f"Note: {note}"), err=True)
+            tell(printable(f"Note: {note}"))
 
     def report(self, report: Report) -> None:
+        if not self.output:
+            self.print(report.text(self.form or "table"))
+            return
         self.progress.clear()
-        if self.output:
-            report.save(self.output, self.form)
-            click.echo(printable(f"Wrote {self.output}."), err=True)
-        else:
-            click.echo(report.text(self.form or "table"), nl=False)
+        try:
+            notes = report.save(self.output, self.form)
+        except Refusal as refusal:
+            raise ResultLost(refusal.code, refusal.cause, refusal.fix) from None
+        self.notify(notes)
+        tell(printable(f"Wrote {self.output}."))

@@ -9,7 +9,7 @@ from fastapi import Request, Response
 from pydantic import Field
 
 from clearledger.adapters.files.json_object import parse_object
-from clearledger.adapters.output.report import Report
+from clearledger.adapters.output.report import EXCEL_CSV, Report
 from clearledger.adapters.output.values import json_text, to_text
 from clearledger.commands import fields
 from clearledger.commands.validation import validated
@@ -20,7 +20,7 @@ from clearledger.projections.view import Row
 
 PAGE_SIZE = 1000
 LARGEST_PAGE = 10_000
-Format = Literal["json", "csv", "xlsx", "html", "parquet"]
+Format = Literal["json", "csv", "excel-csv", "xlsx", "html", "parquet"]
 MEDIA_TYPES = {
     "json": "application/json",
     "csv": "text/csv; charset=utf-8",
@@ -117,8 +117,9 @@ def answer(report: Report, form: str, name: str) -> Response:
     if form == "json":
         return as_json(report.content())
     stem = re.sub("[^a-z0-9-]", "-", name)
-    disposition = f'attachment; filename="{stem}.{form}"'
-    return Response(report.data(f".{form}"), media_type=MEDIA_TYPES[form], headers={"Content-Disposition": disposition})
+    suffix = "csv" if form == EXCEL_CSV else form
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.{suffix}"'}
+    return Response(report.data(f".{suffix}", form), media_type=MEDIA_TYPES[suffix], headers=headers)
 
 
 def with_rows(report: Report, rows: list[Row]) -> Report:

@@ -13,6 +13,8 @@ from clearledger.domain.values.wording import listing
 from clearledger.projections.document import Document, Table
 from clearledger.projections.schema import Schema
 
+# CSV after a byte order mark, which tells Excel that it is UTF-8. Some programs would take that for part of the header.
+EXCEL_CSV = "excel-csv"
 _BY_SUFFIX = {".json": "json", ".csv": "csv"}
 _SUFFIXES = (".csv", ".json", ".xlsx", ".html", ".htm", ".parquet", ".txt")
 
@@ -55,6 +57,8 @@ class Report:
     def text(self, form: str) -> str:
         if form == "json":
             return json_text(self.content())
+        if form == EXCEL_CSV:
+            return "\N{BYTE ORDER MARK}" + self.text("csv")
         if form == "csv":
             return to_csv(self.table.rows, self.table.columns, self.table.headings)
         return "".join(f"{line}\n" for line in self.for_people())
@@ -72,6 +76,12 @@ class Report:
             return to_parquet(self.table)
         return self.text(form or _BY_SUFFIX.get(suffix, "table")).encode()
 
-    def save(self, path: Path, form: str | None) -> None:
+    def save(self, path: Path, form: str | None) -> list[str]:
+        """Returns notes for whoever will open the file."""
         require_known_suffix(path, form)
-        write_whole(path, self.data(path.suffix.lower(), form))
+        suffix = path.suffix.lower()
+        data = self.data(suffix, form)
+        write_whole(path, data)
+        if suffix == ".csv" and form is None and not data.isascii():
+            return [f"Excel would garble the accented letters of {path}. For Excel, add --format {EXCEL_CSV}."]
+        return []

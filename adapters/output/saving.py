@@ -2,12 +2,14 @@
 
 import os
 import re
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
+from clearledger.adapters.store.syncing import sync_file, sync_folder
 from clearledger.domain.refusal import Code, Refusal
 
 LONGEST_NAME = 255
@@ -60,18 +62,32 @@ def replacing(path: Path, *, continued: bool = False) -> Iterator[BinaryIO]:
     draft = path if direct else target.with_name(f".{uuid4().hex}.tmp")
     try:
         with draft.open("wb") as file:
+            if target.is_file():
+                _keep_access(target, draft)
             yield file
             if not direct:
-                file.flush()
-                os.fsync(file.fileno())
+                sync_file(file)
         if not direct:
             draft.replace(target)
+            sync_folder(target.parent)
     except OSError as error:
         fix = "Close it if it is open elsewhere, check the free space, or name another file."
         raise Refusal(Code.CANNOT_WRITE, f"{path} cannot be written: {error.strerror}.", fix) from None
     finally:
         if not direct:
             draft.unlink(missing_ok=True)
+
+
+def _keep_access(old: Path, new: Path) -> None:
+    """Done before anything is written, so that a private report is never open to others."""
+    status = old.stat()
+    # Windows has no owners of this kind, and some file systems have no modes.
+    if hasattr(os, "chown"):
+        for owner in (-1, status.st_uid):
+            with suppress(OSError):
+                os.chown(new, owner, status.st_gid)
+    with suppress(OSError):
+        new.chmod(stat.S_IMODE(status.st_mode))
 
 
 def write_whole(path: Path, data: bytes) -> None:

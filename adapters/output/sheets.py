@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from clearledger.adapters.files.guarded_text import guarded
+from clearledger.adapters.output.cell_text import CUT_NOTE, is_too_long, write_text
 from clearledger.adapters.output.sheet_values import LEAST_WIDTHS, formatted
 from clearledger.adapters.output.values import to_json, to_text
 from clearledger.domain.refusal import Code, Refusal
@@ -45,20 +46,21 @@ def _csv_cell(value: Any) -> Any:
     return guarded(to_text(value))
 
 
-def _require_room(document: Document) -> None:
-    for name, table in document.tables.items():
-        if len(table.rows) > SPREADSHEET_ROWS:
-            cause = f"{len(table.rows):,} rows are more than the sheet `{name}` can hold."
-            raise Refusal(Code.CANNOT_WRITE, cause, "Write CSV, JSON or Parquet, or filter the rows.")
+def require_room(sheet: str, rows: int) -> None:
+    if rows > SPREADSHEET_ROWS:
+        cause = f"{rows:,} rows are more than the sheet `{sheet}` can hold."
+        raise Refusal(Code.CANNOT_WRITE, cause, "Write CSV, JSON or Parquet, or filter the rows.")
 
 
 def to_workbook(document: Document) -> bytes:
     from xlsxwriter import Workbook
 
-    _require_room(document)
+    for name, table in document.tables.items():
+        require_room(name, len(table.rows))
     data = io.BytesIO()
     with Workbook(data, {"in_memory": True}) as book:
         formats: dict[str, Any] = {}
+        notes = list(document.notes)
 
         def write(sheet: Any, row: int, column: int, value: Any, column_type: ColumnType = MIXED) -> None:
             cell = formatted(value, column_type)
@@ -67,17 +69,18 @@ def to_workbook(document: Document) -> bytes:
                 if pattern not in formats:
                     formats[pattern] = book.add_format({"num_format": pattern})
                 sheet.write(row, column, cell.value, formats[pattern])
-            elif isinstance(value, datetime | Decimal):
-                sheet.write_string(row, column, to_json(value))
             elif value is not None:
-                sheet.write_string(row, column, to_text(value))
+                text = to_json(value) if isinstance(value, datetime | Decimal) else to_text(value)
+                if is_too_long(text) and CUT_NOTE not in notes:
+                    notes.append(CUT_NOTE)
+                write_text(sheet, row, column, text)
 
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, table in document.tables.items():
             sheet = book.add_worksheet(title)
             rows = table.rows
             for at, (name, column_type) in enumerate(table.types.items()):
-                sheet.write_string(0, at, table.headings.get(name, name), bold)
+                write_text(sheet, 0, at, table.headings.get(name, name), bold)
                 widest = max((len(to_text(row[name])) for row in rows[:1000]), default=0)
                 sheet.set_column(at, at, min(80, max(widest, len(name), LEAST_WIDTHS.get(column_type, 0)) + 4))
                 for number, row in enumerate(rows, 1):
@@ -86,7 +89,7 @@ def to_workbook(document: Document) -> bytes:
             sheet.autofilter(0, 0, len(rows), max(0, len(table.columns) - 1))
         about = book.add_worksheet("about")
         about.set_column(0, 1, 34)
-        entries = list(document.about.items()) + [("", note) for note in document.notes]
+        entries = list(document.about.items()) + [("", note) for note in notes]
         if any(TIME in table.types.values() for table in document.tables.values()):
             entries.append(("time_zone", "US Central"))
         for number, (name, value) in enumerate(entries):

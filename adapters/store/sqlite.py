@@ -14,12 +14,15 @@ from sqlalchemy.engine.interfaces import DBAPICursor
 from clearledger.adapters.store import store
 from clearledger.adapters.store.damage import damaged
 from clearledger.adapters.store.lock_wait import POLL_SECONDS
+from clearledger.adapters.store.sqlite_paths import path_refusal, why_unopened
 from clearledger.adapters.store.sqlite_tables import SqliteTables
 from clearledger.adapters.store.store import Purpose, Store
+from clearledger.adapters.store.syncing import sync_folder
 from clearledger.adapters.store.tables import Tables
 from clearledger.domain.refusal import Code, Refusal
 
-_WRITE = "PRAGMA query_only = OFF", "PRAGMA synchronous = FULL"
+# Without `fullfsync`, macOS leaves a commit in the drive's own cache. Other systems ignore it.
+_WRITE = "PRAGMA query_only = OFF", "PRAGMA synchronous = FULL", "PRAGMA fullfsync = ON"
 _BEGIN = {"look": (), "read": ("PRAGMA query_only = ON", "BEGIN"), "write": _WRITE, "create": _WRITE}
 
 
@@ -43,7 +46,8 @@ def _real_file(file: Path) -> Path:
 
 
 def _is_read_only(file: Path) -> bool:
-    if not file.is_file():
+    # Unlike `Path.is_file`, this does not raise for a path that is too long or cannot be searched.
+    if not os.path.isfile(file):  # noqa: PTH113
         return False
     return not os.access(file, os.W_OK) or not os.access(file.parent, os.W_OK)
 
@@ -73,7 +77,10 @@ class SqliteStore(Store):
         super().__init__(str(path), engine)
 
     def is_empty(self) -> bool:
-        return self._file is None or not self._file.exists() or super().is_empty()
+        if self._file is None:
+            return True
+        self._require_path(self._file)
+        return not self._file.exists() or super().is_empty()
 
     def warnings(self) -> list[str]:
         if self._file is None or not self._file.is_file() or self._file.stat().st_nlink == 1:
@@ -106,10 +113,19 @@ class SqliteStore(Store):
         if not file.is_file() or _state_if_idle(file) != driver.state_when_opened:
             raise Refusal(Code.LEDGER_BUSY, f"{self.name} was written to while it was being read.", "Ask again.")
 
+    def _require_path(self, file: Path) -> None:
+        refusal = path_refusal(self.name, _real_file(file))
+        if refusal:
+            raise refusal
+
     def _require_file(self, file: Path, create: bool) -> None:
+        if os.path.isfile(file):  # noqa: PTH113
+            return
+        self._require_path(file)
         try:
             if create and not file.exists():
                 file.touch()
+                sync_folder(_real_file(file).parent)
         except OSError as error:
             cause = f"{self.name} cannot be created: {error.strerror}."
             raise Refusal(Code.STORAGE_FAILED, cause, "Name a file in a folder that you can write to.") from None
@@ -151,6 +167,10 @@ class SqliteStore(Store):
             return damaged(f"{self.name} is corrupt: {error}.")
         if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
             return self._busy()
+        if self._file is not None and name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY")):
+            refusal = why_unopened(self.name, _real_file(self._file))
+            if refusal:
+                return refusal
         fix = "Check the free space, and that you may write to the file and its folder. Nothing was recorded."
         return Refusal(Code.STORAGE_FAILED, f"{self.name} cannot be used: {error}.", fix)
 

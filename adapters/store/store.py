@@ -18,7 +18,7 @@ from clearledger.adapters.store.lock_wait import LockWait
 from clearledger.adapters.store.log import SqlLog
 from clearledger.adapters.store.migrations import create_ledger, migrate
 from clearledger.adapters.store.schema import FORMAT, event_index, events, merkle_leaves
-from clearledger.adapters.store.supervision import before_commit, stop_if_cancelled
+from clearledger.adapters.store.supervision import after_commit, before_commit, stop_if_cancelled
 from clearledger.adapters.store.tables import Tables
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.refusal import Code, Refusal
@@ -112,7 +112,9 @@ class Store(ABC):
             layout = self._layout(tables, lock=True)
             with self._log(tables, layout) as log:
                 self._upgrade(tables, layout, log)
-                yield SqlWriter(replace(log, index_versions=None, carried_through=END))
+                writer = SqlWriter(replace(log, index_versions=None, carried_through=END))
+                yield writer
+        after_commit(range(log.position + 1, writer.log.position + 1))
 
     @contextmanager
     def examining(self, *, write: bool = False) -> Iterator[tuple[Tables, Layout]]:

@@ -21,6 +21,8 @@ class Supervisor:
     """Once this is set, the work stops at its next read of the log, report of progress, wait or commit."""
     began_commit: bool = False
     """While this is False, the work has certainly recorded nothing."""
+    recorded: list[int] = field(default_factory=list)
+    """The positions of the events that the work has committed."""
 
 
 _CURRENT: ContextVar[Supervisor | None] = ContextVar("supervisor", default=None)
@@ -51,3 +53,9 @@ def before_commit() -> None:
     supervisor = _CURRENT.get()
     if supervisor:
         supervisor.began_commit = True
+
+
+def after_commit(positions: range) -> None:
+    supervisor = _CURRENT.get()
+    if supervisor:
+        supervisor.recorded += positions

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, tzinfo
 from typing import Literal
 
-from clearledger.domain.values.times import CENTRAL, YEARS, end_of
+from clearledger.domain.values.times import CENTRAL, end_of, require_year
 from clearledger.domain.values.wording import quoted
 from clearledger.domain.values.zones import REGIONS, SEASONAL, parse_zone, zone_name
 
@@ -58,12 +58,14 @@ def date_order_shown_by(texts: Iterable[str]) -> DateOrder | None:
 def parse_day(text: str, order: DateOrder | None = None) -> date:
     plain = _MIDNIGHT.sub("", _tidy(text))
     parts = _day_parts(plain, order, text)
+    if not parts:
+        raise ValueError(f"{quoted(text)} is not a date such as 2026-01-15")
     try:
-        if parts and parts[0] in YEARS:
-            return date(*parts)
+        day = date(*parts)
     except ValueError:
         raise ValueError(f"{quoted(text)} is not a day of the calendar") from None
-    raise ValueError(f"{quoted(text)} is not a date such as 2026-01-15")
+    require_year(day.year, text)
+    return day
 
 
 def means_no_end(text: str) -> bool:

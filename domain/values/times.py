@@ -14,6 +14,11 @@ ONE_DAY = timedelta(days=1)
 YEARS = range(1970, 2200)
 
 
+def require_year(year: int, text: str) -> None:
+    if year not in YEARS:
+        raise ValueError(f"{quoted(text)} is outside the years that a ledger holds, {YEARS[0]} to {YEARS[-1]}")
+
+
 def central(day: date, clock: time) -> datetime:
     return datetime.combine(day, clock, CENTRAL).astimezone(UTC)
 
@@ -45,8 +50,9 @@ class Month:
         if isinstance(value, Month):
             return value
         found = re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])", str(value).strip(), re.ASCII)
-        if not found or int(found[1]) not in YEARS:
+        if not found:
             raise ValueError(f"{quoted(str(value))} is not a month such as 2026-01")
+        require_year(int(found[1]), str(value))
         return cls(int(found[1]), int(found[2]))
 
     @classmethod

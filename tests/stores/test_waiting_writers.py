@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from clearledger import Ledger
-from clearledger.adapters.cli import stopping
+from clearledger.adapters.cli import ending
 from clearledger.adapters.cli.main import program
 from clearledger.adapters.store import lock_wait
 from clearledger.adapters.store.location import store_at
@@ -70,13 +70,13 @@ def test_a_write_that_is_cancelled_at_the_last_moment_records_nothing(house, mon
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="It needs POSIX signals.")
 def test_ctrl_c_stops_a_waiting_command_with_a_plain_message(house, location, monkeypatch):
-    say = stopping._say_waiting
+    say = ending._say_waiting
 
     def say_and_press_ctrl_c(sentence):
         say(sentence)
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
-    monkeypatch.setattr(stopping, "_say_waiting", say_and_press_ctrl_c)
+    monkeypatch.setattr(ending, "_say_waiting", say_and_press_ctrl_c)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with store_at(location).writing():

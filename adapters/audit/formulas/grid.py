@@ -11,6 +11,9 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
 
+from clearledger.adapters.output.cell_text import write_text
+from clearledger.adapters.output.sheets import require_room
+
 MONEY = "#,##0.00"
 SHARE = "0.000000000000"
 PLAIN = "General"
@@ -42,6 +45,7 @@ class Grid:
 
     def add(self, *values: object) -> int:
         """Writes a row, and returns its number."""
+        require_room(self.name, self.row)
         for column, (value, (input_format, formula_format)) in enumerate(zip(values, self._formats, strict=True)):
             if isinstance(value, Formula):
                 # No result is stored, so whatever is shown was calculated by the reader's own program.
@@ -51,7 +55,7 @@ class Grid:
             elif isinstance(value, date):
                 self._sheet.write_string(self.row, column, value.isoformat(), input_format)
             elif value is not None:
-                self._sheet.write_string(self.row, column, value, input_format)
+                write_text(self._sheet, self.row, column, str(value), input_format)
         self.row += 1
         return self.row
 
@@ -76,4 +80,4 @@ def workbook(data: io.BytesIO) -> Iterator[Any]:
 def add_notes(book: Any, notes: Sequence[str]) -> None:
     sheet = book.add_worksheet("about")
     for row, note in enumerate((*notes, CAVEAT)):
-        sheet.write_string(row, 0, note)
+        write_text(sheet, row, 0, note)

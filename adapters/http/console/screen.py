@@ -205,7 +205,7 @@ class Screen:
             more.append(Link("Previous", page_link(page - 1, sort)))
         if start + ROWS_A_PAGE < len(rows):
             more.append(Link("Next", page_link(page + 1, sort)))
-        more.append(Link("CSV", self.again(table=name, sort=sort, format="csv")))
+        more.append(Link("CSV", self.again(table=name, sort=sort, format="excel-csv")))
         more.append(Link("Excel", self.again(table=name, sort=sort, format="xlsx")))
         headings = {}
         for column in layout.columns:

@@ -35,7 +35,7 @@ def test_a_month_knows_its_first_and_last_days():
     assert Month.parse(month) == month
 
 
-@pytest.mark.parametrize("text", ["2026-00", "2026-13", "2026-1", "1969-12", "2200-01"])
+@pytest.mark.parametrize("text", ["2026-00", "2026-13", "2026-1"])
 def test_an_impossible_month_is_refused(text):
     with pytest.raises(ValueError, match="not a month"):
         Month.parse(text)
@@ -57,7 +57,7 @@ def test_a_date_that_can_mean_only_one_day_is_read(text, day):
     assert parse_day(text) == day
 
 
-@pytest.mark.parametrize("text", ["1969-12-31", "2200-01-01", "2026-02-29", "1 Foo 2026", "2026-01-15 00:01"])
+@pytest.mark.parametrize("text", ["2026-02-29", "1 Foo 2026", "2026-01-15 00:01"])
 def test_an_impossible_date_is_refused(text):
     with pytest.raises(ValueError, match=r"not a date|not a day"):
         parse_day(text)
@@ -109,3 +109,11 @@ def test_the_repeated_hour_is_read_once_told_which():
 def test_a_date_alone_means_the_end_of_that_day():
     assert parse_day_end("2026-01-15") == utc("2026-01-16T05:59:59.999999")
     assert parse_day_end("2026-01-15T00:00") == utc("2026-01-15T06:00")
+
+
+@pytest.mark.parametrize("text", ["1969-12-31", "2200-01-01"])
+def test_a_date_or_month_outside_the_range_is_refused_as_that(text):
+    with pytest.raises(ValueError, match="outside the years that a ledger holds, 1970 to 2199"):
+        parse_day(text)
+    with pytest.raises(ValueError, match="outside the years"):
+        Month.parse(text[:7])
