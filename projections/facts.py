@@ -50,7 +50,7 @@ class Facts:
 
     @cached_property
     def rules(self) -> Rulebook:
-        return self.other_rules or Rulebook(tuple(self.log.select(RuleAdopted)))
+        return self.other_rules or reused(Rulebook, self.log.select(RuleAdopted))
 
     @cached_property
     def holidays(self) -> Holidays:

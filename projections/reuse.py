@@ -32,6 +32,6 @@ def reused(fold: Callable[..., T], *arguments: Any) -> T:
     return cast("T", _folded(fold, _SameObjects(arguments)))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=24)
 def _folded(fold: Callable[..., object], key: _SameObjects) -> object:
     return fold(*key.arguments)

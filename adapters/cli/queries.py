@@ -40,7 +40,7 @@ def build(word: str) -> click.Command:
         )
     if word == "event":
         params = [click.Argument(["position"], type=int), *options_for(EventQuestion)]
-        return command(word, _event, params, "event 42", "event 42 --member M03")
+        return command(word, _event, params, "event 833", "event 833 --member M03")
     if word == "report":
         return command(word, _report, options_for(ReportQuestion), "report --as-of 2026-01-15 --output january.html")
     if word == "diff":

@@ -84,6 +84,7 @@ class FundRun:
             case for case in cases(self.real, monitored=False) if case.breach.event.breach_kind == "sufficiency"
         ]
         self._recorded = {case.id: case for case in recorded}
+        self._unpaid: dict[str, datetime] = {}
         self._sized_by_people = {entry.event.month for entry in self.real.select(FundSized)}
 
     def run(self) -> "FundRun":
@@ -207,7 +208,7 @@ class FundRun:
                     continue
                 case = self._open_case(context, day, row["group"])
                 if case:
-                    self._call(context, case, CallIssued)
+                    self._unpaid[case.id] = self._call(context, case, CallIssued).due
                     self.unseen.add(case.id)
 
         return ReplayStep((day, _TEST), when, test, ("sufficiency calls", Month.of(day)))
@@ -218,10 +219,11 @@ class FundRun:
                 return case
         return None
 
-    def _call(self, context: Context, case: Case, kind: type[CallIssued]) -> None:
+    def _call(self, context: Context, case: Case, kind: type[CallIssued]) -> CallIssued:
         call = call_on(context.facts, case, context.now).decision
         if call.amount > Money.ZERO:
             context.record(kind(**vars(call)))
+        return call
 
     def _repeat_decision(self, event: CallIssued | CallDeclined, context: Context) -> None:
         """Applies a recorded decision to the replay's breach for the same group and day."""
@@ -271,11 +273,12 @@ class FundRun:
 
     def _pay_routine_calls(self, now: datetime) -> None:
         """A call that the routine made is assumed to be paid in full when it falls due."""
-        if not self.unseen:
-            return
-        for case in cases(self.scratch.log):
+        due = [name for name, when in self._unpaid.items() if when <= now]
+        for name in due:
+            del self._unpaid[name]
+            (case,) = cases(self.scratch.log, subjects=[subject("breach", name)])
             call = case.call
-            if case.id in self.unseen and call and not call.payments and call.issued.event.due <= now:
+            if call and not call.payments:
                 paid = CallPaid(breach=case.id, party=case.breach.event.party, amount=call.amount, reference=None)
                 self.scratch.context(call.issued.event.due).record(paid)
 

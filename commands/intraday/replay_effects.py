@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,16 @@ from clearledger.commands.replay.declaration import Replay, ReplayJob
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet, DayReviewed, charges_stream
 from clearledger.domain.intraday.monitoring import Limits
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.members.events import Account
-from clearledger.domain.values.columns import integers, sums_by
+from clearledger.domain.members.accounts import Accounts
+from clearledger.domain.values.columns import Integers, integers, sums_by
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.numbers import unscaled
+from clearledger.domain.values.numbers import all_unscaled
 from clearledger.domain.values.times import Month
 from clearledger.domain.values.wording import listing
 from clearledger.projections.document import Table
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.schedule import Schedule
+from clearledger.projections.reuse import reused
 from clearledger.projections.schema import MONEY, MONTH, TEXT, Schema
 from clearledger.projections.study.effects import CLOSING, PAIR, Amounts, CallKey, Calls, Effects, LeftOut, RecordFigure
 from clearledger.projections.view import Row
@@ -35,6 +37,27 @@ COLUMNS = Schema.of(
     proposed_threshold=MONEY,
     **CLOSING,
 )
+
+
+class _Labels(NamedTuple):
+    """Accounts grouped by their member, or by their type."""
+
+    numbers: Integers
+    groups: Integers
+    """The code of each of those accounts' labels."""
+    codes: dict[str, int]
+
+    @classmethod
+    def of(cls, labels: Mapping[int, str]) -> "_Labels":
+        numbers = sorted(labels)
+        codes = {label: code for code, label in enumerate(dict.fromkeys(labels[number] for number in numbers))}
+        return cls(integers(numbers), integers([codes[labels[number]] for number in numbers]), codes)
+
+
+def _labelled(accounts: Accounts) -> tuple[_Labels, _Labels]:
+    members = {each.number: each.member for each in accounts.by_id.values()}
+    types = {each.number: each.type for each in accounts.by_id.values()}
+    return _Labels.of(members), _Labels.of(types)
 
 
 @dataclass
@@ -60,19 +83,15 @@ class IntradayEffects(Effects):
         by_member: Amounts = {}
         by_type: Amounts = {}
         for month in self._charged:
-            accounts = self._accounts(month, closing)
-            by_member[month] = self._summed(month, {each.number: each.member for each in accounts}, closing)
-            by_type[month] = self._summed(month, {each.number: each.type for each in accounts}, closing)
+            accounts = self.job.moment.facts.accounts.on(month.last_day if closing else month.first_day)
+            members, types = reused(_labelled, accounts)
+            by_member[month] = self._summed(month, members, closing)
+            by_type[month] = self._summed(month, types, closing)
         return {"charges": by_member, "charges by type": by_type}
 
-    def _accounts(self, month: Month, closing: bool = False) -> Collection[Account]:
-        return self.job.moment.facts.accounts.on(month.last_day if closing else month.first_day).by_id.values()
-
-    def _summed(self, month: Month, labels: Mapping[int, str], closing: bool) -> dict[str, tuple[Money, Money]]:
-        """Sums the charges of accounts that have the same label. `labels` are by account number."""
-        numbers = sorted(labels)
-        codes = {label: code for code, label in enumerate(dict.fromkeys(labels[number] for number in numbers))}
-        groups = integers([codes[labels[number]] for number in numbers])
+    def _summed(self, month: Month, labels: _Labels, closing: bool) -> dict[str, tuple[Money, Money]]:
+        """Sums the charges of accounts that have the same label."""
+        numbers, groups, codes = labels
 
         def sums(side: Charged) -> list[int]:
             charges = side.closing if closing else side.opening
@@ -109,12 +128,15 @@ class IntradayEffects(Effects):
 
     def _rows(self) -> Iterator[Row]:
         for month, (old, new) in self._charged.items():
-            accounts = sorted(self._accounts(month), key=lambda each: each.account)
-            charged = [each for each in accounts if old.accounts[each.number] or new.accounts[each.number]]
+            accounts = sorted(
+                self.job.moment.facts.accounts.on(month.first_day).by_id.values(), key=lambda each: each.account
+            )
+            is_charged = (old.accounts | new.accounts).tolist()
+            charged = [each for each in accounts if is_charged[each.number]]
             numbers = [each.number for each in charged]
             change = new.opening - old.opening
             figures = old.opening, new.opening, change, old.threshold, new.threshold, old.closing, new.closing
-            dollars = [[unscaled(cents, 2) for cents in column[numbers].tolist()] for column in figures]
+            dollars = [all_unscaled(column[numbers].tolist(), 2) for column in figures]
             name = str(month)
             for account, *values in zip(charged, *dollars, strict=True):
                 yield dict(zip(COLUMNS, (name, account.account, account.member, account.type, *values), strict=True))

@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
+from operator import attrgetter
 from typing import Any, NoReturn, cast
 
 from clearledger.commands.context import Context, Request
-from clearledger.domain.events import Entry, Event
+from clearledger.commands.replay.own_events import OwnEvents
+from clearledger.domain.events import Entry, Envelope, Event
 from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import RuleAdopted
@@ -15,6 +17,7 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.log import CarriedForward, E, IndexEntry, Log, Search, T
 
 LONG_AGO = datetime(1970, 1, 2, tzinfo=UTC)
+_POSITION = attrgetter("envelope.position")
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,8 @@ class ScratchLog:
     facts: Log
     owned: frozenset[str]
     """The kinds that it does not take from the real log."""
-    own: dict[str, list[Entry[Event]]]
+    own: OwnEvents
+    rules: list[Entry[RuleAdopted]]
     shared: dict[Hashable, Any]
     """A cache of results that depend on facts alone, shared by every scratch ledger of a study."""
     position: int
@@ -33,10 +37,11 @@ class ScratchLog:
         return replace(self, position=min(position, self.position))
 
     def entry(self, position: int) -> Entry[Event]:
-        for entries in self.own.values():
-            for entry in reversed(entries):
-                if entry.position == position:
-                    return entry
+        if position in self.own.by_position:
+            return self.own.by_position[position]
+        for entry in self.rules:
+            if entry.position == position:
+                return entry
         return self.facts.entry(position)
 
     def position_known_by(self, time: datetime) -> int:
@@ -55,27 +60,22 @@ class ScratchLog:
         since: datetime | None = None,
         until: datetime | None = None,
     ) -> list[Entry[E]]:
-        if kinds[0].kind not in self.owned:
-            read = partial(self.facts.select, *kinds, subjects=subjects, stream=stream, since=since, until=until)
-            if subjects or stream or since or until:
-                return read()
-            # Unfiltered reads, such as the roster and the overrides, are repeated after every event, so cache them.
-            return self.memo(kinds, read)
-        found = []
-        for kind in kinds:
-            for entry in self.own.get(kind.kind, ()):
-                envelope = entry.envelope
-                if entry.position > self.position and kind is not RuleAdopted:
-                    continue
-                if stream is not None and envelope.stream != stream:
-                    continue
-                if since and envelope.effective < since:
-                    continue
-                if until and envelope.effective > until:
-                    continue
-                if subjects is None or not set(subjects).isdisjoint(entry.event.subjects()):
-                    found.append(entry)
-        return cast("list[Entry[E]]", sorted(found, key=lambda entry: entry.position))
+        found: Sequence[Entry[Event]]
+        if kinds[0] is RuleAdopted:
+            found = [entry for entry in self.rules if stream in (None, entry.envelope.stream)]
+        elif kinds[0].kind in self.owned:
+            own = self.own.find({kind.kind for kind in kinds}, subjects, stream)
+            found = sorted((entry for entry in own if entry.envelope.position <= self.position), key=_POSITION)
+        elif subjects is not None or stream or since or until:
+            return self.facts.select(*kinds, subjects=subjects, stream=stream, since=since, until=until)
+        else:
+            # Unfiltered reads, such as the roster and the overrides, are repeated after every event.
+            found = self.memo(kinds, partial(self.facts.select, *kinds))
+        if since:
+            found = [entry for entry in found if entry.envelope.effective >= since]
+        if until:
+            found = [entry for entry in found if entry.envelope.effective <= until]
+        return cast("list[Entry[E]]", found)
 
     @property
     def retractions(self) -> Retractions:
@@ -88,7 +88,7 @@ class ScratchLog:
 
     def latest(self, kind: type[E], *, stream: str | None = None, until: datetime | None = None) -> Entry[E] | None:
         if kind.kind not in self.owned:
-            return self.facts.latest(kind, stream=stream, until=until)
+            return self.memo((kind, stream, until), partial(self.facts.latest, kind, stream=stream, until=until))
         found = self.select(kind, stream=stream, until=until)
         return max(found, key=lambda entry: (entry.envelope.effective, entry.position), default=None)
 
@@ -117,29 +117,27 @@ class Scratch:
     ) -> "Scratch":
         """Starts a scratch ledger over the real log, with `rules` adopted on top of the real log's rules."""
         kinds = frozenset(kind.kind for kind in owned) | {RuleAdopted.kind}
-        scratch = cls(ScratchLog(log, kinds, {}, shared, log.position))
         adopted = log.select(RuleAdopted)
-        for entry in adopted:
-            scratch.keep(entry)
         events: list[Event] = [RuleAdopted.of(rule) for rule in rules]
         # A command never runs before the last entry was known, so the log always ends with one known long ago.
         events.append(_Begun())
-        for event in events:
-            base = adopted[0].envelope
-            envelope = base.model_copy(
-                update={"position": scratch.log.position + 1, "known": LONG_AGO, "backfilled": False}
-            )
-            scratch.append([Entry(envelope, event)])
+        *proposed, begun = [
+            Entry(_long_ago(adopted[0].envelope, event, position), event)
+            for position, event in enumerate(events, log.position + 1)
+        ]
+        all_rules = [*adopted, *cast("list[Entry[RuleAdopted]]", proposed)]
+        scratch = cls(ScratchLog(log, kinds, OwnEvents(), all_rules, shared, log.position))
+        scratch.append([begun])
         return scratch
 
     def under(self, rules: Sequence[Rule]) -> "Scratch":
         """The same ledger, with these rule versions added to the real log's in place of its own."""
-        adopted = Scratch.over(self.log.facts, (), rules, self.log.shared).log.own[RuleAdopted.kind]
-        return Scratch(replace(self.log, own=self.log.own | {RuleAdopted.kind: adopted}))
+        other = Scratch.over(self.log.facts, (), rules, self.log.shared)
+        return Scratch(replace(self.log, rules=other.log.rules))
 
     def keep(self, entry: Entry[Event]) -> None:
         """Adds an entry unchanged, at the position that it already has."""
-        self.log.own.setdefault(entry.event.kind, []).append(entry)
+        self.log.own.add(entry)
 
     def stream_version(self, stream: str) -> int:
         return 0
@@ -155,6 +153,11 @@ class Scratch:
 
     def context(self, time: datetime) -> Context:
         return Context(self, _NoFiles(), lambda *_: None, Request("replay", "replay", time), "replay")
+
+
+def _long_ago(base: Envelope, event: Event, position: int) -> Envelope:
+    values = {"kind": event.kind, "stream": event.stream, "effective": event.takes_effect() or LONG_AGO}
+    return base.model_copy(update=values | {"position": position, "known": LONG_AGO, "backfilled": False})
 
 
 class _Begun(Event):

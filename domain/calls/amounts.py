@@ -56,6 +56,11 @@ def required_cash(forecast: Forecast) -> Figure:
     )
 
 
+def over_the_charge(increase: int, charge: int) -> Money:
+    """The amount of an intraday-risk breach, from figures in cents."""
+    return Money(max(0, increase - charge))
+
+
 def intraday_risk(
     observed: Observed, sources: tuple[Step, list[int]] | None = None, rule: CallsRule | None = None
 ) -> Figure:
@@ -64,7 +69,7 @@ def intraday_risk(
     `sources` holds the working of the increase, and the positions that set the threshold and the charge.
     """
     increase, positions = sources or (None, [])
-    amount = max(Money.ZERO, observed.increase - observed.charge)
+    amount = over_the_charge(int(observed.increase.cents), int(observed.charge.cents))
     working = step(
         "Increase less the charge in force",
         amount,

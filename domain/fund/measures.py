@@ -155,6 +155,8 @@ class DayTotals:
     """The member that each merged member's measures count for."""
 
     def after_mergers(self, survivors: Mapping[str, str]) -> "DayTotals":
+        if not survivors:
+            return self
         positions: dict[str, list[int]] = defaultdict(list)
         for member, own in self.positions.items():
             positions[survivors.get(member, member)] += own

@@ -4,7 +4,6 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
-from heapq import nsmallest
 from typing import Literal, Self
 
 from clearledger.domain.events import Entry, Event, Packed, subject
@@ -114,11 +113,17 @@ class StressDay:
     def _covers(self, called: Mapping[str, Exact]) -> list[Cover2]:
         covers = []
         for scenario, groups in sorted(self.cents.items()):
-            # Exposures are negated so that the largest sorts first, with ties in the order of the groups' ids.
-            ranked = ((-max(0, cents - called.get(group, 0)), group) for group, cents in groups.items())
-            pair = tuple((group, Money(-negated)) for negated, group in nsmallest(2, ranked))
-            covers.append(Cover2(self.day, scenario, pair, tuple(self.positions)))
+            net = groups | {group: groups[group] - cents for group, cents in called.items() if group in groups}
+            covers.append(Cover2(self.day, scenario, _largest(net, 2), tuple(self.positions)))
         return covers
 
     def cover_2(self, netted: Mapping[str, Money] | None = None) -> Cover2:
         return max(self.scenarios(netted), key=lambda cover: cover.exposure)
+
+
+def _largest(cents: Mapping[str, Exact], most: int) -> tuple[tuple[str, Money], ...]:
+    """The largest exposures, each at least zero. Ties go in the order of the groups' ids."""
+    cutoff = min(sorted(cents.values())[-most:])
+    candidates = [group for group, each in cents.items() if each >= cutoff or cutoff <= 0]
+    candidates.sort(key=lambda group: (-max(0, cents[group]), group))
+    return tuple((group, Money(max(0, cents[group]))) for group in candidates[:most])

@@ -4,74 +4,22 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
-from math import isqrt
-from typing import NamedTuple
 
 from clearledger.domain.calendar.lookback import Lookback
+from clearledger.domain.intraday.peaks import WindowPeaks
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.members.events import Account
 from clearledger.domain.rule import Window
 from clearledger.domain.values.arrays import np
-from clearledger.domain.values.columns import Flags, Integers, sums_and_squares
+from clearledger.domain.values.columns import Flags, Integers
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.numbers import Exact, shown, unscaled
+from clearledger.domain.values.numbers import shown, unscaled
 from clearledger.domain.values.times import CENTRAL
 from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 
 FIGURES = ("charge", "one_deviation", "two_deviations", "threshold", "days")
-
-
-class Peaks(NamedTuple):
-    """The count, the sum and the sum of squares of one account's daily peaks in one window, in cents."""
-
-    days: int
-    total: int
-    squares: int
-
-    def level(self, deviations: Exact, rule: IntradayRule) -> int:
-        """The mean plus so many standard deviations, rounded half up to the cent.
-
-        Over n days that is floor((2 × total + n + 2n × deviations × √variance) / 2n).
-        floor((a + √x) / b) equals (a + isqrt(floor(x))) // b, so whole numbers give the exact result.
-        """
-        if not self.days:
-            return 0
-        scaled_deviations = 0
-        if deviations:
-            numerator, denominator = self._variance(rule)
-            scale = 2 * self.days * deviations.numerator
-            scaled_deviations = isqrt(scale**2 * numerator // (denominator * deviations.denominator**2))
-        return (2 * self.total + self.days + scaled_deviations) // (2 * self.days)
-
-    def deviation(self, rule: IntradayRule) -> Fraction:
-        """The standard deviation in dollars, cut to eight decimal places. It is for display only."""
-        numerator, denominator = self._variance(rule)
-        return Fraction(isqrt(numerator * 10**12 // denominator), 10**8)
-
-    def _variance(self, rule: IntradayRule) -> tuple[int, int]:
-        """The variance as a numerator and a denominator. It is zero for fewer than two days."""
-        degrees_of_freedom = self.days - 1 if rule.standard_deviation == "sample" else self.days
-        numerator = self.days * self.squares - self.total**2
-        denominator = max(1, self.days * degrees_of_freedom)
-        return numerator, denominator
-
-
-@dataclass(frozen=True)
-class WindowPeaks:
-    """The daily peaks in one window. Both arrays have a row for each day and a column for each account."""
-
-    window: Window
-    peaks: Integers
-    counted: Flags
-
-    def of(self, numbers: Sequence[int]) -> list[Peaks]:
-        counted = self.counted[:, numbers]
-        peaks = self.peaks[:, numbers] * counted
-        days = counted.sum(axis=0).tolist()
-        totals, squares = sums_and_squares(peaks)
-        return list(map(Peaks, days, totals, squares))
 
 
 @dataclass(frozen=True)
@@ -91,14 +39,14 @@ class Charges:
         threshold_peaks = self.for_threshold.of(numbers)
         return [
             self._charges(numbers),
-            [peaks.level(1, rule) for peaks in threshold_peaks],
-            [peaks.level(2, rule) for peaks in threshold_peaks],
-            [peaks.level(rule.deviations, rule) for peaks in threshold_peaks],
-            [peaks.days for peaks in threshold_peaks],
+            threshold_peaks.levels(1, rule),
+            threshold_peaks.levels(2, rule),
+            threshold_peaks.levels(rule.deviations, rule),
+            threshold_peaks.days,
         ]
 
     def _charges(self, numbers: Sequence[int]) -> list[int]:
-        means = [peaks.level(0, self.rule) for peaks in self.for_charge.of(numbers)]
+        means = self.for_charge.of(numbers).means()
         if not self.floors:
             return means
         floors = zip(*(each._charges(numbers) for each in self.floors.values()), strict=True)
@@ -121,14 +69,14 @@ class Charges:
 
     def _means_working(self, account: Account) -> tuple[Step, Step]:
         rule = self.rule
-        (narrow,) = self.for_charge.of([account.number])
-        (wide,) = self.for_threshold.of([account.number])
+        narrow = self.for_charge.of([account.number])
+        wide = self.for_threshold.of([account.number])
         charge_days, threshold_days = self._days_working(account.number)
         charge = step(
             f"Charge: the mean daily peak in {_window_text(rule.charge_window)}",
-            Money(narrow.level(0, rule)),
-            step("Sum of the daily peaks", Money(narrow.total), *charge_days),
-            step("÷ days counted for the account" if narrow.days else "No history: days counted", narrow.days),
+            Money(narrow.means()[0]),
+            step("Sum of the daily peaks", Money(narrow.totals[0]), *charge_days),
+            step("÷ days counted for the account" if narrow.days[0] else "No history: days counted", narrow.days[0]),
             self.lookback.working(),
             clause="601(i)(2)",
             rule=rule,
@@ -136,13 +84,13 @@ class Charges:
         threshold = step(
             f"Threshold: the mean daily peak in {_window_text(rule.threshold_window)} "
             f"plus {shown(rule.deviations)} standard deviations",
-            Money(wide.level(rule.deviations, rule)),
+            Money(wide.levels(rule.deviations, rule)[0]),
             step(
-                f"Mean over {count(wide.days, 'day')}",
-                shown(Fraction(wide.total, 100 * max(1, wide.days)), 6, least=2),
+                f"Mean over {count(wide.days[0], 'day')}",
+                shown(Fraction(wide.totals[0], 100 * max(1, wide.days[0])), 6, least=2),
                 *threshold_days,
             ),
-            step(f"Standard deviation ({rule.standard_deviation})", shown(wide.deviation(rule), 6, least=2)),
+            step(f"Standard deviation ({rule.standard_deviation})", shown(wide.deviations(rule)[0], 6, least=2)),
             clause="601(i), Margin Policy",
             rule=rule,
         )

@@ -24,8 +24,11 @@ class Thresholds:
 
     def levels(self, increases: Integers) -> Integers:
         """An index into LEVELS for each account. A value must be strictly above a level to pass it."""
-        passed = [increases > limit for limit in (self.threshold, self.two_deviations, self.one_deviation)]
+        passed = [self.breached(increases), increases > self.two_deviations, increases > self.one_deviation]
         return np.select(passed, [3, 2, 1], 0)
+
+    def breached(self, increases: Integers) -> Flags:
+        return increases > self.threshold
 
 
 @dataclass(frozen=True)

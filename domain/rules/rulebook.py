@@ -1,7 +1,7 @@
 """Every version of every rule, and which one is in force on a date."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, TypeVar
 
@@ -54,15 +54,18 @@ class RuleAdopted(Event):
 
 @dataclass(frozen=True)
 class Rulebook:
-    adopted: tuple[Entry[RuleAdopted], ...]
+    adopted: Sequence[Entry[RuleAdopted]]
+    _versions: dict[type[Rule], list[Any]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def versions(self, kind: type[R]) -> list[R]:
         """The rule's versions, oldest first. A later adoption replaces one with the same date."""
-        entries = {entry.event.effective: entry for entry in self.adopted if entry.event.section == kind.section}
-        return [
-            kind(effective=day, position=entry.position, **entry.event.parameters)
-            for day, entry in sorted(entries.items())
-        ]
+        if kind not in self._versions:
+            entries = {entry.event.effective: entry for entry in self.adopted if entry.event.section == kind.section}
+            self._versions[kind] = [
+                kind(effective=day, position=entry.position, **entry.event.parameters)
+                for day, entry in sorted(entries.items())
+            ]
+        return list(self._versions[kind])
 
     def on(self, kind: type[R], day: date) -> R:
         versions = self.versions(kind)
@@ -114,7 +117,7 @@ def _parse_versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems
         try:
             rule = kind.model_validate(earlier | table)
         except ValidationError as error:
-            problems += [f"{place}: {field} {problem}." for field, problem in problems_in(error)]
+            problems += [f"{place}: {key} {problem}." for key, problem in problems_in(error)]
             break
         if rules and rule.effective <= rules[-1].effective:
             problems.append(f"{place}: {rule.effective} is not after the date of the version before it.")

@@ -6,8 +6,7 @@ The layout is part of the ledger's format. See docs/format.md.
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
-from operator import add
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import zstandard
@@ -147,16 +146,22 @@ def sums_and_squares(rows: Integers) -> tuple[list[int], list[int]]:
     mask = 2**21 - 1
     low = rows & mask
     middle = (rows >> 21) & mask
-    high = (rows >> 42) & mask
-    squares = low * low, 2 * low * middle, 2 * low * high + middle * middle, 2 * middle * high, high * high
-    return _sum_of_pieces(low, middle, high), _sum_of_pieces(*squares)
+    high = rows >> 42
+    dot = partial(np.einsum, "ij,ij->j")
+    sums = [piece.sum(axis=0) for piece in (low, middle, high)]
+    squares = [dot(low, low), 2 * dot(low, middle), 2 * dot(low, high) + dot(middle, middle)]
+    squares += [2 * dot(middle, high), dot(high, high)]
+    return _joined(sums), _joined(squares)
 
 
-def _sum_of_pieces(*pieces: Integers) -> list[int]:
-    """Sums each column. Each piece counts 2**21 times as much as the one before it."""
-    parts = [piece.sum(axis=0).astype(object) << (21 * place) for place, piece in enumerate(pieces)]
-    totals: list[int] = reduce(add, parts).tolist()
-    return totals
+def _joined(pieces: Sequence[Integers]) -> list[int]:
+    """Each piece counts 2**21 times as much as the one before it."""
+    totals = pieces[0].astype(object)
+    for place, piece in enumerate(pieces[1:], 1):
+        if piece.any():
+            totals += piece.astype(object) << (21 * place)
+    whole: list[int] = totals.tolist()
+    return whole
 
 
 def _byte_planes(column: Integers) -> bytes:
@@ -166,9 +171,12 @@ def _byte_planes(column: Integers) -> bytes:
 
 
 def _from_byte_planes(raw: bytes, rows: int) -> Integers:
-    words = np.empty((rows, 8), np.uint8)
+    words = np.zeros((rows, 8), np.uint8)
+    # The high planes of ordinary amounts are all zero, and need not be copied.
+    zeros = bytes(rows)
     for index, plane in enumerate(np.frombuffer(raw, np.uint8).reshape(8, rows)):
-        words[:, index] = plane
+        if not raw.startswith(zeros, index * rows):
+            words[:, index] = plane
     zigzag = words.view("<u8").ravel()
     values: Integers = (zigzag >> 1).view(np.int64) ^ -(zigzag & 1).view(np.int64)
     return values

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from math import floor
+from math import lcm
 from typing import ClassVar
 
 from pydantic_core import core_schema
@@ -82,9 +82,16 @@ def whole_cents(parts: Mapping[str, Money]) -> dict[str, Money]:
 
     Spare cents go to the largest remainders, and among equal remainders to the first keys.
     """
-    cents = {key: floor(part.cents) for key, part in parts.items()}
-    spare = half_up(sum(part.cents for part in parts.values())) - sum(cents.values())
-    largest_remainder_first = sorted(parts, key=lambda key: (cents[key] - parts[key].cents, key))
+    # Over one denominator the remainders are whole numbers, which add and sort far more quickly than fractions.
+    denominator = lcm(*(part.cents.denominator for part in parts.values()))
+    cents = {}
+    remainders = {}
+    for key, part in parts.items():
+        numerator = part.cents.numerator * (denominator // part.cents.denominator)
+        cents[key], remainders[key] = divmod(numerator, denominator)
+    floored = sum(cents.values())
+    spare = half_up(floored + Fraction(sum(remainders.values()), denominator)) - floored
+    largest_remainder_first = sorted(parts, key=lambda key: (-remainders[key], key))
     for key in largest_remainder_first[:spare]:
         cents[key] += 1
     return {key: Money(amount) for key, amount in cents.items()}

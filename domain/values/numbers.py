@@ -1,8 +1,10 @@
 """Exact numbers: reading them as people write them, and rounding them once."""
 
 import re
-from decimal import Decimal, InvalidOperation
+from collections.abc import Iterable
+from decimal import MAX_PREC, Context, Decimal, InvalidOperation
 from fractions import Fraction
+from itertools import repeat
 
 from clearledger.domain.values.wording import quoted
 
@@ -16,6 +18,7 @@ _MOST_EXPONENT = 99
 LONGEST_NUMBER = 200
 """The most characters in a number of TOML or JSON."""
 
+_UNROUNDED = Context(prec=MAX_PREC)
 _DIGITS = re.compile(r"(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)?(?:\.\d*)?(?:[eE](?:[+-]?\d{1,2}|[+-]\d{3}))?", re.ASCII)
 _CURRENCY = re.compile(r"US\$|USD|\$")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
@@ -88,6 +91,11 @@ def whole(number: Decimal) -> int:
 def unscaled(units: int, places: int) -> Decimal:
     # Built from text, so the caller's decimal context cannot round it.
     return Decimal(f"{units}E-{places}")
+
+
+def all_unscaled(units: Iterable[int], places: int) -> list[Decimal]:
+    """Like `unscaled`, and quicker for many."""
+    return list(map(_UNROUNDED.scaleb, units, repeat(Decimal(-places))))
 
 
 def half_up(value: Exact) -> int:

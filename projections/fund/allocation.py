@@ -21,7 +21,7 @@ from clearledger.domain.fund.allocation_events import (
 )
 from clearledger.domain.fund.contributions import Contributions, Settings, contributions
 from clearledger.domain.fund.hold import HeldShares, held_shares
-from clearledger.domain.fund.measures import DayMeasures, Days
+from clearledger.domain.fund.measures import Days
 from clearledger.domain.fund.membership import MembershipChanges, merged_shares
 from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.fund.shares import Shares, proportionate_shares
@@ -141,9 +141,7 @@ class Allocator:
         survivors = self.measured.members.survivors(self.first_day)
         return max(merged_shares(shares, survivors), merged_shares(opening.event.periods[0].shares, survivors), key=len)
 
-    @staticmethod
-    def read_measures(facts: Facts, day: date) -> DayMeasures:
-        return measures_on(facts, day)
+    read_measures = staticmethod(measures_on)
 
     @cached_property
     def daily(self) -> tuple[Days, Lookback]:

@@ -157,8 +157,9 @@ class Charger:
         if not names:
             cause = f"Rule 601(i): no account is open in {self.month}."
             raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Import an accounts file, or check its dates.")
-        accounts = [self.accounts.by_id[name] for name in names]
-        exempt = set(names).intersection(*(facts.elections.on("cross-margin", day) for day in days))
+        by_id = self.accounts.by_id
+        accounts = [by_id[name] for name in names]
+        exempt = set.intersection(*(set(facts.elections.on("cross-margin", day)) for day in days))
         columns = Columns.pack(
             account=names,
             number=integers([account.number for account in accounts]),

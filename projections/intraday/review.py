@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
-from clearledger.domain.calls.amounts import intraday_risk
+from clearledger.domain.calls.amounts import intraday_risk, over_the_charge
 from clearledger.domain.calls.events import BreachMonitored, BreachRecorded, Observed, Party
 from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.intraday.events import DayReviewed
@@ -93,9 +93,14 @@ class Review:
         if snapshot.time not in self.noon and not others:
             return
         wanted = self.noon.get(snapshot.time, np.zeros_like(self.monitored)).copy()
-        wanted[[self.facts.accounts.by_id[name].number for name in others]] = True
-        for number in np.flatnonzero((self.levels(snapshot) == BREACH) & wanted).tolist():
-            yield self.facts.accounts.by_number[number].account, intraday_risk(self._observed(snapshot, number)).amount
+        accounts = self.facts.accounts
+        for name in others:
+            wanted[accounts.by_id[name].number] = True
+        standing = self.schedule.at(snapshot.time)
+        numbers = np.flatnonzero(standing.thresholds.breached(snapshot.increases) & self.monitored & wanted)
+        names = [accounts.by_number[number].account for number in numbers.tolist()]
+        charges = standing.limits_for(names).charge[numbers].tolist()
+        yield from zip(names, map(over_the_charge, snapshot.increases[numbers].tolist(), charges), strict=True)
 
     def finding(self, time: datetime, account: str) -> Figure | None:
         """One account's breach at one snapshot, with its working."""

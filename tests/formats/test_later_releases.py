@@ -125,8 +125,9 @@ def test_a_decision_that_claims_an_old_method_after_the_ledger_has_moved_on_is_c
     # By method 1, this is the right figure.
     edit(position, '"method":2', '"method":1')
     edit(position, "20000000000.01", "20000000000.00", rehash=True)
-    (row,) = later.run('found["rows"] = Ledger("ledger.db").verify().tables["rows"].rows')["rows"]
+    row, carried = later.run('found["rows"] = Ledger("ledger.db").verify().tables["rows"].rows')["rows"]
     assert (row["position"], row["check"]) == (position, "decision")
+    assert carried["finding"] == "What is carried forward here is not what the log gives."
     assert "claims method 1 of sizing, and the ledger was then on method 2" in row["finding"]
 
 

@@ -67,7 +67,7 @@ def test_the_apis_addresses_and_limits_keep_to_the_prefix(site, client):
         assert len(client.get(following).json()["rows"]) == 2
     described = client.get(f"{PREFIX}/openapi.json").json()
     assert (described["servers"], "/health" in described["paths"]) == ([{"url": PREFIX}], True)
-    large = client.post(f"{PREFIX}/commands/import", files={"file": ("a.csv", b"x" * 2**21)})
+    large = client.post(f"{PREFIX}/commands/import", files={"file": ("a.csv", b"x\n" * 2**20)})
     assert large.json()["code"] == "bad-file"
 
 

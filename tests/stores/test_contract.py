@@ -125,7 +125,7 @@ def test_a_reader_does_not_wait_for_a_writer_and_a_second_writer_waits_only_so_l
 
 def test_text_is_kept_exactly_and_never_read_as_a_pattern(house):
     names = ["A_1", "AX1", "a_1", "A%", "Zürich", "O'Neil\\"]
-    house.members(*names)
+    house.load([{"member": name, "name": f"Member {name}", "admitted": "2015-01-02"} for name in names], distinct="a_1")
     assert [row["member"] for row in house.show("members").rows] == sorted(names)
     for name in names:
         assert len(house.history(member=name).rows) == 1

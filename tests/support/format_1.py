@@ -102,5 +102,5 @@ def fingerprint(location):
         return Path(location).read_bytes(), log.read_bytes() if log.exists() else b""
     relations = "SELECT relname, xmin::text FROM pg_class WHERE relnamespace = current_schema()::regnamespace"
     functions = "SELECT proname, xmin::text FROM pg_proc WHERE pronamespace = current_schema()::regnamespace"
-    rows = [f"SELECT count(*), sum(xmin::text::bigint) FROM {table}" for table in TABLES]
+    rows = [f"SELECT count(*), sum(xmin::text::bigint) FROM {table}" for table in TABLES if table != "tracking"]
     return [sorted(sql(location, query)) for query in (relations, functions, *rows)]

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from rule_inputs import DECIDED, JANUARY, SECOND, day, december, lookback_over, refused, shipped, shown_values, usd
 from snapshot_inputs import cents, observed, snapshots_of
 
-from clearledger.domain.intraday.charge import FIGURES, Peaks, intraday_risk_charges
+from clearledger.domain.intraday.charge import FIGURES, intraday_risk_charges
 from clearledger.domain.intraday.events import ChargesSet
+from clearledger.domain.intraday.peaks import Peaks
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import observed_peaks
 from clearledger.domain.members.events import Account
@@ -129,8 +130,8 @@ def test_a_level_agrees_with_the_statistics_module(peaks, deviations, kind):
     deviation = statistics.stdev(values) if kind == "sample" else statistics.pstdev(values)
     expected = (statistics.mean(values) + Decimal(deviations) * deviation).quantize(1, ROUND_HALF_UP)
     rule = shipped(IntradayRule, standard_deviation=kind, deviations=deviations)
-    summary = Peaks(len(peaks), sum(peaks), sum(peak**2 for peak in peaks))
-    assert summary.level(rule.deviations, rule) == expected
+    summary = Peaks([len(peaks)], [sum(peaks)], [sum(peak**2 for peak in peaks)])
+    assert summary.levels(rule.deviations, rule) == [expected]
 
 
 def test_a_peaks_working_never_cites_a_snapshot_outside_the_window():
