@@ -4,6 +4,7 @@ import json
 from base64 import b64decode, b64encode
 from collections.abc import Collection
 from decimal import Decimal
+from functools import cache
 from typing import Any, cast
 
 from clearledger.domain.events import Decision, Entry
@@ -35,11 +36,20 @@ def to_json(restatement: Restatement) -> _Json:
     }
 
 
-def from_json(log: Log, carried: list[_Json], events: Collection[type[Decision]]) -> dict[int, Restatement]:
-    """Those of these types of decision, by position."""
-    kinds = {event.kind for event in events}
-    wanted = [each for each in carried if each["kind"] in kinds]
-    return {each["position"]: _restatement(log, each) for each in wanted}
+class Held:
+    """Those carried forward for some types of decision. Upheld ones pile up, so each is read only if it is needed."""
+
+    def __init__(self, log: Log, carried: list[_Json], events: Collection[type[Decision]]) -> None:
+        kinds = {event.kind for event in events}
+        self._carried = {each["position"]: each for each in carried if each["kind"] in kinds}
+        self._read = cache(lambda position: _restatement(log, self._carried[position]))
+
+    def of(self, position: int) -> Restatement | None:
+        return self._read(position) if position in self._carried else None
+
+    def decisions(self, with_upheld: bool) -> list[Entry[Decision]]:
+        wanted = [position for position, each in self._carried.items() if with_upheld or not each["upheld"]]
+        return [self._read(position).entry for position in wanted]
 
 
 def _restatement(log: Log, carried: _Json) -> Restatement:

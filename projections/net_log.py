@@ -1,7 +1,7 @@
 """A stored log, read without the entries that have been retracted by its position."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, cast
@@ -12,6 +12,9 @@ from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.projections.log import CarriedForward, E, IndexEntry, Search, StoredLog, T
 from clearledger.projections.redated_log import with_resets
+
+# A search is one statement, which takes only so many parameters.
+_MOST_SUBJECTS_SEARCHED = 500
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,10 @@ class NetLog:
         if not self._touches(kinds):
             return []
         retractions = self.retractions
-        if any(value is not None for value in narrowing.values()):
+        subjects = narrowing.get("subjects")
+        if subjects and len(subjects) <= _MOST_SUBJECTS_SEARCHED:
+            entries = self._retracted_about(kinds, **narrowing)
+        elif any(value is not None for value in narrowing.values()):
             entries = self.stored.select(*kinds, **narrowing)
         else:
             entries = self._retracted_entries(kinds)
@@ -107,6 +113,21 @@ class NetLog:
         names = {kind.kind for kind in kinds}
         positions = [position for position in self.retractions.positions_of(names) if 0 < position <= self.position]
         return [cast("Entry[E]", entry) for entry in map(self.entry, positions) if entry.event.kind in names]
+
+    def _retracted_about(
+        self,
+        kinds: Iterable[type[E]],
+        subjects: Collection[str],
+        stream: str | None = None,
+        since: datetime | None = None,
+        until: datetime | None = None,
+    ) -> list[Entry[E]]:
+        """Goes by the index, so that a subject's whole history is not read for the sake of a few retracted events."""
+        retractions = self.retractions
+        names = [kind.kind for kind in kinds if kind.kind in retractions.kinds]
+        search = Search(names, (subjects,), stream=stream, effective_since=since, effective_until=until)
+        positions = [each.position for each in self.stored.index_entries(search)]
+        return [cast("Entry[E]", self.entry(position)) for position in positions if retractions.of(position)]
 
     def _touches(self, kinds: Iterable[type[Event]]) -> bool:
         retracted = self.retractions.kinds

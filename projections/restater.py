@@ -51,7 +51,7 @@ def restated_facts(moment: Moment, event: type[Decision]) -> Facts:
     if key not in worked_out:
         # A test that was decided again after the time asked about still counts in its month's closing size.
         restater = Restater(Facts(undecorated(moment.log)), None)
-        restater.restatements(with_all_beneath(event))
+        restater.restatements(with_all_beneath(event), with_upheld=False)
         worked_out[key] = Facts(RestatedLog(moment.log, restater.moved))
     return cast("Facts", worked_out[key])
 
@@ -116,23 +116,28 @@ class Restater:
         self._decided_after = 0
         """`_decided` lacks some of the decisions that were recorded up to this position."""
 
-    def restatements(self, events: Iterable[type[Decision]] | None = None) -> list[Restatement]:
+    def restatements(
+        self, events: Iterable[type[Decision]] | None = None, with_upheld: bool = True
+    ) -> list[Restatement]:
+        """Without `with_upheld`, some or all of those that have been upheld are left out."""
         kinds = decision_kinds()
         wanted = [event for event in events or kinds if kinds[event].rests_on]
         carried = self._log.carried(carried_restatements.NAME, None)
         if not carried:
             found = [self._take(e, self._examine(e)) for e in standing_decisions(self._log, self._until, wanted)]
             return list(filter(None, found))
-        held = carried_restatements.from_json(self._log, carried.value, wanted)
+        held = carried_restatements.Held(self._log, carried.value, wanted)
         reopened = Reopened(self._facts, carried, self._until, wanted)
         resumed = None
         while resumed is None:
-            resumed = self._resume(held, reopened)
+            resumed = self._resume(held, reopened, with_upheld)
         return resumed
 
-    def _resume(self, held: Mapping[int, Restatement], reopened: Reopened) -> list[Restatement] | None:
+    def _resume(
+        self, held: carried_restatements.Held, reopened: Reopened, with_upheld: bool
+    ) -> list[Restatement] | None:
         """Starts from what was carried forward. Returns None if it must start again, further back."""
-        candidates = reopened.candidates(each.entry for each in held.values())
+        candidates = reopened.candidates(held.decisions(with_upheld))
         self.moved.clear()
         self._shared.clear()
         self._moved = Changes()
@@ -140,7 +145,7 @@ class Restater:
         self._decided_after = reopened.complete_after
         found = []
         for entry in candidates:
-            before = restatement = held.get(entry.position)
+            before = restatement = held.of(entry.position)
             if reopened.includes(entry):
                 restatement = self._examine(entry) if reopened.stands(entry) else None
             if self._until and entry.envelope.effective > self._until:

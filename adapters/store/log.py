@@ -230,12 +230,12 @@ class SqlLog:
             stale = self.stale_kinds(search.kinds)
         if stale:
             indexed = query.where(_index.kind.not_in(sorted(stale)))
-            rows = self._rows_in_range(_with_subjects(indexed, search.subjects), search)
+            rows = self._rows_in_range(_with_subjects(indexed, search), search)
             candidates = self._rows_in_range(query.where(_index.kind.in_(sorted(stale))), search)
             matching = self._having_subjects([row.position for row in candidates], search.subjects)
             rows += [row for row in candidates if row.position in matching]
         else:
-            rows = self._rows_in_range(_with_subjects(query, search.subjects), search)
+            rows = self._rows_in_range(_with_subjects(query, search), search)
         return sorted(rows, key=itemgetter(0), reverse=search.newest_first)
 
     def _rows_in_range(self, query: Select[Any], search: Search) -> list[Row[Any]]:
@@ -272,7 +272,10 @@ def _search_query(search: Search, columns: Sequence[Any]) -> Select[Any]:
         query = query.where(_index.effective >= microseconds(search.effective_since))
     if search.effective_until is not None:
         query = query.where(_index.effective <= microseconds(search.effective_until))
-    if search.kinds is not None:
+    if search.kinds is not None and search.subjects and search.effective_since is None:
+        # This keeps the planner on the index of subjects, and off the whole history of these kinds.
+        query = query.where((_index.kind + "").in_(search.kinds))
+    elif search.kinds is not None:
         query = query.where(_index.kind.in_(search.kinds))
     if search.stream is not None:
         query = query.where(_index.stream == search.stream)
@@ -286,9 +289,11 @@ def _search_query(search: Search, columns: Sequence[Any]) -> Select[Any]:
     return query
 
 
-def _with_subjects(query: Select[Any], groups: Sequence[Collection[str]]) -> Select[Any]:
-    for group in groups:
+def _with_subjects(query: Select[Any], search: Search) -> Select[Any]:
+    for group in search.subjects:
         positions = select(event_subjects.c.position).where(event_subjects.c.subject.in_(group))
+        if search.kinds is not None:
+            positions = positions.where(event_subjects.c.kind.in_(search.kinds))
         query = query.where(_index.position.in_(positions))
     return query
 

@@ -38,9 +38,13 @@ def period_at(moment: Moment) -> tuple[Entry[Allocation], Period] | None:
     decision = allocation_in_force(moment.log, moment.as_of)
     if not decision:
         return None
-    if moment.restated:
-        return decision, allocator_at(moment, decision.event).period(moment.as_of)
-    return decision, decision.event.period_at(moment.as_of)
+    if not moment.restated:
+        return decision, decision.event.period_at(moment.as_of)
+    # Several views of one answer may need it.
+    key = "restated period", moment.as_of
+    if key not in moment.facts.worked_out:
+        moment.facts.worked_out[key] = allocator_at(moment, decision.event).period(moment.as_of)
+    return decision, moment.facts.worked_out[key]
 
 
 def period_rows(decision: Allocation, period: Period) -> Iterator[Row]:

@@ -19,7 +19,8 @@ from clearledger.projections.task import Task, command_line
 def out_of_date(moment: Moment, through_the_future: bool = False) -> list[tuple[Restatement, str]]:
     """In the order in which to deal with them, each with the command that does so."""
     found = []
-    for restatement in Restater(moment.facts, None if through_the_future else moment.as_of).restatements():
+    restater = Restater(moment.facts, None if through_the_future else moment.as_of)
+    for restatement in restater.restatements(with_upheld=False):
         kind = decision_kinds()[type(restatement.entry.event)]
         command = None if restatement.upheld else kind.next_step(moment, restatement.entry, restatement.restated)
         if command:
