@@ -118,6 +118,11 @@ def _each(parse: Callable[[str], str]) -> BeforeValidator:
     return BeforeValidator(validate)
 
 
+def _paths(value: object) -> tuple[str, ...]:
+    given = value if isinstance(value, list | tuple) else [value]
+    return tuple(dict.fromkeys(parse_text(str(each)) for each in given if each is not None))
+
+
 def _pairs_text(value: object) -> str:
     if isinstance(value, dict):
         return ",".join(f"{key}={each}" for key, each in value.items())
@@ -170,6 +175,7 @@ Ids = Annotated[tuple[str, ...], _each(parse_id), Placeholder("ID,...")]
 Window = Annotated[list[str], BeforeValidator(_window), Placeholder("HH:MM-HH:MM")]
 Text = Annotated[str, _from_text(parse_text), Placeholder("TEXT")]
 Path = Annotated[str, _from_text(parse_text), Placeholder("FILE")]
+Paths = Annotated[tuple[str, ...], BeforeValidator(_paths), Placeholder("FILE", repeated=True)]
 Count = Annotated[int, Field(ge=1, lt=2**62), INTEGER]
 YesNo = Annotated[bool, _from_text(parse_yes_no), Placeholder("yes|no", choices=("yes", "no"))]
 Month = Annotated[times.Month, _from_text(times.Month.parse), Placeholder("MONTH")]

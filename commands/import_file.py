@@ -54,13 +54,16 @@ class Import(FileOptions, Command):
         sheet = next(sheets)
         context.notes += [f"{sheet.name}: {note}" for note in sheet.notes]
         kind = file_kinds()[sheet.kind]
-        require_role(context, f"importing {kind.name}", kind.roles, None)
+        self._require_authority(context, kind)
         sheets = with_ids_checked(context, kind, chain([sheet], sheets), self.options.distinct, bool(self.retract))
         if not context.request.dry_run:
             return self._take(context, kind, sheets)
         preview = Preview(kind, sheet, context.options)
         result = self._take(context, kind, preview.watching(sheets))
         return replace(result, preview=preview.content())
+
+    def _require_authority(self, context: Context, kind: FileKind) -> None:
+        require_role(context, f"importing {kind.name}", kind.roles, None)
 
     def _take(self, context: Context, kind: FileKind, sheets: Iterator[Sheet]) -> Result:
         sheet = next(sheets)

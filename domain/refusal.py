@@ -39,6 +39,7 @@ class Code(StrEnum):
     BAD_FILE = "bad-file", "A file cannot be read, or has bad cells."
     BAD_JOURNAL = "bad-journal", "A journal line is not a command."
     BAD_RULEBOOK = "bad-rulebook", "A rulebook has a misspelt key or an impossible value."
+    FORMULA_FAILED = "formula-failed", "A rule's formula has no value, or a negative or absurd one, on these facts."
     BAD_KEY = "bad-key", "A key or checkpoint file is missing from the command, or is not one."
     BAD_ARCHIVE = "bad-archive", "An archive, evidence pack or proof is damaged, oversized or something else."
     CANNOT_WRITE = "cannot-write", "An output file cannot be written."

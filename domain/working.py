@@ -4,10 +4,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from typing import Protocol
 
-from clearledger.domain.rule import Rule
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import shown
+
+
+class RuleVersion(Protocol):
+    """What a step cites of a rule."""
+
+    @property
+    def clause(self) -> str: ...
+
+    @property
+    def version(self) -> str: ...
+
+    @property
+    def position(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,7 @@ def step(
     value: object = None,
     *steps: Step | None,
     clause: str | None = None,
-    rule: Rule | None = None,
+    rule: RuleVersion | None = None,
     positions: Iterable[int] = (),
     member: str | None = None,
 ) -> Step:

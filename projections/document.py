@@ -36,13 +36,36 @@ class Chart:
     y: str
     labels: Sequence[str]
     series: Mapping[str, Sequence[Decimal | int | None]]
-    style: Literal["lines", "bars", "steps"] = "lines"
+    style: Literal["lines", "bars", "steps", "points"] = "lines"
     places: Sequence[float] = ()
-    """Where each label stands along the axis, if they are not evenly spaced."""
+    """Where each label stands along the axis, if they are not evenly spaced. For points, the axis shows these."""
     marks: tuple[str, ...] = ()
     """The series that are drawn as points alone."""
     main: str | None = None
     """Where one series is the subject, the other lines are drawn as limits."""
+    by_month: bool = False
+    """Whether its labels are months."""
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A table for a reader. Its `headings` give each column a name and a unit."""
+
+    title: str
+    table: Table
+    on_page: bool = True
+    """If not, it is only in the workbook."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    paragraphs: tuple[str, ...] = ()
+    exhibits: tuple[Exhibit, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    footnotes: tuple[str, ...] = ()
+    verbatim: str = ""
+    is_appendix: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,3 +78,7 @@ class Document:
     passed: bool = True
     """False if it is a test of something, and that failed."""
     charts: tuple[Chart, ...] = ()
+    finding: tuple[str, ...] = ()
+    """What it shows, in a few sentences."""
+    sections: tuple[Section, ...] = ()
+    """If there are any, its page and its workbook are laid out from these, and not from its tables."""

@@ -22,7 +22,7 @@ from clearledger.projections.recompute import Recomputer
 from clearledger.projections.reopened import Reopened
 from clearledger.projections.restatement import Restatement
 from clearledger.projections.standing_decisions import standing_decisions
-from clearledger.projections.subject import DecisionKind, FigureChange, Inputs
+from clearledger.projections.subject import NOTHING, DecisionKind, FigureChange, Inputs
 from clearledger.projections.subjects import decision_kinds
 from clearledger.projections.tracing import TracedLog
 
@@ -45,14 +45,18 @@ class RestatedLog(LogDecorator):
 
 
 def restated_facts(moment: Moment, event: type[Decision]) -> Facts:
-    """The moment's facts, with the decisions of that type restated, and all those that they rest on."""
+    return with_restated(moment.facts, event)
+
+
+def with_restated(facts: Facts, event: type[Decision]) -> Facts:
+    """The facts, with the decisions of that type restated, and all those that they rest on."""
     key = "restated", event
-    worked_out = moment.facts.worked_out
+    worked_out = facts.worked_out
     if key not in worked_out:
         # A test that was decided again after the time asked about still counts in its month's closing size.
-        restater = Restater(Facts(undecorated(moment.log)), None)
+        restater = Restater(Facts(undecorated(facts.log)), None)
         restater.restatements(with_all_beneath(event), with_upheld=False)
-        worked_out[key] = Facts(RestatedLog(moment.log, restater.moved))
+        worked_out[key] = Facts(RestatedLog(facts.log, restater.moved))
     return cast("Facts", worked_out[key])
 
 
@@ -206,11 +210,12 @@ class Restater:
     def _has_changed(self, event: type[Event], entry: Entry[Decision]) -> bool:
         """Whether a decision of that type, earlier in the order, is restated or was recorded after this one."""
         basis = entry.event.basis
-        if basis < self._decided_after and issubclass(event, Decision):
-            return True
-        if not (self._moved.has(event) or self._decided.has(event, basis)):
+        may_be_unlisted = basis < self._decided_after and issubclass(event, Decision)
+        if not (may_be_unlisted or self._moved.has(event) or self._decided.has(event, basis)):
             return False
         span = decision_kinds()[type(entry.event)].reads(self._facts, entry, event)
+        if may_be_unlisted:
+            return span != NOTHING
         return self._moved.has_within(event, span) or self._decided.has_within(event, span, basis)
 
     def _causes(

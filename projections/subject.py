@@ -160,6 +160,9 @@ class Span(NamedTuple):
     tags: Collection[str] | None = None
 
 
+NOTHING = Span(tags=())
+
+
 def up_to_the_decision(facts: Facts, entry: Entry[Decision], event: type[Event]) -> Span:
     return Span(until=max(entry.envelope.known, entry.envelope.effective))
 

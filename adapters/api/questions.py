@@ -110,6 +110,14 @@ class ReplayQuestion(Model):
     """Try a parameter at each value, such as intraday.deviations=1,2,3 or intraday.deviations=1..4/0.5."""
     limits: fields.Limits | None = None
     """Fail unless these hold, such as member_rise=10%,calls_rise=50."""
+    with_files: fields.Paths = ()
+    """Lay this file's facts over the proposed side, in place of any that it contradicts. It can be repeated."""
+    mapping: fields.Path | None = None
+    """A TOML file of options for reading those files."""
+    readings: bool = False
+    """Try each other reading of the rules, and rank them by the dollars that turn on them."""
+    anonymise: bool = False
+    """Replace the names and ids of members, accounts and groups, for publication."""
 
 
 class HistoryQuestion(Times):

@@ -53,7 +53,7 @@ working.txt, working.json   the decision's working, down to the positions of its
 rules.json                  the rule versions that the ledger held
 events.jsonl                the decision and each event that it was made from, with its inclusion proof
 checkpoint                  the signed size and root of the log, which those proofs lead to
-reperformance.xlsx          for contributions and charges: formulas that work them out from the inputs
+reperformance.xlsx          for the fund, contributions and charges: formulas that work them out from the inputs
 manifest                    the signed SHA-256 of each of these files
 
 The pack shows that these events are in the log, and that they give the decision. It cannot show that the log holds no

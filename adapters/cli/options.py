@@ -27,8 +27,8 @@ def options_for(model: type[Model], only: Iterable[str] | None = None) -> list[c
 def _option(model: type[Model], name: str) -> click.Option:
     field = model.model_fields[name]
     about = help_of(model, name)
-    # `from` cannot name a Python argument, so that pair of fields has longer names than its options.
-    flag = "--" + re.sub("^(from|to)_(month|date)$", r"\1", name).replace("_", "-")
+    # `from` and `with` cannot name a Python argument, so some fields have longer names than their options.
+    flag = "--" + re.sub("^(from|to|with)_(month|date|files)$", r"\1", name).replace("_", "-")
     if field.annotation is bool and not field.metadata:
         return click.Option([flag, name], is_flag=True, help=about)
 

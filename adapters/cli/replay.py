@@ -9,7 +9,7 @@ from clearledger.adapters.api.questions import DiffQuestion, ReplayQuestion, Tim
 from clearledger.adapters.cli import commands
 from clearledger.adapters.cli.options import command, options_for
 from clearledger.adapters.cli.run import Run
-from clearledger.adapters.output.reports import answer_report, document_report
+from clearledger.adapters.output.reports import answer_report, document_report, main_table
 from clearledger.domain.refusal import suggestion
 from clearledger.projections.rules.views import RULES
 
@@ -23,8 +23,13 @@ def build(word: str) -> click.Command:
             f"replay {_FIRST_FILED} --from 2026-01 --to 2026-02 --output study.html",
             f"replay {_FIRST_FILED} --from 2026-01 --to 2026-02 --sweep intraday.deviations=1..4",
             f"replay {_FIRST_FILED} --from 2026-01 --to 2026-02 --limits member_rise=10%",
+            "replay --readings --from 2026-01 --to 2026-02",
         )
-        params = [click.Argument(["proposal"], metavar="PROPOSAL.toml"), *options_for(ReplayQuestion), table]
+        params = [
+            click.Argument(["proposal"], required=False, metavar="[PROPOSAL.toml]"),
+            *options_for(ReplayQuestion),
+            table,
+        ]
         return command(word, _replay, params, *examples)
     section = options_for(ViewFilters, ["section"])
     points = options_for(DiffQuestion, ["from_as_of", "from_known_at", "as_of", "known_at"])
@@ -41,8 +46,8 @@ def build(word: str) -> click.Command:
     return commands.InOrder(word, [*queries, *commands.commands_of(word)])
 
 
-def _replay(run: Run, proposal: str, table: str | None, **values: Any) -> None:
-    """Run history under a proposed rule, beside the rules in force. Nothing is recorded.
+def _replay(run: Run, proposal: str | None, table: str | None, **values: Any) -> None:
+    """Run history under a proposed rule or on other facts, beside the record. Nothing is recorded.
 
     --output FILE.html writes the study with charts, and FILE.xlsx or FILE.json every figure in it.
     Exit 1 means that a limit did not hold.
@@ -51,8 +56,8 @@ def _replay(run: Run, proposal: str, table: str | None, **values: Any) -> None:
     if table and table not in study.tables:
         raise click.UsageError(f"The tables are {', '.join(study.tables)}.{suggestion(table, study.tables)}")
     if table:
-        study = replace(study, tables={table: replace(study.tables[table], detail=False)}, charts=())
-    run.report(document_report(study, main="summary"))
+        study = replace(study, tables={table: replace(study.tables[table], detail=False)}, charts=(), sections=())
+    run.report(document_report(study, main=main_table(study)))
     if run.form == "csv" or (run.output and run.output.suffix == ".csv"):
         # CSV has no place for the notes.
         run.notify(study.notes[1:])

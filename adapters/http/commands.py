@@ -82,7 +82,7 @@ def _idempotency_key(request: Request) -> str | None:
     return key
 
 
-async def _form(request: Request, command: type[Command]) -> tuple[dict[str, Any], list[UploadFile]]:
+async def form_of(request: Request, command: type[Model]) -> tuple[dict[str, Any], list[UploadFile]]:
     """Returns the fields and the files. An uploaded mapping file is among the fields."""
     if not request.headers.get("content-type", "").startswith("multipart/form-data"):
         return await json_body(request), []
@@ -106,7 +106,7 @@ async def _form(request: Request, command: type[Command]) -> tuple[dict[str, Any
     return values, files
 
 
-def _is_repeated(command: type[Command], name: str) -> bool:
+def _is_repeated(command: type[Model], name: str) -> bool:
     if name not in command.model_fields:
         return False
     described = find_placeholder(command.model_fields[name])
@@ -129,7 +129,7 @@ def _add(name: str, command: type[Command]) -> None:
     async def run(request: Request) -> Response:
         _require_role(visit := visit_of(request), command)
         try:
-            given, files = await _form(request, command) if uploads else (await json_body(request), [])
+            given, files = await form_of(request, command) if uploads else (await json_body(request), [])
             values = _fields(request, given, command)
             values["idempotency_key"] = _idempotency_key(request)
             if not uploads:

@@ -30,7 +30,7 @@ COOKIE = "clearledger_session"
 LARGEST_BODY = 2**20
 LARGEST_UPLOAD = 2**30
 RETRY_SECONDS = 5
-UPLOADS = ("/commands/import",)
+UPLOADS = ("/commands/import", "/replay/with-files")
 _HEADERS = {
     "content-security-policy": (
         "default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'self'; "

@@ -1,4 +1,4 @@
-"""Routes that verify, prove, export and replay. Each only reads, and none is open to a member's user."""
+"""Routes that verify, prove and export. Each only reads, and none is open to a member's user."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,10 +8,10 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 from pydantic import Field
 
-from clearledger.adapters.api.questions import EvidenceQuestion, ReplayQuestion, Times
-from clearledger.adapters.http.describing import PLAIN_TEXT, ZIP_FILE, described, fields_of, in_any_format, in_json
+from clearledger.adapters.api.questions import EvidenceQuestion, Times
+from clearledger.adapters.http.describing import PLAIN_TEXT, ZIP_FILE, described, fields_of, in_json
 from clearledger.adapters.http.downloads import ZipDownload
-from clearledger.adapters.http.exchange import Output, answer, as_json, format_of, json_body, only, query_of, taken
+from clearledger.adapters.http.exchange import as_json, json_body, only, query_of
 from clearledger.adapters.http.gate import Visit, visit_of
 from clearledger.adapters.http.served import Served
 from clearledger.adapters.http.uploads import held
@@ -43,11 +43,6 @@ class ProofRequest(Model):
     """Or that it continues the checkpoint with this text."""
 
 
-class ReplayRequest(Model):
-    proposal: Pasted
-    """The proposal's TOML."""
-
-
 def verification(ledger: Served, signed: VerifyRequest) -> Document:
     texts = [(name, f"{text.strip()}\n") for name, text in signed if text]
     with held(texts) as (folder, names):
@@ -56,12 +51,6 @@ def verification(ledger: Served, signed: VerifyRequest) -> Document:
     for row in found.tables["rows"].rows:
         row["finding"] = row["finding"].replace(f"{folder}/", "The ")
     return found
-
-
-def study(ledger: Served, proposal: str, values: dict[str, Any]) -> Document:
-    months = {name: values.pop(name, None) for name in ("from_month", "to_month")}
-    with held([("proposal.toml", proposal)]) as (folder, names):
-        return ledger.with_uploads(folder, names).replay(names[0], **months, **only(values, ReplayQuestion))
 
 
 def _signing_key(visit: Visit) -> Path:
@@ -145,27 +134,3 @@ def export(request: Request) -> Response:
     ledger = visit_of(request).whole_ledger
     known_at = only(query_of(request), Times).get("known_at")
     return ZipDownload("archive.zip", lambda file: ledger.export(file, known_at=known_at))
-
-
-@router.post(
-    "/replay",
-    **described(
-        "An impact study. Nothing is recorded.",
-        "Replay",
-        in_any_format("Study"),
-        query=fields_of(Output),
-        body=fields_of(ReplayRequest, ReplayQuestion),
-    ),
-)
-@in_lane(HEAVY)
-async def replay(request: Request) -> Response:
-    ledger = visit_of(request).whole_ledger
-    form = format_of(only(query_of(request), Output))
-    values = await json_body(request)
-    proposal = validated(ReplayRequest, "replay", taken(values, ReplayRequest)).proposal
-
-    def respond() -> Response:
-        report = document_report(study(ledger, proposal, values), main="summary")
-        return answer(report, form, "study")
-
-    return await run_in_threadpool(respond)

@@ -107,12 +107,14 @@ def _study() -> dict[str, JsonSchema]:
         "to": MONTH,
         "known_at": TIME,
         "position": POSITION,
-        "proposal": TEXT,
-        "proposal_text": TEXT,
+        "proposal": or_null(TEXT),
+        "proposal_text": or_null(TEXT),
+        "anonymised": FLAG,
+        "finding": _NOTES,
         "sweep_option": TEXT,
         "limits_held": or_null(FLAG),
     }
-    return schemas | {"Study": _document({**about, **tables}, "sweep_option", *tables)}
+    return schemas | {"Study": _document({**about, **tables}, "sweep_option", "anonymised", *tables)}
 
 
 def _commands() -> dict[str, JsonSchema]:

@@ -20,7 +20,13 @@ from clearledger.projections.document import Chart
 COLOURS = ("#8794a5", "#14569c")
 COLOURS_APART = ("#14569c", "#a32a21", "#8794a5", "#b7791f", "#1d6b3f")
 MOST_LABELS = 12
+LONGEST_LABEL = 24
+CHARACTERS_AN_INCH = 11
 BARS_WIDTH = 0.7
+# In inches. Two small ones fit side by side on a printed page.
+SMALL = (4.6, 2.5)
+USUAL = (6.6, 2.9)
+WIDE = (12, 3.1)
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "clearledger",
@@ -69,20 +75,43 @@ def _labelled_indexes(places: Sequence[float]) -> list[int]:
     return chosen
 
 
-def to_svg(chart: Chart, wide: bool = False) -> Markup:
+def _label_axis(axes: Axes, chart: Chart, places: Sequence[float], inches: float) -> None:
+    labels = {places[index]: _short(chart.labels[index]) for index in _labelled_indexes(places)}
+    if sum(map(len, labels.values())) > CHARACTERS_AN_INCH * inches:
+        axes.set_xticks(list(labels), list(labels.values()), rotation=30, ha="right")
+    else:
+        axes.set_xticks(list(labels), list(labels.values()))
+
+
+def _label_points(axes: Axes, chart: Chart) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(FuncFormatter(_tick_label))
+    axes.margins(0.1, 0.15)
+    (heights,) = chart.series.values()
+    for label, place, height in zip(chart.labels, chart.places, heights, strict=True):
+        axes.annotate(
+            _short(label), (place, float(height or 0)), xytext=(0, 5), textcoords="offset points", ha="center"
+        )
+
+
+def _short(label: str) -> str:
+    """The tables give a long label whole."""
+    text = printable(label)
+    return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+
+
+def to_svg(chart: Chart, size: tuple[float, float]) -> Markup:
     """Floats serve here only to place marks. The figures themselves are in the tables."""
     with _DRAWING, rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(12, 3.1) if wide else (6.6, 2.9), layout="constrained")
+        figure = Figure(figsize=size, layout="constrained")
         axes = figure.subplots()
         places = chart.places or range(len(chart.labels))
         series_count = len(chart.series)
         _draw(axes, chart, places)
-        labels = {places[index]: printable(chart.labels[index]) for index in _labelled_indexes(places)}
-        characters_that_fit = 140 if wide else 70
-        if sum(map(len, labels.values())) > characters_that_fit:
-            axes.set_xticks(list(labels), list(labels.values()), rotation=30, ha="right")
+        if chart.style == "points":
+            _label_points(axes, chart)
         else:
-            axes.set_xticks(list(labels), list(labels.values()))
+            _label_axis(axes, chart, places, size[0])
         axes.set(xlabel=printable(chart.x), ylabel=chart.y)
         axes.axhline(0, color="#586576", linewidth=0.6)
         axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))

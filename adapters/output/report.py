@@ -46,6 +46,8 @@ class Report:
     def content(self) -> dict[str, Any]:
         """Returns what the JSON form holds."""
         content = dict(self.document.about)
+        if self.document.finding:
+            content["finding"] = self.document.finding
         if self.document.notes:
             content["notes"] = self.document.notes
         if self.in_json is not None:
@@ -64,6 +66,10 @@ class Report:
         return "".join(f"{line}\n" for line in self.for_people())
 
     def data(self, suffix: str, form: str | None = None) -> bytes:
+        if suffix == ".xlsx" and self.document.sections:
+            from clearledger.adapters.output.filed_workbook import to_filed_workbook
+
+            return to_filed_workbook(self.document)
         if suffix == ".xlsx":
             return to_workbook(self.document)
         if suffix in (".html", ".htm"):

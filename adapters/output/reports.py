@@ -146,7 +146,7 @@ def _preview(shown: Table, most: int) -> list[str]:
 
 def _about_lines(document: Document) -> list[str]:
     """Says what a document was made from. A long value, such as a hash, is left to the other formats."""
-    texts = {name: to_text(value) for name, value in document.about.items() if value}
+    texts = {name: to_text(value) for name, value in document.about.items() if value and name != "proposal_text"}
     short = {name: text for name, text in texts.items() if len(text) < 50 and not _is_in(document.title, text)}
     first = {name.removeprefix("from_"): text for name, text in short.items() if name.startswith("from_")}
     rest = {name: text for name, text in short.items() if not name.startswith("from_")}
@@ -185,6 +185,7 @@ def _table_lines(document: Document, most: int) -> Iterator[str]:
 def document_report(document: Document, most: int = MOST_LISTED, main: str = "rows") -> Report:
     def for_people() -> list[str]:
         lines = [printable(line) for line in (document.title, *_about_lines(document)) if line]
+        lines += _after_blank_line(wrap(printable(" ".join(document.finding)), WIDTH))
         lines.extend(_table_lines(document, most))
         notes = []
         for note in document.notes:
@@ -192,6 +193,14 @@ def document_report(document: Document, most: int = MOST_LISTED, main: str = "ro
         return lines + _after_blank_line(notes)
 
     return Report(document, for_people, main=main)
+
+
+def main_table(document: Document) -> str:
+    """The one that CSV holds."""
+    for name in ("summary", "readings"):
+        if name in document.tables and not document.tables[name].detail:
+            return name
+    return "rows"
 
 
 def verdict_report(verdict: Document) -> Report:
@@ -206,7 +215,7 @@ def report_of(result: Answer | Explanation | Document | Outcome) -> Report:
         case Explanation():
             return explanation_report(result, depth_of(result.working))
         case Document():
-            return document_report(result, main="summary" if "summary" in result.tables else "rows")
+            return document_report(result, main=main_table(result))
         case Outcome():
             return outcome_report(result)
     cause = f"A {type(result).__name__} cannot be saved."

@@ -11,13 +11,12 @@ from clearledger.domain.calls.amounts import extended_hours_add_on
 from clearledger.domain.calls.case import Case
 from clearledger.domain.calls.events import BreachMonitored, BreachRecorded, CallIssued, CollateralLockedUp
 from clearledger.domain.calls.rules import CallsRule
-from clearledger.domain.members.roster import Member
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of
 from clearledger.projections.cases import called_cases
 from clearledger.projections.document import Table
 from clearledger.projections.schema import DATE, TEXT, TIME, Schema
-from clearledger.projections.study.effects import PAIR, Amounts, CallKey, Calls, Effects, RecordFigure, pair
+from clearledger.projections.study.effects import PAIR, Amounts, CallKey, Calls, Effects, RecordFigure, pair, paired
 from clearledger.projections.view import Row
 
 COLUMNS = Schema.of(
@@ -41,15 +40,11 @@ class CallEffects(Effects):
     proposed: RulesOnly
 
     def amounts(self, closing: bool) -> dict[str, Amounts]:
-        facts = self.job.moment.facts
         add_ons: Amounts = {}
         for month in self.job.months:
-            day = month.last_day
-            elected = facts.elections.on("extended-hours", day)
-            for member in facts.members.on(day):
-                if member.member in elected:
-                    both = _add_on(self.baseline, member, day), _add_on(self.proposed, member, day)
-                    add_ons.setdefault(month, {})[member.member] = both
+            both = paired(_add_ons(self.baseline, month.last_day), _add_ons(self.proposed, month.last_day))
+            if both:
+                add_ons[month] = both
         return {"add-ons": add_ons}
 
     def tables(self, calls: tuple[Calls, Calls]) -> dict[str, Table]:
@@ -83,8 +78,13 @@ class CallEffects(Effects):
         return by_month
 
 
-def _add_on(run: RulesOnly, member: Member, day: date) -> Money:
-    return extended_hours_add_on(member.net_capital, run.scratch.facts.rules.on(CallsRule, day)).amount
+def _add_ons(run: RulesOnly, day: date) -> dict[str, Money]:
+    facts = run.scratch.facts
+    elected = facts.elections.on("extended-hours", day)
+    members = [each for each in facts.members.on(day) if each.member in elected]
+    return {
+        each.member: extended_hours_add_on(each.net_capital, facts.rules.on(CallsRule, day)).amount for each in members
+    }
 
 
 CALLS_REPLAY = Replay(

@@ -84,4 +84,5 @@ CONTRACTS_REPLAY = Replay(
     run=rules_only,
     compare=ContractEffects,
     tables={"contracts": COLUMNS},
+    takes_other_facts=False,
 )

@@ -37,8 +37,7 @@ from clearledger.domain.fund.size_events import (
     ResizeTested,
 )
 from clearledger.domain.fund.stress import StressRecorded
-from clearledger.domain.refusal import Refusal
-from clearledger.domain.rule import Rule
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, central, day_of, end_of
 from clearledger.projections.calls.cases import cases
@@ -93,8 +92,11 @@ class FundRun:
             try:
                 step.run(self.scratch.context(step.time))
             except Refusal as refusal:
+                cause = self.scratch.cause_of(refusal)
                 if step.failure:
-                    self.left_out[step.failure] = refusal.cause
+                    self.left_out[step.failure] = cause
+                elif refusal.code == Code.FORMULA_FAILED:
+                    self.left_out["increases", Month.of(step.order[0])] = cause
             else:
                 if step.failure in self.left_out:
                     del self.left_out[step.failure]
@@ -308,7 +310,7 @@ def _repeat_officers_entry(event: Event, reason: str | None, context: Context) -
 
 def run_fund(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[FundRun]:
     log = job.moment.log
-    first = _first_month(log, job.months[0], [rule for rules in rulebooks for rule in rules])
+    first = _first_month(log, job.months[0], job.first_changed)
     runs = []
     for done, rules in enumerate(rulebooks):
         job.progress("Running the fund under each rule", done, len(rulebooks))
@@ -316,12 +318,11 @@ def run_fund(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[FundRun]:
     return runs
 
 
-def _first_month(log: Log, asked: Month, rules: Sequence[Rule]) -> Month:
-    """Returns the month to start from. An earlier rule change matters, as each month's size sets the next floor."""
+def _first_month(log: Log, asked: Month, first_changed: Month | None) -> Month:
+    """Returns the month to start from. An earlier change matters, as each month's size sets the next floor."""
     decided = log.index_entries(Search([FundSized.kind, FundAllocated.kind]))
     history = decided or log.index_entries(Search([StressRecorded.kind]))
-    if not rules or not history:
+    if not first_changed or not history:
         return asked
-    first_changed = Month.of(min(rule.effective for rule in rules))
     first_held = Month.of(day_of(min(each.effective for each in history)))
     return min(asked, max(first_changed, first_held))

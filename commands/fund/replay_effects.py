@@ -33,6 +33,7 @@ from clearledger.projections.study.effects import (
     LeftOut,
     RecordFigure,
     pair,
+    paired,
 )
 from clearledger.projections.view import Row
 
@@ -62,6 +63,12 @@ class _Outcome:
     def __init__(self, run: FundRun, months: list[Month]) -> None:
         self.sizes: dict[Month, FundSize] = {}
         self.periods: dict[Month, tuple[Period, Period]] = {}
+        self.call_parts: dict[Month, dict[str, Money]] = defaultdict(dict)
+        for case in cases(run.scratch.log):
+            parts = self.call_parts[key_of(case).month]
+            for call in case.calls:
+                for member, part in call.issued.event.parts.items():
+                    parts[member] = parts.get(member, Money.ZERO) + part
         for month in months:
             size = size_in(run.scratch.log, month)
             periods = periods_in(run.scratch.log, month)
@@ -73,6 +80,10 @@ class _Outcome:
     def size(self, month: Month, closing: bool) -> Money:
         size = self.sizes[month]
         return size.closing().amount if closing else size.sized.event.size
+
+    def temporary(self, month: Month, closing: bool) -> Money:
+        time = end_of(month.last_day) if closing else month.start
+        return Money.total(each.made.event.amount for each in self.sizes[month].temporary_at(time))
 
 
 def _sufficiency_calls(run: FundRun, months: list[Month]) -> Calls:
@@ -114,7 +125,17 @@ class FundEffects(Effects):
         self._new = _Outcome(proposed, job.months)
 
     def amounts(self, closing: bool) -> dict[str, Amounts]:
-        return {"fund": self._sizes(closing), "contributions": self._contributions(closing)}
+        sizes = self._sizes(closing)
+        sides = self._old, self._new
+        return {
+            "fund": sizes,
+            "temporary": {
+                month: {"fund": (sides[0].temporary(month, closing), sides[1].temporary(month, closing))}
+                for month in sizes
+            },
+            "contributions": self._contributions(closing),
+            "call parts": {month: paired(*(each.call_parts[month] for each in sides)) for month in sizes},
+        }
 
     def _sizes(self, closing: bool) -> Amounts:
         months = [month for month in self._old.sizes if month in self._new.sizes]
@@ -126,7 +147,7 @@ class FundEffects(Effects):
             if month in self._new.periods:
                 old = periods[closing].contributions
                 new = self._new.periods[month][closing].contributions
-                found[month] = {m: (old.get(m, Money.ZERO), new.get(m, Money.ZERO)) for m in sorted({*old, *new})}
+                found[month] = paired(old, new)
         return found
 
     def calls(self) -> tuple[Calls, Calls]:

@@ -13,11 +13,11 @@ from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.calendar.days import trading_days_of
 from clearledger.domain.intraday.events import ChargesSet, charges_stream
 from clearledger.domain.intraday.overrides import (
-    CHARGE_PARAMETERS,
     ChargeRecommended,
     DecreaseGround,
     ParametersRecommended,
     amended,
+    charge_parameters,
     in_approval_order,
     require_charges_in_range,
 )
@@ -25,6 +25,7 @@ from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.members.events import Account
 from clearledger.domain.ranges import range_problems
 from clearledger.domain.refusal import Code, Refusal
+from clearledger.domain.rules.proposal import idle_notes
 from clearledger.domain.values.model import problems_in
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.text import parse_choice
@@ -221,7 +222,8 @@ class RecommendParameters(Command):
         problems = _problems_with(rule, event)
         if problems:
             raise Refusal(Code.BAD_VALUE, "Rule 601(i): those parameters are impossible.", "Correct them.", problems)
-        if self.member and not ground and parameters.keys() & CHARGE_PARAMETERS:
+        context.notes += idle_notes(rule, parameters)
+        if self.member and not ground and parameters.keys() & charge_parameters(rule):
             context.notes.append("It has no --ground, so it will take no charge below the general rule's.")
         return Result(_recommend(context, event, self.reason))
 

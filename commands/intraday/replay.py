@@ -19,7 +19,7 @@ from clearledger.domain.calls.rules import CallsRule
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import ParametersRecommended, amended
 from clearledger.domain.intraday.rules import IntradayRule
-from clearledger.domain.intraday.snapshots import Snapshot, observed_peaks
+from clearledger.domain.intraday.snapshots import Snapshot, SnapshotObserved, observed_peaks
 from clearledger.domain.refusal import Refusal
 from clearledger.domain.rule import Window
 from clearledger.domain.values.columns import Flags, Integers
@@ -27,11 +27,12 @@ from clearledger.domain.values.times import Month, day_of, end_of
 from clearledger.domain.values.wording import count
 from clearledger.projections.calls.cases import cases
 from clearledger.projections.facts import Facts
-from clearledger.projections.intraday.charges import lookback_for, peaks_key
+from clearledger.projections.intraday.charges import lookback_for, peaks_key, rests_on_last_month
 from clearledger.projections.intraday.overrides import overrides
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.intraday.snapshots import snapshots_on
+from clearledger.projections.log import Search
 from clearledger.projections.study.effects import CallKey, Calls, LeftOut
 
 OWNED = (ChargesSet, ChargesChanged)
@@ -48,6 +49,10 @@ class Charged:
     closing: Integers
     threshold: Integers
 
+    def widened(self, accounts: int) -> "Charged":
+        """Other facts may give one side more accounts."""
+        return Charged(*(np.pad(column, (0, accounts - len(column))) for column in vars(self).values()))
+
 
 @dataclass
 class IntradayRun:
@@ -61,6 +66,22 @@ class IntradayRun:
     """Of those, the days on which its charge covered the peak."""
     left_out: LeftOut = field(default_factory=dict)
 
+    def lead_up_to(self, month: Month, first_changed: Month | None) -> None:
+        """Where a formula uses last month's figures, starts from the record before any change, and works forwards."""
+        real = self.scratch.log.facts
+        observed = real.index_entries(Search([SnapshotObserved.kind], effective_until=month.start))
+        first = month
+        if first_changed and observed:
+            first = min(month, max(first_changed, Month.of(day_of(min(each.effective for each in observed))) + 1))
+        monthly = real.latest(ChargesSet, until=end_of((first - 1).last_day))
+        if monthly:
+            for entry in real.select(*OWNED, stream=monthly.event.stream):
+                self.scratch.keep(entry)
+        while first < month:
+            self.open_month(first)
+            self.charges.pop(first, None)
+            first += 1
+
     def open_month(self, month: Month) -> Schedule | None:
         try:
             if not self.scratch.facts.rules.on(IntradayRule, month.first_day).in_force:
@@ -68,7 +89,7 @@ class IntradayRun:
                 return None
             set_charges(self.scratch.context(month.start), month, None)
         except Refusal as refusal:
-            self.left_out["charges", month] = refusal.cause
+            self.left_out["charges", month] = self.scratch.cause_of(refusal)
             return None
         schedule = Schedule.in_force(self.scratch.facts, month.start)
         if schedule:
@@ -116,7 +137,7 @@ class IntradayRun:
 
 def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[IntradayRun]:
     """Replays every rulebook over the study's months. All runs take a day's peak from the baseline's window."""
-    runs = [IntradayRun(job.scratch(rules, OWNED)) for rules in rulebooks]
+    runs = [_begun(job, rules) for rules in rulebooks]
     real = job.moment.facts
     months = job.months
     recorded = [c for c in cases(real.log, monitored=False) if Month.of(day_of(c.breach.event.time)) in months]
@@ -155,11 +176,23 @@ def run_intraday(job: ReplayJob, rulebooks: Sequence[AddedRules]) -> list[Intrad
                     review.snapshots = snapshots
                     run.review(review, reader.shared[peaks_key(day, window)], by_snapshot)
         if any(schedules) and missing:
-            why = f"There are no snapshots for {count(missing, 'trading day')}, so those days show no calls."
-            runs[0].left_out["days of intraday calls", month] = why
+            _note_missing_days(runs, month, missing)
     for run in runs:
         run.review_losses(recorded)
     return runs
+
+
+def _begun(job: ReplayJob, rules: AddedRules) -> IntradayRun:
+    run = IntradayRun(job.scratch(rules, OWNED))
+    if rests_on_last_month(run.scratch.facts):
+        run.lead_up_to(job.months[0], job.first_changed)
+    return run
+
+
+def _note_missing_days(runs: Sequence[IntradayRun], month: Month, days: int) -> None:
+    why = f"There are no snapshots for {count(days, 'trading day')}, so those days show no calls."
+    for run in runs:
+        run.left_out["days of intraday calls", month] = why
 
 
 def _by_snapshot(recorded: list[Case]) -> _Recorded:

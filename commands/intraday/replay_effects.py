@@ -24,7 +24,17 @@ from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.schedule import Schedule
 from clearledger.projections.reuse import reused
 from clearledger.projections.schema import MONEY, MONTH, TEXT, Schema
-from clearledger.projections.study.effects import CLOSING, PAIR, Amounts, CallKey, Calls, Effects, LeftOut, RecordFigure
+from clearledger.projections.study.effects import (
+    CLOSING,
+    PAIR,
+    Amounts,
+    CallKey,
+    Calls,
+    Effects,
+    LeftOut,
+    RecordFigure,
+    paired,
+)
 from clearledger.projections.view import Row
 
 COLUMNS = Schema.of(
@@ -53,6 +63,10 @@ class _Labels(NamedTuple):
         codes = {label: code for code, label in enumerate(dict.fromkeys(labels[number] for number in numbers))}
         return cls(integers(numbers), integers([codes[labels[number]] for number in numbers]), codes)
 
+    def summed(self, cents: Integers) -> dict[str, Money]:
+        sums = sums_by(self.groups, cents[self.numbers], len(self.codes))
+        return {label: Money(sums[code]) for label, code in self.codes.items()}
+
 
 def _labelled(accounts: Accounts) -> tuple[_Labels, _Labels]:
     members = {each.number: each.member for each in accounts.by_id.values()}
@@ -76,29 +90,25 @@ class IntradayEffects(Effects):
             if either and month in self.proposed.charges:
                 zeros = np.zeros_like(either.opening)
                 nothing = Charged(either.accounts, zeros, zeros, zeros)
-                found[month] = old or nothing, new or nothing
+                accounts = len(self.proposed.scratch.facts.accounts)
+                found[month] = (old or nothing).widened(accounts), (new or nothing).widened(accounts)
         return found
 
     def amounts(self, closing: bool) -> dict[str, Amounts]:
         by_member: Amounts = {}
         by_type: Amounts = {}
         for month in self._charged:
-            accounts = self.job.moment.facts.accounts.on(month.last_day if closing else month.first_day)
-            members, types = reused(_labelled, accounts)
-            by_member[month] = self._summed(month, members, closing)
-            by_type[month] = self._summed(month, types, closing)
+            day = month.last_day if closing else month.first_day
+            members = []
+            types = []
+            for run, side in zip((self.baseline, self.proposed), self._charged[month], strict=True):
+                member_labels, type_labels = reused(_labelled, run.scratch.facts.accounts.on(day))
+                charges = (side.closing if closing else side.opening) * side.accounts
+                members.append(member_labels.summed(charges))
+                types.append(type_labels.summed(charges))
+            by_member[month] = paired(*members)
+            by_type[month] = paired(*types)
         return {"charges": by_member, "charges by type": by_type}
-
-    def _summed(self, month: Month, labels: _Labels, closing: bool) -> dict[str, tuple[Money, Money]]:
-        """Sums the charges of accounts that have the same label."""
-        numbers, groups, codes = labels
-
-        def sums(side: Charged) -> list[int]:
-            charges = side.closing if closing else side.opening
-            return sums_by(groups, (charges * side.accounts)[numbers], len(codes))
-
-        old, new = map(sums, self._charged[month])
-        return {label: (Money(old[code]), Money(new[code])) for label, code in codes.items()}
 
     def calls(self) -> tuple[Calls, Calls]:
         return self.baseline.calls, self.proposed.calls
@@ -129,7 +139,7 @@ class IntradayEffects(Effects):
     def _rows(self) -> Iterator[Row]:
         for month, (old, new) in self._charged.items():
             accounts = sorted(
-                self.job.moment.facts.accounts.on(month.first_day).by_id.values(), key=lambda each: each.account
+                self.proposed.scratch.facts.accounts.on(month.first_day).by_id.values(), key=lambda each: each.account
             )
             is_charged = (old.accounts | new.accounts).tolist()
             charged = [each for each in accounts if is_charged[each.number]]

@@ -1,8 +1,8 @@
 """The types with which a subject declares how an impact study replays its history."""
 
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Generic, Protocol, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from clearledger.commands.context import Progress
 from clearledger.commands.replay.scratch import Scratch
@@ -12,9 +12,19 @@ from clearledger.domain.values.times import Month
 from clearledger.projections.moment import Moment
 from clearledger.projections.schema import Schema
 from clearledger.projections.study.effects import Effects
+from clearledger.projections.view import Row
 
 # The rule versions that a proposal adds to the ledger's own. The baseline adds none.
 AddedRules = Sequence[Rule]
+
+
+class OtherFacts(NamedTuple):
+    """The ledger with some files laid over it."""
+
+    moment: Moment
+    since: Month | None
+    """The first month that they change."""
+    files: Sequence[Row]
 
 
 @dataclass(frozen=True)
@@ -25,9 +35,19 @@ class ReplayJob:
     months: list[Month]
     progress: Progress
     shared: dict[Hashable, Any] = field(default_factory=dict)
+    first_changed: Month | None = None
+    """The first month in which any run differs from the baseline. Effects from before the study can reach into it."""
+    has_other_facts: bool = False
+
+    def on(self, other: OtherFacts | None) -> "ReplayJob":
+        if not other:
+            return self
+        return replace(self, moment=other.moment, shared={}, has_other_facts=True)
 
     def scratch(self, rules: AddedRules, owned: Collection[type[Event]] = ()) -> Scratch:
-        return Scratch.over(self.moment.log, owned, rules, self.shared)
+        scratch = Scratch.over(self.moment.log, owned, rules, self.shared)
+        scratch.is_proposed = bool(rules) or self.has_other_facts
+        return scratch
 
 
 class Run(Protocol):
@@ -47,10 +67,12 @@ class Replay(Generic[R]):
     decisions: tuple[type[Decision], ...]
     """The decisions that it accounts for. Any other of the subject's is restated on what each run leaves."""
     run: Callable[[ReplayJob, Sequence[AddedRules]], list[R]]
-    """Runs every rulebook at once, so that the facts need be read only once. The baseline is the first."""
+    """Runs every rulebook at once, so that the facts need be read only once."""
     compare: Callable[[ReplayJob, R, R], Effects]
     tables: Mapping[str, Schema]
     """The columns of each table that its effects add to a study."""
+    takes_other_facts: bool = True
+    """Whether its subject's files can be laid over the proposed side."""
 
 
 @dataclass(frozen=True)

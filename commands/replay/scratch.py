@@ -10,6 +10,7 @@ from typing import Any, NoReturn, cast
 from clearledger.commands.context import Context, Request
 from clearledger.commands.replay.own_events import OwnEvents
 from clearledger.domain.events import Entry, Envelope, Event
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.repairs.retractions import Retracted, Retractions
 from clearledger.domain.rule import Rule
 from clearledger.domain.rules.rulebook import RuleAdopted
@@ -110,6 +111,7 @@ class ScratchLog:
 @dataclass
 class Scratch:
     log: ScratchLog
+    is_proposed: bool = False
 
     @classmethod
     def over(
@@ -134,6 +136,12 @@ class Scratch:
         """The same ledger, with these rule versions added to the real log's in place of its own."""
         other = Scratch.over(self.log.facts, (), rules, self.log.shared)
         return Scratch(replace(self.log, rules=other.log.rules))
+
+    def cause_of(self, refusal: Refusal) -> str:
+        """Why a step is left out. A formula that fails on the proposed side stops the study, since it needs mending."""
+        if self.is_proposed and refusal.code == Code.FORMULA_FAILED:
+            raise refusal
+        return refusal.cause
 
     def keep(self, entry: Entry[Event]) -> None:
         """Adds an entry unchanged, at the position that it already has."""

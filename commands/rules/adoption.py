@@ -43,6 +43,7 @@ class Propose(Command):
                     return Result(f"{chain[0].event.describe()}. It is {status}.", rows)
         if not rows:
             raise Refusal(Code.BAD_RULEBOOK, f"{source.name} changes no rule.", "See `clearledger rules show`.")
+        context.notes += change.notes(context.facts.rules)
         event = RuleProposed(proposal=f"R{times_recorded(context.log, RuleProposed) + 1}", change=change)
         context.record(event, reason=self.reason, source=str(source))
         return Result(f"{event.describe()}. Nothing changes until it is adopted.", rows)

@@ -10,21 +10,47 @@ from clearledger.domain.values.money import Money, whole_cents
 from clearledger.domain.values.numbers import percent
 from clearledger.domain.working import Figure, Step, figure, step
 
+_AMOUNTS = {"over-fund": "The exposure over the whole fund less deficits", "grossed-up": "The excess, grossed up"}
 
-def sufficiency_split(cover: Cover2, threshold: Money) -> dict[str, Money]:
-    """Rule 609(a)(5). What the two groups owe comes to the exposure over the threshold."""
-    if cover.exposure <= threshold:
+
+def sufficiency_amount(exposure: Money, resources: Money, rule: CallsRule) -> Money:
+    """Rule 609(a)(5): what two groups owe between them. `resources` is the fund less deficits."""
+    excess = exposure - resources * rule.sufficiency_trigger
+    if excess <= Money.ZERO:
+        return Money.ZERO
+    if rule.sufficiency_amount == "over-fund":
+        return max(Money.ZERO, exposure - resources)
+    if rule.sufficiency_amount == "grossed-up" and rule.sufficiency_trigger:
+        # Counted as resources, this much brings the exposure back to the trigger.
+        return min(exposure, excess / rule.sufficiency_trigger)
+    return excess
+
+
+def sufficiency_split(cover: Cover2, owed: Money, rule: CallsRule) -> dict[str, Money]:
+    """Shares what the two groups owe."""
+    if not owed:
         return {}
+    if rule.sufficiency_split == "pro-rata":
+        return {group: owed * Fraction(own.cents, cover.exposure.cents) for group, own in cover.groups}
     larger_group, larger_exposure = cover.groups[0]
-    smaller_exposure = cover.exposure - larger_exposure
-    if smaller_exposure <= threshold / 2:
-        return {larger_group: cover.exposure - threshold}
-    return {group: exposure - threshold / 2 for group, exposure in cover.groups}
+    half_of_the_rest = (cover.exposure - owed) / 2
+    if rule.sufficiency_split == "larger-only" or cover.exposure - larger_exposure <= half_of_the_rest:
+        return {larger_group: owed}
+    return {group: exposure - half_of_the_rest for group, exposure in cover.groups}
+
+
+def _how_split(groups: int, rule: CallsRule) -> str:
+    if rule.sufficiency_split == "pro-rata":
+        return "its part, in proportion to exposure"
+    if rule.sufficiency_amount == "over-threshold":
+        return "all of the excess" if groups == 1 else "its excess over half the threshold"
+    return "all of it" if groups == 1 else "enough to leave the two groups level"
 
 
 def sufficiency_breaches(stress: StressDay, fund: Money, deficits: Money, rule: CallsRule) -> dict[str, Figure]:
     """Each group's breach is its largest amount over the scenarios, never the sum."""
-    threshold = max(Money.ZERO, fund - deficits) * rule.sufficiency_trigger
+    resources = max(Money.ZERO, fund - deficits)
+    threshold = resources * rule.sufficiency_trigger
     threshold_working = step(
         f"Threshold: {percent(rule.sufficiency_trigger)} of the fund less deficits",
         threshold,
@@ -33,14 +59,17 @@ def sufficiency_breaches(stress: StressDay, fund: Money, deficits: Money, rule: 
     )
     largest: dict[str, Figure] = {}
     for cover in stress.scenarios():
-        split = sufficiency_split(cover, threshold)
-        how = "all of the excess" if len(split) == 1 else "its excess over half the threshold"
+        owed = sufficiency_amount(cover.exposure, resources, rule)
+        split = sufficiency_split(cover, owed, rule)
         for group, exact in split.items():
             amount = exact.rounded()
             largest_so_far = largest[group].amount if group in largest else Money.ZERO
             if amount > largest_so_far:
-                label = f"Breach of group {group}, which owes {how}"
-                working = step(label, amount, cover.working(), threshold_working, clause="609(a)(5)", rule=rule)
+                label = f"Breach of group {group}, which owes {_how_split(len(split), rule)}"
+                steps = [cover.working(), threshold_working]
+                if rule.sufficiency_amount in _AMOUNTS:
+                    steps.insert(0, step(_AMOUNTS[rule.sufficiency_amount], owed))
+                working = step(label, amount, *steps, clause="609(a)(5)", rule=rule)
                 largest[group] = Figure(amount, working)
     return dict(sorted(largest.items()))
 
@@ -91,9 +120,17 @@ def loss_breach(loss: Loss, rule: CallsRule) -> Figure:
     else:
         trigger = rule.extended_hours_trigger
         breached = loss.amount > loss.risk_charges * trigger and overall < Money.ZERO
+    label = "No breach"
+    amount = Money.ZERO
+    if breached and rule.losses == "excess":
+        label = "The loss in excess of the trigger"
+        amount = (loss.amount - loss.risk_charges * trigger).rounded()
+    elif breached:
+        label = "The whole loss, as it passes the trigger"
+        amount = loss.amount
     return figure(
-        "The whole loss, as it passes the trigger" if breached else "No breach",
-        loss.amount if breached else Money.ZERO,
+        label,
+        amount,
         step("Unrealised loss", loss.amount),
         step(f"{percent(trigger)} of risk charges of {loss.risk_charges}", loss.risk_charges * trigger, rule=rule),
         None if overall is None else step("The member's result overall", overall),

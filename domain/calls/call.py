@@ -41,13 +41,16 @@ def call_terms(case: Case, now: datetime, shortfalls: Shortfalls, settlement: Ca
     standing = case.standing_in_pool(now)
     held = [each.held_against(breach.party) for each in standing]
     amount = max(Money.ZERO, amount_to_call(breach.amount, held))
-    parts = members_parts(amount, shortfalls.by_member)
+    is_equal = rule.members_parts == "equal"
+    parts = members_parts(
+        amount, dict.fromkeys(shortfalls.by_member, Fraction(1)) if is_equal else shortfalls.by_member
+    )
     working = step(
         f"Call {call_id(case.id, len(case.calls) + 1)} on {breach.party}",
         amount,
         step(f"Breach {case.id}", breach.amount, positions=[case.breach.position]),
         *_standing_working(standing, breach.party),
-        _parts_working(parts, shortfalls),
+        _parts_working(parts, None if is_equal else shortfalls),
         clause=case.clause,
         rule=rule,
     )
@@ -78,9 +81,11 @@ def _standing_working(standing: list[Call], party: Party) -> Iterator[Step]:
         yield step(f"Less {call.id}, called already", -call.held_against(party), positions=[call.position])
 
 
-def _parts_working(parts: Mapping[str, Money], shortfalls: Shortfalls) -> Step | None:
+def _parts_working(parts: Mapping[str, Money], shortfalls: Shortfalls | None) -> Step | None:
     if len(parts) < 2:
         return None
+    if not shortfalls:
+        return step("Members' parts, equally", None, *(step(name, part, member=name) for name, part in parts.items()))
     steps = []
     for member, part in parts.items():
         shortfall = shown(shortfalls.by_member[member], least=2)

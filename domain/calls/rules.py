@@ -1,6 +1,6 @@
 """The parameters of Rule 609."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from clearledger.domain.ranges import Range
 from clearledger.domain.rule import Amount, Clock, Days, Rule, Share, Window
@@ -20,3 +20,7 @@ class CallsRule(Rule):
     cash_funding_time: Clock
     extended_hours_add_on: Amount
     extended_hours_capital_share: Share
+    sufficiency_amount: Literal["over-threshold", "over-fund", "grossed-up"] = "over-threshold"
+    sufficiency_split: Literal["larger-first", "pro-rata", "larger-only"] = "larger-first"
+    members_parts: Literal["shortfall", "equal"] = "shortfall"
+    losses: Literal["whole", "excess"] = "whole"

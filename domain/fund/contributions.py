@@ -21,8 +21,26 @@ def amount_to_share(fund: Money, set_total: Money, members: int, rule: Allocatio
     return max(Money.ZERO, fund - set_total - rule.fixed_amount * members)
 
 
-def by_formula(share: Fraction, to_share: Money, rule: AllocationRule) -> Money:
-    return rule.fixed_amount + to_share * share
+def by_formula(shares: Mapping[str, Fraction], to_share: Money, rule: AllocationRule) -> dict[str, Money]:
+    """Each contribution, not yet rounded."""
+    if rule.minimum == "floor":
+        scale = scale_above_floor(shares, to_share, rule)
+        return {member: max(rule.fixed_amount, scale * share) for member, share in shares.items()}
+    return {member: rule.fixed_amount + to_share * share for member, share in shares.items()}
+
+
+def scale_above_floor(shares: Mapping[str, Fraction], to_share: Money, rule: AllocationRule) -> Money:
+    """Where the fixed amount is a floor: what each share is multiplied by, so that the contributions sum to the fund.
+
+    Any choice of which members are above the floor gives too high a scale, but for the right one.
+    """
+    scales = []
+    shares_above = Fraction(0)
+    for members_above, share in enumerate(sorted(shares.values(), reverse=True), 1):
+        if share > 0:
+            shares_above += share
+            scales.append((to_share + rule.fixed_amount * members_above) / shares_above)
+    return min(scales, default=Money.ZERO)
 
 
 @dataclass(frozen=True)
@@ -37,6 +55,7 @@ class Contributions:
     moves: dict[str, list[Figure]] = field(default_factory=dict)
     """What a withdrawal or a merger adds to each contribution, or takes from it."""
     merged: set[str] = field(default_factory=set)
+    shares: Mapping[str, Fraction] = field(default_factory=dict)
 
     @property
     def members(self) -> list[str]:
@@ -57,6 +76,8 @@ class Contributions:
         if setting:
             label = f"Set by {setting.envelope.actor}, outside the formula: {setting.envelope.reason}"
             steps = [step(label, setting.event.amount, clause=setting.event.clause, positions=[setting.position])]
+        elif member in self.allocated and self.rule.minimum == "floor":
+            steps = [self._floor_working(member, share)]
         elif member in self.allocated:
             steps = [step("Fixed amount", self.rule.fixed_amount), self._variable_working(member, share)]
         steps += [move.working for move in self.moves.get(member, [])]
@@ -82,6 +103,26 @@ class Contributions:
             ),
         )
 
+    def _floor_working(self, member: str, share: Step | None) -> Step:
+        fixed = self.rule.fixed_amount
+        scale = scale_above_floor(self.shares, self.to_share, self.rule)
+        above = [each for each in self.shares.values() if scale * each > fixed]
+        at_the_floor = len(self.shares) - len(above)
+        return step(
+            "The greater of the fixed amount and share × scale, cents by largest remainder",
+            self.allocated[member],
+            step("Fixed amount", fixed),
+            share,
+            step(
+                "Scale, at which the contributions sum to the fund",
+                scale,
+                self.fund.working,
+                step(f"Less the fixed amounts of {count(at_the_floor, 'member')} at the floor", -fixed * at_the_floor),
+                *map(self._set_amount_working, sorted(self.settings)),
+                step("÷ the shares of the members above the floor", sum(above)) if above else None,
+            ),
+        )
+
     def _set_amount_working(self, member: str) -> Step:
         label = f"Less the set contribution of {member}"
         return step(label, -self.allocated[member], positions=[self.settings[member].position], member=member)
@@ -101,8 +142,9 @@ def contributions(
     to_share = amount_to_share(fund.amount, Money.total(set_amounts.values()), len(shares), rule)
     formula = _by_formula(shares, set_amounts, rule, fund.amount)
     allocated = dict(sorted((formula | set_amounts).items()))
-    result = Contributions(rule, fund, settings, to_share, allocated, adjustments={})
-    for member, move in changes.leavers_moves(fund.amount, shares, partial(_by_formula, shares, set_amounts, rule)):
+    result = Contributions(rule, fund, settings, to_share, allocated, adjustments={}, shares=shares)
+    at_any_size = partial(_by_formula, shares, set_amounts, rule)
+    for member, move in changes.leavers_moves(fund.amount, shares, at_any_size, rule.minimum == "floor"):
         result.moves.setdefault(member, []).append(move)
 
     def largest_reduction(member: str) -> Money:
@@ -132,7 +174,7 @@ def _by_formula(
     shares: Mapping[str, Fraction], set_amounts: Mapping[str, Money], rule: AllocationRule, fund: Money
 ) -> dict[str, Money]:
     to_share = amount_to_share(fund, Money.total(set_amounts.values()), len(shares), rule)
-    return whole_cents({member: by_formula(share, to_share, rule) for member, share in shares.items()})
+    return whole_cents(by_formula(shares, to_share, rule))
 
 
 def _merge(result: Contributions, merger: Entry[MemberMerged]) -> None:

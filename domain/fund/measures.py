@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Self
 
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Event, Packed, subject
-from clearledger.domain.fund.rules import AllocationRule, Measure
+from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT, Columns, Integers, integers, sums_by
 from clearledger.domain.values.model import Day
@@ -143,7 +143,14 @@ class DayMeasures:
             sums = sums_by(member_of[given], column[given], len(members))
             codes_with_a_value = np.unique(member_of[given]).tolist()
             totals[name] = {members[code]: sums[code] for code in codes_with_a_value}
-        return DayTotals(totals, self.positions)
+        uncovered = {}
+        if "stress_loss" in self.cells and "margin" in self.cells:
+            loss, margin = (
+                np.where(self.cells[name] == ABSENT, 0, self.cells[name]) for name in ("stress_loss", "margin")
+            )
+            sums = sums_by(member_of, np.maximum(0, loss - margin), len(members))
+            uncovered = dict(zip(members, sums, strict=True))
+        return DayTotals(totals, self.positions, uncovered=uncovered)
 
 
 @dataclass(frozen=True)
@@ -153,6 +160,8 @@ class DayTotals:
     positions: dict[str, list[int]]
     survivors: Mapping[str, str] = field(default_factory=dict)
     """The member that each merged member's measures count for."""
+    uncovered: Mapping[str, int] = field(default_factory=dict)
+    """The sum over each member's accounts of the stress loss that the account's own margin does not cover."""
 
     def after_mergers(self, survivors: Mapping[str, str]) -> "DayTotals":
         if not survivors:
@@ -160,12 +169,12 @@ class DayTotals:
         positions: dict[str, list[int]] = defaultdict(list)
         for member, own in self.positions.items():
             positions[survivors.get(member, member)] += own
-        return DayTotals(self.hundredths, dict(positions), survivors)
+        return replace(self, positions=dict(positions), survivors=survivors)
 
     def column(self, name: str) -> dict[str, int]:
         return self.hundredths.get(name, {})
 
-    def measure(self, measure: Measure, rule: AllocationRule) -> Mapping[str, Exact] | None:
+    def measure(self, measure: str, rule: AllocationRule) -> Mapping[str, Exact] | None:
         """Each member's value that day in hundredths, or None if the measure was not supplied."""
         values = self._before_mergers(measure, rule)
         if values is None or not self.survivors:
@@ -180,9 +189,9 @@ class DayTotals:
         merged = [name for name, survivor in self.survivors.items() if survivor == member]
         return [name for name in merged if any(name in column for column in self.hundredths.values())]
 
-    def _before_mergers(self, measure: Measure, rule: AllocationRule) -> Mapping[str, Exact] | None:
+    def _before_mergers(self, measure: str, rule: AllocationRule) -> Mapping[str, Exact] | None:
         if measure == "shortfall":
-            return self.shortfall()
+            return self.shortfall(by_account=rule.shortfall == "by-account")
         if not self.column(measure):
             return None
         values: dict[str, Exact] = dict(self.column(measure))
@@ -192,8 +201,8 @@ class DayTotals:
                 values[member] = values.get(member, 0) + value / divisor
         return values
 
-    def shortfall(self) -> dict[str, int] | None:
-        """Rule 1003(b)(ii), in cents. Accounts are netted first, so one's excess margin covers another's loss."""
+    def shortfall(self, by_account: bool = False) -> dict[str, int] | None:
+        """Rule 1003(b)(ii), in cents. Unless `by_account`, one account's excess margin covers another's loss."""
         given = self.column("shortfall")
         margin = self.column("margin")
         losses = {member: loss for member, loss in self.column("stress_loss").items() if member not in given}
@@ -201,10 +210,12 @@ class DayTotals:
             return dict(given) if given else None
         if not margin:
             return None
+        if by_account:
+            return {member: self.uncovered[member] for member in losses} | given
         derived = {member: max(0, loss - margin.get(member, 0)) for member, loss in losses.items()}
         return derived | given
 
-    def inputs(self, measure: Measure, member: str) -> dict[str, Fraction]:
+    def inputs(self, measure: str, member: str) -> dict[str, Fraction]:
         """The member's value in each column that its measure is calculated from."""
         names = [measure, f"stock_loan_{measure}", f"otc_{measure}"]
         if measure == "shortfall" and member not in self.column("shortfall"):

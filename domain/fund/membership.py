@@ -28,7 +28,11 @@ class MembershipChanges:
         return self.earlier_survivors.get(member, member)
 
     def leavers_moves(
-        self, fund: Money, shares: Mapping[str, Fraction], by_formula: Callable[[Money], dict[str, Money]]
+        self,
+        fund: Money,
+        shares: Mapping[str, Fraction],
+        by_formula: Callable[[Money], dict[str, Money]],
+        has_floor: bool,
     ) -> Iterator[tuple[str, Figure]]:
         """A leaver takes no part in an increase decided after it left. The others share that part in proportion."""
         later = [(day, amount) for day, amount in self.increases if self._gone_by(day) & shares.keys()]
@@ -38,9 +42,12 @@ class MembershipChanges:
         amounts = by_formula(size)
         for day, increase in later:
             # Less than the increase is shared if the fixed amounts alone exceeded the fund.
-            to_share = Money.total(by_formula(size + increase).values()) - Money.total(by_formula(size).values())
+            before = by_formula(size)
             size += increase
-            for member, part in _shared(to_share, shares, self._gone_by(day)).items():
+            rises = {member: amount - before[member] for member, amount in by_formula(size).items()}
+            # A member that stays at the floor takes no part either.
+            weights = {member: Fraction(max(0, rise.cents)) for member, rise in rises.items()} if has_floor else shares
+            for member, part in _shared(Money.total(rises.values()), weights, self._gone_by(day)).items():
                 amounts[member] += part
         positions = [member.position for member in self.withdrawals.values()]
         for member, formula in by_formula(fund).items():

@@ -3,22 +3,24 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import get_args
+from functools import cached_property
 
 from clearledger.domain.fund.allocation_events import Period
 from clearledger.domain.fund.contributions import amount_to_share, by_formula
-from clearledger.domain.fund.rules import AllocationRule, Measure
+from clearledger.domain.fund.rules import MEASURES, AllocationRule
 from clearledger.domain.fund.shares import Shares
 from clearledger.domain.values.money import Money
 
-MEASURES = {measure: measure.replace("_", " ") for measure in get_args(Measure)}
 FUND_SIZE = "fund size"
 MEMBERSHIP = "membership"
 RULE_CHANGE = "rule change"
 HOLD = "hold constant"
 ADJUSTMENTS = "adjustments"
 ROUNDING = "rounding"
-CAUSES = (FUND_SIZE, MEMBERSHIP, *MEASURES.values(), RULE_CHANGE, HOLD, ADJUSTMENTS, ROUNDING)
+_SUPPLIED = {measure: measure.replace("_", " ") for measure in MEASURES}
+# In order. A measure that a formula defines comes between the two.
+_FIRST_CAUSES = (FUND_SIZE, MEMBERSHIP, *_SUPPLIED.values())
+_LAST_CAUSES = (RULE_CHANGE, HOLD, ADJUSTMENTS, ROUNDING)
 _OMITTED_WHEN_ZERO = (HOLD, ADJUSTMENTS, ROUNDING)
 
 
@@ -48,9 +50,10 @@ class _FormulaInputs:
         set_total = Money.total(allocated(period, member) for member in outside_formula)
         return cls(period.fund, set_total, period.shares, month.rule)
 
-    def contribution(self, member: str) -> Money:
+    @cached_property
+    def contributions(self) -> dict[str, Money]:
         to_share = amount_to_share(self.fund, self.set_total, len(self.shares), self.rule)
-        return by_formula(self.shares[member], to_share, self.rule)
+        return by_formula(self.shares, to_share, self.rule)
 
 
 def allocated(period: Period, member: str) -> Money:
@@ -59,7 +62,7 @@ def allocated(period: Period, member: str) -> Money:
 
 
 def waterfall(
-    before: MonthShares, after: MonthShares, old_rule_on_new_data: Mapping[Measure, Mapping[str, Fraction]]
+    before: MonthShares, after: MonthShares, old_rule_on_new_data: Mapping[str, Mapping[str, Fraction]]
 ) -> Callable[[str], dict[str, Money]]:
     """Returns a function that splits the change in one member's contribution by cause.
 
@@ -82,27 +85,28 @@ def waterfall(
     for measure, new_parts in old_rule_on_new_data.items():
         old_parts = before.measured.weighted(measure)
         shares = {member: share + new_parts[member] - old_parts[member] for member, share in shares.items()}
-        add_stage(MEASURES[measure], shares, before.rule)
+        add_stage(_SUPPLIED.get(measure, f"the measure {measure}"), shares, before.rule)
     add_stage(RULE_CHANGE, after.measured.by_member, after.rule)
     add_stage(HOLD, after.shares, after.rule)
-    stages.append((MEMBERSHIP, _FormulaInputs.of(after)))
+    end = _FormulaInputs.of(after)
+    stages.append((MEMBERSHIP, end))
 
     def parts_of(member: str) -> dict[str, Money]:
         parts = {cause: Money.ZERO for cause, _ in stages}
-        previous = start.contribution(member)
+        previous = start.contributions[member]
         for cause, inputs in stages:
-            current = inputs.contribution(member)
+            current = inputs.contributions[member]
             parts[cause] += current - previous
             previous = current
-        parts[MEMBERSHIP] += _beyond_formula(after, member) - _beyond_formula(before, member)
+        parts[MEMBERSHIP] += _beyond_formula(after.period, end, member) - _beyond_formula(before.period, start, member)
         return parts
 
     return parts_of
 
 
-def _beyond_formula(month: MonthShares, member: str) -> Money:
+def _beyond_formula(period: Period, inputs: _FormulaInputs, member: str) -> Money:
     """What a withdrawal or a merger within the month moved. Under a cent is only rounding."""
-    moved = allocated(month.period, member) - _FormulaInputs.of(month).contribution(member)
+    moved = allocated(period, member) - inputs.contributions[member]
     if -1 < moved.cents < 1:
         return Money.ZERO
     return moved
@@ -121,4 +125,5 @@ def movement(member: str, before: Period, after: Period, in_formula: Mapping[str
     for cause in _OMITTED_WHEN_ZERO:
         if parts.get(cause) == Money.ZERO:
             del parts[cause]
-    return {cause: parts[cause] for cause in CAUSES if cause in parts}
+    defined = [cause for cause in parts if cause not in (*_FIRST_CAUSES, *_LAST_CAUSES)]
+    return {cause: parts[cause] for cause in (*_FIRST_CAUSES, *defined, *_LAST_CAUSES) if cause in parts}

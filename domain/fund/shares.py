@@ -1,19 +1,21 @@
 """Rule 1003(b): each member's proportionate share."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 
 from clearledger.domain.calendar.lookback import Lookback
+from clearledger.domain.formulas.formula import Formula, Values
 from clearledger.domain.fund.measures import Days
-from clearledger.domain.fund.rules import AllocationRule, Measure
+from clearledger.domain.fund.rules import MEASURES, AllocationRule
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.numbers import Exact, percent, shown
+from clearledger.domain.values.times import Month
 from clearledger.domain.values.wording import count, listing
 from clearledger.domain.working import Step, step
 
-CLAUSES: dict[Measure, str] = {
+CLAUSES: dict[str, str] = {
     "margin": "1003(b)(i)",
     "total_risk": "1003(b)(i)",
     "shortfall": "1003(b)(ii)",
@@ -27,11 +29,14 @@ IN_DOLLARS = ("margin", "total_risk", "shortfall")
 class Measured:
     """One measure over the look-back."""
 
-    measure: Measure
+    measure: str
     daily: dict[date, Mapping[str, Exact]]
     """Each member's value on each day, in hundredths."""
     totals: dict[str, Fraction]
     total: Fraction
+    formula: Formula | None = None
+    sources: Mapping[str, "Measured"] = field(default_factory=dict)
+    """For a measure that a formula defines, the supplied measures that it names."""
 
     @property
     def name(self) -> str:
@@ -42,19 +47,26 @@ class Measured:
         return self.totals[member] / self.total if self.total else Fraction(0)
 
 
+def daily_lists(sources: Mapping[str, Measured], member: str) -> Values:
+    return {name: [values.get(member, 0) for values in each.daily.values()] for name, each in sources.items()}
+
+
 @dataclass(frozen=True)
 class Shares:
     rule: AllocationRule
     lookback: Lookback
     days: Days
-    measures: dict[Measure, Measured]
-    weights: dict[Measure, Fraction]
+    measures: dict[str, Measured]
+    weights: dict[str, Fraction]
     """The rule's weights, after that of any measure that totals zero is spread over the others."""
     by_member: dict[str, Fraction]
 
-    def weighted(self, measure: Measure) -> dict[str, Fraction]:
+    def weighted(self, measure: str) -> dict[str, Fraction]:
         """What the measure adds to each member's share."""
-        return {member: self.weights[measure] * self.measures[measure].part(member) for member in self.by_member}
+        measured = self.measures[measure]
+        if not measured.total:
+            return dict.fromkeys(self.by_member, self.weights[measure] / len(self.by_member))
+        return {member: self.weights[measure] * measured.part(member) for member in self.by_member}
 
     def working(self, member: str) -> Step:
         return step(
@@ -69,8 +81,11 @@ class Shares:
     def _measure_working(self, measured: Measured, member: str) -> Step:
         weight = self.weights[measured.measure]
         stated = self.rule.weights[measured.measure]
-        clause = CLAUSES[measured.measure]
+        clause = CLAUSES.get(measured.measure, "1003(b)")
         places = 2 if measured.measure in IN_DOLLARS else 0
+        if not measured.total and weight:
+            label = f"{measured.name.capitalize()} totals zero, so all members share its {percent(stated)} equally"
+            return step(label, weight / len(self.by_member), clause=clause)
         if not measured.total:
             label = f"{measured.name.capitalize()} totals zero, so its {percent(stated)} goes to the others"
             return step(label, 0, clause=clause)
@@ -78,21 +93,27 @@ class Shares:
         return step(
             f"{percent(weight)}{spread} × its part of {measured.name}, {shown(measured.part(member)):f}",
             weight * measured.part(member),
-            step(
-                f"{member}'s {measured.name} over the look-back",
-                shown(measured.totals[member], least=places),
-                *(self._day_working(measured, member, day, places) for day in measured.daily),
-            ),
+            self._own_working(measured, member),
             step(
                 f"÷ that of all {count(len(self.by_member), 'member')}",
                 shown(measured.total, least=places),
-                positions=self._all_positions(measured),
+                positions=self._all_positions(),
             ),
             clause=clause,
         )
 
-    def _all_positions(self, measured: Measured) -> Iterator[int]:
-        for day in measured.daily:
+    def _own_working(self, measured: Measured, member: str) -> Step:
+        places = 2 if measured.measure in IN_DOLLARS else 0
+        steps = [self._day_working(measured, member, day, places) for day in measured.daily]
+        if measured.formula:
+            steps = [measured.formula.working(daily_lists(measured.sources, member))]
+            steps += [self._own_working(source, member) for source in measured.sources.values()]
+        return step(
+            f"{member}'s {measured.name} over the look-back", shown(measured.totals[member], least=places), *steps
+        )
+
+    def _all_positions(self) -> Iterator[int]:
+        for day in self.lookback.days:
             for positions in self.days[day].positions.values():
                 yield from positions
 
@@ -103,6 +124,8 @@ class Shares:
             note = ", no row"
         elif set(inputs) != {measured.measure}:
             note = ", from " + listing(f"{name} {shown(value):,f}" for name, value in inputs.items())
+            if "stress_loss" in inputs and self.rule.shortfall == "by-account":
+                note += ", account by account"
         merged = self.days[day].merged_into(member)
         if merged:
             note = f", with that of {listing(merged)}, since merged"
@@ -123,18 +146,32 @@ def proportionate_shares(members: Sequence[str], days: Days, lookback: Lookback,
             f"Rule 1003(b): every measure totals zero from {lookback.first} to {lookback.last}.",
             "Check that the daily data is for the members being allocated.",
         )
-    weights: dict[Measure, Fraction] = {}
-    shares = dict.fromkeys(members, Fraction(0))
-    for measure, measured in measures.items():
-        weights[measure] = rule.weights[measure] / usable_weight if measured.total else Fraction(0)
-        for member in shares:
-            shares[member] += weights[measure] * measured.part(member)
-    return Shares(rule, lookback, days, measures, weights, shares)
+    weights = {measure: rule.weights[measure] for measure in measures}
+    if rule.zero_measure == "spread":
+        for measure, measured in measures.items():
+            weights[measure] = weights[measure] / usable_weight if measured.total else Fraction(0)
+    shares = Shares(rule, lookback, days, measures, weights, dict.fromkeys(members, Fraction(0)))
+    for measure in measures:
+        for member, part in shares.weighted(measure).items():
+            shares.by_member[member] += part
+    return shares
 
 
 def measured_over(
-    measure: Measure, members: Sequence[str], days: Days, lookback: Lookback, rule: AllocationRule
+    measure: str, members: Sequence[str], days: Days, lookback: Lookback, rule: AllocationRule
 ) -> Measured:
+    formula = rule.measure_formula(measure)
+    if formula:
+        sources = {
+            name: measured_over(name, members, days, lookback, rule) for name in formula.names if name in MEASURES
+        }
+        month = Month.of(lookback.last) + 1
+        values = {each: formula.value(daily_lists(sources, each), f"{each} in {month}") for each in members}
+        return Measured(measure, {}, values, Fraction(sum(values.values())), formula, sources)
+    return _supplied(measure, members, days, lookback, rule)
+
+
+def _supplied(measure: str, members: Sequence[str], days: Days, lookback: Lookback, rule: AllocationRule) -> Measured:
     daily = {}
     missing = []
     for day in lookback.days:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from clearledger.domain.events import Entry
+from clearledger.domain.fund.rules import SizingRule
 from clearledger.domain.fund.size_events import (
     FundSized,
     ResizeTested,
@@ -13,7 +14,7 @@ from clearledger.domain.fund.size_events import (
 )
 from clearledger.domain.repairs.retractions import Retracted
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import ONE_DAY, Month, day_of, start_of
+from clearledger.domain.values.times import ONE_DAY, Month, day_of, end_of, start_of
 from clearledger.domain.working import Figure, figure
 
 
@@ -89,7 +90,7 @@ class FundSize:
             positions=[entry.position for entry in (self.sized, *resizes, *temporary)],
         )
 
-    def before_test(self, day: date | None, time: datetime, position: int) -> Money:
+    def before_test(self, day: date | None, time: datetime, position: int, with_temporary: bool = True) -> Money:
         """The fund that a 90% test of that stress date is run against, counting earlier increases as they now stand.
 
         With no date, it is the fund of a 75% test at that place.
@@ -99,7 +100,7 @@ class FundSize:
             if test.event.date != day and test.event.calls_at < position:
                 size += test.event.increase
         for increase in self.temporary:
-            if increase.in_force_at(time, position):
+            if with_temporary and increase.in_force_at(time, position):
                 size += increase.made.event.amount
         return size
 
@@ -110,9 +111,24 @@ class FundSize:
         return sorted(increases)
 
     def closing(self) -> Figure:
-        """The size that the next month's floor rests on. Increases under (c) count, and temporary ones do not."""
+        """Increases under (c) count, and temporary ones do not."""
         positions = [entry.position for entry in (self.sized, *self.resizes())]
         return figure(f"Closing size of {self.month}", self.sized.event.size + self.resized_by(), positions=positions)
+
+    def as_prior(self, rule: SizingRule, month: Month) -> Figure:
+        """The size on which the limit on a later month's decrease rests."""
+        if rule.prior_month == "as-set":
+            return figure(f"Size of {self.month} as it was set", self.sized.event.size, positions=[self.sized.position])
+        closing = self.closing()
+        temporary = self.temporary_at(end_of((month - 1).last_day)) if rule.prior_month == "with-temporary" else []
+        if not temporary:
+            return closing
+        made = [
+            figure(each.made.event.describe(), each.made.event.amount, positions=[each.made.position])
+            for each in temporary
+        ]
+        total = Money.total(each.amount for each in (closing, *made))
+        return figure("The closing size, with temporary increases", total, *(each.working for each in (closing, *made)))
 
     def changes(self) -> list[datetime]:
         """Every time at which the size may change."""

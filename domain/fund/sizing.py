@@ -6,6 +6,7 @@ from datetime import date
 
 from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry
+from clearledger.domain.formulas.formula import Values, in_dollars
 from clearledger.domain.fund.rules import ResizingRule, SizingRule
 from clearledger.domain.fund.size_events import LiquidityRecorded
 from clearledger.domain.fund.size_terms import SizeTerm, words_for
@@ -24,20 +25,39 @@ class Sizing:
     working: Step
 
 
-def stress_term(lookback: Lookback, days: Mapping[date, Cover2], rule: SizingRule) -> Figure:
+def stress_term(
+    lookback: Lookback, days: Mapping[date, Cover2], rule: SizingRule, previous: Figure | None = None
+) -> Figure:
+    """`previous` is last month's closing size, which only a formula uses."""
     lookback.require(days, "1001(a)")
     covers = [days[day] for day in lookback.days]
+    positions = sorted(position for cover in days.values() for position in cover.positions)
+    days_working = replace(lookback.working(), positions=tuple(positions))
+    formula = rule.formula_at("formula")
+    if formula:
+        inputs: Values = {
+            "exposures": [cover.exposure.cents for cover in covers],
+            "previous": in_dollars(previous.amount if previous else Money.ZERO),
+        }
+        return figure(
+            "Sizing stress tests, by the rule's formula",
+            formula.amount(inputs, Month.of(lookback.last) + 1),
+            formula.working(inputs),
+            previous.working if previous and "previous" in formula.names else None,
+            step("Each day's exposure", None, *(cover.working() for cover in covers)),
+            days_working,
+            clause="1001(a)",
+        )
     covers.sort(key=lambda cover: cover.exposure, reverse=True)
     peaks = covers[: rule.peak_days]
     mean = Money.total(peak.exposure for peak in peaks) / len(peaks)
     which = "the largest daily exposure" if len(peaks) == 1 else f"the mean of the {count(len(peaks), 'largest day')}"
-    positions = sorted(position for cover in days.values() for position in cover.positions)
     return figure(
         f"Sizing stress tests: {which}",
         mean + rule.buffer,
         *(peak.working() for peak in peaks),
         step("Plus the buffer", rule.buffer) if rule.buffer else None,
-        replace(lookback.working(), positions=tuple(positions)),
+        days_working,
         clause="1001(a)",
     )
 
@@ -98,33 +118,47 @@ def monthly_size(
     return Sizing(size, bound_by, working)
 
 
-def intra_month_increase(exposure: Money, size: Money, rule: ResizingRule) -> Money:
-    """Rule 1001(c). `exposure` is already net of margin called under Rule 609."""
-    if exposure <= size * rule.trigger:
-        return Money.ZERO
-    return max(rule.minimum_increase, (exposure - size) * rule.gap_multiple).rounded()
+def increase_once_triggered(
+    exposure: Money, size: Money, rule: ResizingRule, day: date
+) -> tuple[Money, str, list[Step]]:
+    """Rule 1001(c). Returns the increase, a few words on how it came about, and its working."""
+    formula = rule.formula_at("formula")
+    if formula:
+        inputs = {"exposure": in_dollars(exposure), "fund": in_dollars(size)}
+        increase = formula.amount(inputs, f"the tests of {day}").rounded()
+        return increase, "by the rule's formula", [formula.working(inputs)]
+    of_the_gap = (exposure - size) * rule.gap_multiple
+    terms = [
+        step("The minimum increase", rule.minimum_increase),
+        step(f"{percent(rule.gap_multiple)} of the exposure less the fund", of_the_gap),
+    ]
+    return max(rule.minimum_increase, of_the_gap).rounded(), "the greater of two terms", terms
 
 
 @dataclass(frozen=True)
 class Resizing:
     exposure: Money
+    """Net of margin called under Rule 609. This is what is compared with the trigger."""
     increase: Money
     working: Step
+    increase_on: Money = Money.ZERO
+    """The exposure that the increase is worked out from."""
 
 
 def resizing(stress: StressDay, called: Mapping[str, Figure], size: Money, rule: ResizingRule) -> Resizing:
     netted = {group: each.amount for group, each in called.items()}
-    cover = stress.cover_2(netted)
-    increase = intra_month_increase(cover.exposure, size, rule)
+    if rule.netting == "after-ranking":
+        cover = max((each.less(netted) for each in stress.scenarios()), key=lambda each: each.exposure)
+    else:
+        cover = stress.cover_2(netted)
+    base = stress.cover_2() if rule.netting == "trigger-only" else cover
+    increase = Money.ZERO
     outcome = "none"
-    terms = []
-    if increase:
-        outcome = "the greater of two terms"
-        gap = cover.exposure - size
-        terms = [
-            step("The minimum increase", rule.minimum_increase),
-            step(f"{percent(rule.gap_multiple)} of the exposure less the fund", gap * rule.gap_multiple),
-        ]
+    terms: list[Step] = []
+    if cover.exposure > size * rule.trigger:
+        increase, outcome, terms = increase_once_triggered(base.exposure, size, rule, stress.day)
+        if base != cover:
+            terms.append(step("The exposure before calls, on which the increase rests", base.exposure, base.working()))
     working = step(
         f"Increase on the tests of {stress.day}: {outcome}",
         increase,
@@ -134,4 +168,4 @@ def resizing(stress: StressDay, called: Mapping[str, Figure], size: Money, rule:
         step(f"{percent(rule.trigger)} of the fund of {size}", size * rule.trigger),
         rule=rule,
     )
-    return Resizing(cover.exposure, increase, working)
+    return Resizing(cover.exposure, increase, working, base.exposure)

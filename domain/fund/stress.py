@@ -1,12 +1,15 @@
 """Stress test results, and the Cover 2 exposure that they show."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, Self
 
 from clearledger.domain.events import Entry, Event, Packed, subject
+from clearledger.domain.formulas.formula import Formula, in_dollars
+from clearledger.domain.fund.rules import RANKS
 from clearledger.domain.values.model import Day
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.numbers import Exact
@@ -54,16 +57,30 @@ class StressRecorded(Event):
 
 @dataclass(frozen=True)
 class Cover2:
-    """The two largest group exposures in one scenario, the larger first."""
+    """The two largest group exposures in one scenario, the larger first. A formula is given the three largest."""
 
     day: date
     scenario: str
     groups: tuple[tuple[str, Money], ...]
     positions: tuple[int, ...]
+    formula: Formula | None = None
+
+    @cached_property
+    def exposure(self) -> Money:
+        if self.formula:
+            return self.formula.amount(self.ranked, f"scenario {self.scenario} of {self.day}")
+        return Money.total(exposure for _, exposure in self.groups)
 
     @property
-    def exposure(self) -> Money:
-        return Money.total(exposure for _, exposure in self.groups)
+    def ranked(self) -> dict[str, Fraction]:
+        """The exposures in dollars, by their names in a formula. A missing group is zero."""
+        held = {rank: in_dollars(exposure) for rank, (_, exposure) in zip(RANKS, self.groups, strict=False)}
+        return dict.fromkeys(RANKS, Fraction(0)) | held
+
+    def less(self, netted: Mapping[str, Money]) -> "Cover2":
+        """The same groups, each net of its amount."""
+        groups = [(group, max(Money.ZERO, gross - netted.get(group, Money.ZERO))) for group, gross in self.groups]
+        return replace(self, groups=tuple(groups))
 
     def working(self, netted: Mapping[str, Money] | None = None) -> Step:
         steps = []
@@ -72,8 +89,12 @@ class Cover2:
             if netted and netted.get(group):
                 label += f", after {netted[group]} called"
             steps.append(step(label, exposure))
+        name = "Cover 2 exposure"
+        if self.formula:
+            name = "Exposure"
+            steps.insert(0, self.formula.working(self.ranked))
         return step(
-            f"Cover 2 exposure on {self.day} in scenario {self.scenario}",
+            f"{name} on {self.day} in scenario {self.scenario}",
             self.exposure,
             *steps,
             positions=self.positions,
@@ -119,6 +140,13 @@ class StressDay:
 
     def cover_2(self, netted: Mapping[str, Money] | None = None) -> Cover2:
         return max(self.scenarios(netted), key=lambda cover: cover.exposure)
+
+    def scenarios_by(self, formula: Formula) -> list[Cover2]:
+        positions = tuple(self.positions)
+        return [
+            Cover2(self.day, scenario, _largest(groups, len(RANKS)), positions, formula)
+            for scenario, groups in sorted(self.cents.items())
+        ]
 
 
 def _largest(cents: Mapping[str, Exact], most: int) -> tuple[tuple[str, Money], ...]:

@@ -1,11 +1,14 @@
 """Rule 601(i)(2): the Intraday Risk Charge, and the monitoring thresholds beside it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
+from typing import NamedTuple
 
 from clearledger.domain.calendar.lookback import Lookback
+from clearledger.domain.formulas.formula import Formula, Value, Values
+from clearledger.domain.intraday.by_member import member_totals
 from clearledger.domain.intraday.peaks import WindowPeaks
 from clearledger.domain.intraday.rules import IntradayRule
 from clearledger.domain.intraday.snapshots import Snapshot
@@ -14,12 +17,27 @@ from clearledger.domain.rule import Window
 from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Flags, Integers
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.numbers import shown, unscaled
-from clearledger.domain.values.times import CENTRAL
+from clearledger.domain.values.numbers import half_up, shown, unscaled
+from clearledger.domain.values.times import CENTRAL, Month
 from clearledger.domain.values.wording import count
 from clearledger.domain.working import Step, step
 
 FIGURES = ("charge", "one_deviation", "two_deviations", "threshold", "days")
+
+
+class Previous(NamedTuple):
+    """Last month's calculated figures, in cents by account number, and the position of their decision."""
+
+    charge: Mapping[int, int]
+    threshold: Mapping[int, int]
+    positions: tuple[int, ...] = ()
+
+
+class ByMember(NamedTuple):
+    """Where each member has one threshold: the accounts by number, and their groups."""
+
+    accounts: Sequence[Account]
+    groups: Integers
 
 
 @dataclass(frozen=True)
@@ -31,30 +49,70 @@ class Charges:
     for_threshold: WindowPeaks
     floors: Mapping[str, "Charges"] = field(default_factory=dict)
     """The charges under other rules, by each rule's description. No charge falls below the least of them."""
+    previous: Previous = field(default_factory=lambda: Previous({}, {}))
+    by_member: ByMember | None = None
+    """If it is given, `for_threshold` holds each account's member's peaks."""
 
     def figures(self, accounts: Sequence[Account]) -> list[list[int]]:
         """Returns a column for each name in FIGURES. Amounts are in cents."""
         rule = self.rule
-        numbers = [account.number for account in accounts]
-        threshold_peaks = self.for_threshold.of(numbers)
-        return [
-            self._charges(numbers),
-            threshold_peaks.levels(1, rule),
-            threshold_peaks.levels(2, rule),
-            threshold_peaks.levels(rule.deviations, rule),
-            threshold_peaks.days,
-        ]
+        peaks = self.for_threshold.of([account.number for account in accounts])
+        charges = self._charges(accounts)
+        formula = rule.formula_at("threshold_formula")
+        if formula:
+            thresholds = self._by_formula(formula, accounts, self._threshold_inputs(accounts, charges))
+        else:
+            thresholds = peaks.levels(rule.deviations, rule)
+        return [charges, peaks.levels(1, rule), peaks.levels(2, rule), thresholds, peaks.days]
 
-    def _charges(self, numbers: Sequence[int]) -> list[int]:
-        means = self.for_charge.of(numbers).means()
+    def _charges(self, accounts: Sequence[Account]) -> list[int]:
+        own = self._before_floors(accounts)
         if not self.floors:
-            return means
-        floors = zip(*(each._charges(numbers) for each in self.floors.values()), strict=True)
-        return [max(mean, min(floor)) for mean, floor in zip(means, floors, strict=True)]
+            return own
+        floors = zip(*(each._charges(accounts) for each in self.floors.values()), strict=True)
+        return [max(charge, min(floor)) for charge, floor in zip(own, floors, strict=True)]
+
+    def _before_floors(self, accounts: Sequence[Account]) -> list[int]:
+        formula = self.rule.formula_at("charge_formula")
+        if formula:
+            return self._by_formula(formula, accounts, self._charge_inputs(accounts))
+        return self.for_charge.of([account.number for account in accounts]).means()
+
+    def _by_formula(self, formula: Formula, accounts: Sequence[Account], inputs: Sequence[Values]) -> list[int]:
+        """An account with no history gets zero."""
+        month = str(Month.of(self.lookback.last) + 1)
+        cents = []
+        for account, own in zip(accounts, inputs, strict=True):
+            dollars = formula.value(own, f"{account.account} in {month}") if own["peaks"] else 0
+            cents.append(half_up(dollars * 100))
+        return cents
+
+    def _charge_inputs(self, accounts: Sequence[Account]) -> list[dict[str, Value]]:
+        return _inputs(accounts, self.for_charge, self.previous.charge)
+
+    def _threshold_inputs(self, accounts: Sequence[Account], charges: Sequence[int]) -> list[dict[str, Value]]:
+        if self.by_member:
+            charges = self.members_charges(accounts)
+        inputs = _inputs(accounts, self.for_threshold, self.previous.threshold)
+        for own, charge in zip(inputs, charges, strict=True):
+            own["charge"] = Fraction(charge, 100)
+        return inputs
+
+    def members_charges(self, accounts: Sequence[Account]) -> list[int]:
+        """For each account, the sum of the charges that share its threshold."""
+        if not self.by_member:
+            return self._charges(accounts)
+        everyone, groups = self.by_member
+        numbers = [account.number for account in accounts]
+        sharing = np.flatnonzero(np.isin(groups, groups[numbers])).tolist()
+        charges = np.zeros_like(groups)
+        charges[sharing] = self._charges([everyone[number] for number in sharing])
+        totals: list[int] = member_totals(charges, groups)[numbers].tolist()
+        return totals
 
     def working(self, account: Account) -> tuple[Step, Step]:
         """Returns the working of the account's charge, and that of its threshold."""
-        charge, threshold = self._means_working(account)
+        charge, threshold = self._own_working(account)
         if not self.floors:
             return charge, threshold
         floors = []
@@ -64,39 +122,62 @@ class Charges:
         label = "Charge: a change for some members that has no ground cannot take it below the floor"
         if len(floors) > 1:
             label = "Charge: a change for some members that has no ground cannot take it below the lower floor"
-        (cents,) = self._charges([account.number])
+        (cents,) = self._charges([account])
         return step(label, Money(cents), charge, *floors, clause="601(i)(3)"), threshold
 
-    def _means_working(self, account: Account) -> tuple[Step, Step]:
-        rule = self.rule
-        narrow = self.for_charge.of([account.number])
-        wide = self.for_threshold.of([account.number])
-        charge_days, threshold_days = self._days_working(account.number)
-        charge = step(
-            f"Charge: the mean daily peak in {_window_text(rule.charge_window)}",
-            Money(narrow.means()[0]),
-            step("Sum of the daily peaks", Money(narrow.totals[0]), *charge_days),
-            step("÷ days counted for the account" if narrow.days[0] else "No history: days counted", narrow.days[0]),
-            self.lookback.working(),
-            clause="601(i)(2)",
-            rule=rule,
-        )
-        threshold = step(
-            f"Threshold: the mean daily peak in {_window_text(rule.threshold_window)} "
-            f"plus {shown(rule.deviations)} standard deviations",
-            Money(wide.levels(rule.deviations, rule)[0]),
-            step(
-                f"Mean over {count(wide.days[0], 'day')}",
-                shown(Fraction(wide.totals[0], 100 * max(1, wide.days[0])), 6, least=2),
-                *threshold_days,
-            ),
-            step(f"Standard deviation ({rule.standard_deviation})", shown(wide.deviations(rule)[0], 6, least=2)),
-            clause="601(i), Margin Policy",
-            rule=rule,
-        )
-        return charge, threshold
+    def _own_working(self, account: Account) -> tuple[Step, Step]:
+        charge_days, threshold_days = self._days_working(account)
+        return self._charge_working(account, charge_days), self._threshold_working(account, threshold_days)
 
-    def _days_working(self, number: int) -> tuple[list[Step], list[Step]]:
+    def _charge_working(self, account: Account, days: list[Step]) -> Step:
+        rule = self.rule
+        window = _window_text(rule.charge_window)
+        formula = rule.formula_at("charge_formula")
+        if formula:
+            label = f"Charge: the rule's formula on the daily peaks in {window}"
+            steps = self._formula_working(formula, self._charge_inputs([account])[0], days)
+        else:
+            label = f"Charge: the mean daily peak in {window}"
+            peaks = self.for_charge.of([account.number])
+            (counted,) = peaks.days
+            steps = [
+                step("Sum of the daily peaks", Money(peaks.totals[0]), *days),
+                step("÷ days counted for the account" if counted else "No history: days counted", counted),
+            ]
+        (cents,) = self._before_floors([account])
+        return step(label, Money(cents), *steps, self.lookback.working(), clause="601(i)(2)", rule=rule)
+
+    def _threshold_working(self, account: Account, days: list[Step]) -> Step:
+        rule = self.rule
+        name = f"Threshold, shared by the accounts of {account.member}" if self.by_member else "Threshold"
+        window = _window_text(rule.threshold_window)
+        charges, _, _, (cents,), _ = self.figures([account])
+        formula = rule.formula_at("threshold_formula")
+        if formula:
+            label = f"{name}: the rule's formula on the daily peaks in {window}"
+            steps = self._formula_working(formula, self._threshold_inputs([account], charges)[0], days)
+        else:
+            label = f"{name}: the mean daily peak in {window} plus {shown(rule.deviations)} standard deviations"
+            peaks = self.for_threshold.of([account.number])
+            (counted,) = peaks.days
+            mean = Fraction(peaks.totals[0], 100 * max(1, counted))
+            steps = [
+                step(f"Mean over {count(counted, 'day')}", shown(mean, 6, least=2), *days),
+                step(f"Standard deviation ({rule.standard_deviation})", shown(peaks.deviations(rule)[0], 6, least=2)),
+            ]
+        return step(label, Money(cents), *steps, clause="601(i), Margin Policy", rule=rule)
+
+    def _formula_working(self, formula: Formula, inputs: Values, days: list[Step]) -> list[Step]:
+        if not inputs["peaks"]:
+            return [step("No history: days counted", 0)]
+        steps = [formula.working(inputs), step("The daily peaks", None, *days)]
+        if "previous" in formula.names:
+            label = "Last month's figure, as calculated" if self.previous.positions else "No earlier month was charged"
+            steps.append(step(label, positions=self.previous.positions))
+        return steps
+
+    def _days_working(self, account: Account) -> tuple[list[Step], list[Step]]:
+        number = account.number
         charge_days: list[Step] = []
         threshold_days: list[Step] = []
         for index, day in enumerate(self.lookback.days):
@@ -105,8 +186,34 @@ class Charges:
                 if peaks.counted[index, number]:
                     inside = [snapshot for snapshot in snapshots if snapshot.within(peaks.window)]
                     peak = int(peaks.peaks[index, number])
-                    steps.append(_peak_working(day, inside, number, peak))
+                    if self.by_member and peaks is self.for_threshold:
+                        positions = [entry.position for snapshot in inside for entry in snapshot.entries]
+                        steps.append(step(f"{day}, over all its accounts", Money(peak), positions=positions))
+                    else:
+                        steps.append(_peak_working(day, inside, number, peak))
         return charge_days, threshold_days
+
+
+def _inputs(accounts: Sequence[Account], peaks: WindowPeaks, previous: Mapping[int, int]) -> list[dict[str, Value]]:
+    numbers = [account.number for account in accounts]
+    return [
+        {"peaks": own, "previous": Fraction(previous.get(number, 0), 100)}
+        for number, own in zip(numbers, peaks.listed(numbers), strict=True)
+    ]
+
+
+def with_members_thresholds(
+    charges: Charges, by_member: ByMember, chargeable: Flags, peaks_on: Callable[[date], Integers]
+) -> Charges:
+    """A day counts for a member if it counts for any of its accounts."""
+    peaks = np.zeros(chargeable.shape, np.int64)
+    counted = np.zeros_like(chargeable)
+    for index, day in enumerate(charges.lookback.days):
+        peaks[index] = peaks_on(day)
+        counted[index] = member_totals(chargeable[index].astype(np.int64), by_member.groups) > 0
+    window = charges.rule.threshold_window
+    for_threshold = WindowPeaks(window, peaks, _days_counted(peaks, counted, charges.rule))
+    return replace(charges, for_threshold=for_threshold, by_member=by_member)
 
 
 def intraday_risk_charges(

@@ -29,6 +29,8 @@ class ChargesSet(Decision):
     since: Instant
     measured_at: int
     """The position whose snapshots and verifications give the figures."""
+    per_member: bool = False
+    """Whether each threshold is its member's, for the sum of that member's increases."""
     columns: Packed
 
     @property
@@ -54,7 +56,7 @@ class ChargesSet(Decision):
         names = ("number", "exempt", "charge", "threshold", "one_deviation", "two_deviations")
         days = columns.integers("days") * (columns.integers("exempt") == 0)
         figures = [columns.integers(name).tolist() for name in names]
-        return [columns.texts("account"), columns.texts("member"), days.tolist(), *figures]
+        return [self.per_member, columns.texts("account"), columns.texts("member"), days.tolist(), *figures]
 
     def last_position_seen(self, fact: type[Event]) -> int:
         return self.measured_at

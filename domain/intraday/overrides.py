@@ -18,7 +18,7 @@ from clearledger.domain.working import Step, step
 # Rule 601(i)(3).
 DecreaseGround = Literal["business-reduction", "account-termination", "position-transfer", "protective-measures"]
 # The parameters that an override can change and that bear on the charge. The others move only the thresholds.
-CHARGE_PARAMETERS = ("charge_window", "lookback_months", "lookback_days")
+_CHARGE_PARAMETERS = ("charge_window", "lookback_months", "lookback_days")
 
 
 class OverrideEvent(Event):
@@ -228,7 +228,14 @@ def floor_rules(rule: IntradayRule, changes: Sequence[ParametersRecommended]) ->
 
 
 def _same_charge(first: IntradayRule, second: IntradayRule) -> bool:
-    return all(getattr(first, name) == getattr(second, name) for name in CHARGE_PARAMETERS)
+    return all(getattr(first, name) == getattr(second, name) for name in charge_parameters(first))
+
+
+def charge_parameters(rule: IntradayRule) -> list[str]:
+    """With a formula, they include the parameters that it names."""
+    formula = rule.formula_at("charge_formula")
+    named = [name for name in formula.names if name in formula.parameters] if formula else []
+    return [*_CHARGE_PARAMETERS, *named]
 
 
 def require_charges_in_range(recommended: ChargeRecommended) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from math import isqrt
 
 from clearledger.domain.intraday.rules import IntradayRule
@@ -66,3 +67,9 @@ class WindowPeaks:
         counted = self.counted.take(numbers, axis=1)
         totals, squares = sums_and_squares(self.peaks.take(numbers, axis=1) * counted)
         return Peaks(counted.sum(axis=0).tolist(), totals, squares)
+
+    def listed(self, numbers: Sequence[int]) -> list[list[int]]:
+        """Each account's peaks on the days that count for it, in date order."""
+        peaks = self.peaks.take(numbers, axis=1).T.tolist()
+        counted = self.counted.take(numbers, axis=1).T.tolist()
+        return [list(compress(own, flags)) for own, flags in zip(peaks, counted, strict=True)]

@@ -3,11 +3,17 @@
 from typing import Annotated, Literal
 
 from clearledger.domain.ranges import Range
-from clearledger.domain.rule import Clock, Months, Multiple, Rule, Window
+from clearledger.domain.rule import Clock, FormulaPlace, Months, Multiple, Rule, Window
 
 
 class IntradayRule(Rule):
     section = "intraday"
+    formula_places = {  # noqa: RUF012
+        "charge_formula": FormulaPlace(numbers=("previous",), lists=("peaks",)),
+        "threshold_formula": FormulaPlace(
+            numbers=("previous", "charge"), lists=("peaks",), replaces=("deviations", "standard_deviation")
+        ),
+    }
     in_force: bool
     charge_window: Window
     threshold_window: Window
@@ -22,3 +28,12 @@ class IntradayRule(Rule):
     call_snapshots: Literal["noon", "regular-hours"]
     regular_hours: Window
     review_months: Months
+    per_account: bool = True
+    """If false, each member has one threshold, for the sum of its accounts' increases."""
+    charge_formula: str | None = None
+    threshold_formula: str | None = None
+
+    @property
+    def uses_previous(self) -> bool:
+        """Whether a month's figures rest on the last month's."""
+        return any("previous" in formula.names for formula in self.formulas())

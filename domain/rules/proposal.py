@@ -1,6 +1,6 @@
 """A proposal names only the parameters that it changes. Each holds from its date on, over later versions too."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -83,6 +83,15 @@ class Proposal(Model):
             raise _unusable(f"The proposal {self.name!r}", list(dict.fromkeys(problems)))
         return list(changed.values())
 
+    def notes(self, rulebook: Rulebook) -> list[str]:
+        """Warns of each change to a parameter that a formula has replaced."""
+        notes = []
+        for rule in self.versions(rulebook):
+            for each in self.amendments:
+                if each.section == rule.section and each.effective <= rule.effective:
+                    notes += idle_notes(rule, each.parameters)
+        return list(dict.fromkeys(notes))
+
     def _amended(self, rule: Rule, day: date, amendment: Amendment) -> Rule:
         # A reading lapses when its parameter is set again.
         lapsed = set(amendment.parameters)
@@ -90,7 +99,7 @@ class Proposal(Model):
             lapsed.add("effective")
         readings = {topic: text for topic, text in rule.readings.items() if topic not in lapsed}
         heading = {"effective": day, "source": self.name, "readings": readings}
-        return rule.model_validate(rule.model_dump(mode="json") | heading | amendment.parameters)
+        return rule.model_validate(rule.overlaid(rule.model_dump(mode="json") | heading, amendment.parameters))
 
 
 def _versions_to_amend(
@@ -109,6 +118,15 @@ def _versions_to_amend(
     in_force_from = max((day for day in by_date if day <= since), default=min(by_date))
     by_date[since] = by_date[in_force_from]
     return [(day, by_date[day]) for day in sorted(by_date) if day >= since]
+
+
+def idle_notes(rule: Rule, changed: Iterable[str]) -> list[str]:
+    idle = rule.idle_parameters()
+    return [
+        f"{idle[name].key} does not name {name}, so changing {rule.section}.{name} does not move its result."
+        for name in changed
+        if name in idle
+    ]
 
 
 def parameters_of(section: str) -> list[str]:

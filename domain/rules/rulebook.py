@@ -115,7 +115,7 @@ def _parse_versions(kind: type[Rule], tables: Iterable[dict[str, Any]], problems
             problems += [f"{place}: {problem}" for problem in out_of_range]
             break
         try:
-            rule = kind.model_validate(earlier | table)
+            rule = kind.model_validate(kind.overlaid(earlier, table))
         except ValidationError as error:
             problems += [f"{place}: {key} {problem}." for key, problem in problems_in(error)]
             break

@@ -52,6 +52,7 @@ from clearledger.projections.fund.wrong_clock import tested_a_later_month
 from clearledger.projections.in_force import last_taking_effect
 from clearledger.projections.log import Log
 from clearledger.projections.subject import (
+    NOTHING,
     DecisionKind,
     InMembersHistory,
     Inputs,
@@ -80,6 +81,9 @@ def _read_by_sizing(facts: Facts, entry: Entry[FundSized], event: type[Event]) -
     month = entry.event.month
     if event is StressRecorded:
         return lookback_span(month, facts.rules.versions(SizingRule))
+    if event in INCREASE_EVENTS:
+        counts_them = any(rule.prior_month == "with-temporary" for rule in facts.rules.versions(SizingRule))
+        return Span(until=month.start) if counts_them else NOTHING
     if issubclass(event, Decision):
         return Span()
     return Span(until=end_of(month.last_day))
@@ -131,7 +135,7 @@ SIZING = DecisionKind(
     for_members=InMembersHistory.MENTIONED,
     retraction=Retractable(roles=OFFICER, goes_with_it=releases_by_the_sizing, rests_on_it=needs_the_size),
     methods=SIZING_METHODS,
-    rests_on=(StressRecorded, LiquidityRecorded, *CALENDAR_EVENTS, FundSized, ResizeTested),
+    rests_on=(StressRecorded, LiquidityRecorded, *CALENDAR_EVENTS, *INCREASE_EVENTS, FundSized, ResizeTested),
     order=lambda entry: (entry.event.month.first_day, SIZE_ORDER, 0),
     reads=_read_by_sizing,
     slot=by_stream,

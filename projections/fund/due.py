@@ -10,6 +10,7 @@ from clearledger.domain.fund.size import FundSize
 from clearledger.domain.fund.size_events import FundSized, LiquidityRecorded
 from clearledger.domain.fund.sizing import decrease_floor, liquidity_floor
 from clearledger.domain.fund.stress import StressRecorded
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
 from clearledger.domain.values.times import Month, day_of, end_of
 from clearledger.domain.working import step
@@ -95,7 +96,7 @@ def out_of_line(moment: Moment, size: FundSize) -> Iterator[Task]:
             yield Task("allocate-again", str(month), "The hold has changed since it was allocated", again)
     rule = moment.facts.rules.on(SizingRule, month.first_day)
     prior = size_in_force(log, (month - 1).start)
-    prior_size = prior.closing() if prior else None
+    prior_size = prior.as_prior(rule, month) if prior else None
     if size.sized.event.size < decrease_floor(prior_size, rule).amount.rounded():
         what = "The size is now under the floor that the prior month sets"
         yield Task("size-again", str(month), what, command_line("month run", month=month, reason="..."))
@@ -134,8 +135,14 @@ def _stress_dates(moment: Moment, size: FundSize) -> Iterator[Task]:
         last = last_resize_test(log, day, size.month)
         untested = not last or (not last.event.increase and last.event.basis < position)
         if untested and may_resize(moment.facts, day, size.month):
-            before = size.before_test(day, moment.as_of, log.position)
-            found = Resizer(moment.facts, day, moment.as_of, log.position).against(before)
+            resizer = Resizer(moment.facts, day, moment.as_of, log.position)
+            try:
+                found = resizer.against(resizer.fund_tested(size))
+            except Refusal as refusal:
+                if refusal.code != Code.FORMULA_FAILED:
+                    raise
+                yield Task("resize", str(day), refusal.cause, command_line("rules propose", file="...", reason="..."))
+                continue
             if found.increase:
                 what = "Net of the calls now standing, exposure passes the trigger of Rule 1001(c)"
                 # It nets the calls that the other tasks lead to.

@@ -9,7 +9,7 @@ from functools import cached_property
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.allocation_events import Allocation, FundAllocated, Period
 from clearledger.domain.fund.movement import MonthShares, movement, waterfall
-from clearledger.domain.fund.rules import AllocationRule, Measure
+from clearledger.domain.fund.rules import AllocationRule
 from clearledger.domain.fund.shares import Shares, measured_over, proportionate_shares
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.money import Money
@@ -56,7 +56,7 @@ class _Month:
         return MonthShares(self.period, self.allocator.rule, self.allocator.shares(members).by_member, measured)
 
 
-def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[Measure, Mapping[str, Fraction]]:
+def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[str, Mapping[str, Fraction]]:
     rule: AllocationRule = old.rule
     members = list(old.by_member)
     lookback = new.measured.lookback("daily", new.month, rule.lookback_months)
@@ -64,7 +64,7 @@ def _old_rule_on_new_data(old: Shares, new: Allocator) -> dict[Measure, Mapping[
     with suppress(Refusal):
         shares = proportionate_shares(members, days, lookback, rule)
         return {measure: shares.weighted(measure) for measure in shares.measures}
-    parts: dict[Measure, Mapping[str, Fraction]] = {}
+    parts: dict[str, Mapping[str, Fraction]] = {}
     for measure in old.measures:
         # A measure that the new rule dropped may no longer be supplied.
         with suppress(Refusal):

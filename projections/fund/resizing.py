@@ -57,8 +57,11 @@ class Resizer:
         called = called_by_group(self._calls(), partial(self._group_of, stress), self.rule)
         return resizing(stress, called, fund, self.rule)
 
+    def fund_tested(self, size: FundSize) -> Money:
+        return size.before_test(self.day, self.time, self.position, self.rule.fund == "with-temporary")
+
     def decision(self, size: FundSize) -> ResizeTested:
-        before = size.before_test(self.day, self.time, self.position)
+        before = self.fund_tested(size)
         result = self.against(before)
         return ResizeTested(
             basis=self.facts.log.position,

@@ -1,7 +1,9 @@
 """Gathers the facts for Rule 1001(a) and (b), and finds the size in force."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
 
+from clearledger.domain.calendar.lookback import Lookback
 from clearledger.domain.events import Entry
 from clearledger.domain.fund.rules import SizingRule
 from clearledger.domain.fund.size import FundSize, TemporaryIncrease
@@ -85,35 +87,55 @@ def not_sized(month: Month, clause: str) -> Refusal:
     return Refusal(Code.OUT_OF_ORDER, cause, f"Run `clearledger fund size --month {month}` first.")
 
 
-def _sizing_cover(log: Log, day: date) -> Cover2 | None:
+def _sizing_cover(log: Log, day: date, rule: SizingRule) -> Cover2 | None:
     def cover() -> Cover2 | None:
         stress = stress_on(log, day, "sizing")
-        if not stress.cents:
-            return None
-        return stress.cover_2()
+        formula = rule.formula_at("cover")
+        scenarios = stress.scenarios_by(formula) if formula else stress.scenarios()
+        return max(scenarios, key=lambda each: each.exposure, default=None)
 
-    return log.memo(("cover 2", day), cover)
+    # A formula may name any of the rule's parameters.
+    return log.memo(("cover 2", day, rule.cover and rule.model_dump_json()), cover)
 
 
-def _stress_term(facts: Facts, month: Month, rule: SizingRule) -> Figure:
-    lookback = facts.lookback("stress", month, rule.lookback_months)
-    days = {}
-    for day in lookback.days:
-        cover = _sizing_cover(facts.log, day)
-        if cover:
-            days[day] = cover
-    try:
-        return stress_term(lookback, days, rule)
-    except Refusal as refusal:
-        raise Refusal(refusal.code, refusal.cause, f"{refusal.fix} Or give the size with --amount.") from None
+@dataclass
+class SizingFacts:
+    """What a month's size is worked out from."""
+
+    facts: Facts
+    month: Month
+
+    def __post_init__(self) -> None:
+        log = self.facts.log
+        self.rule = self.facts.rules.on(SizingRule, self.month.first_day)
+        before = size_in_force(log, (self.month - 1).start)
+        self.previous = before.closing() if before else None
+        self.prior = before.as_prior(self.rule, self.month) if before else None
+        self.liquidity = log.latest(LiquidityRecorded, until=end_of(self.facts.trading.first_of(self.month)))
+
+    @property
+    def lookback(self) -> Lookback:
+        return self.facts.lookback("stress", self.month, self.rule.lookback_months)
+
+    def stress_term(self) -> Figure:
+        lookback = self.lookback
+        days = {}
+        for day in lookback.days:
+            cover = _sizing_cover(self.facts.log, day, self.rule)
+            if cover:
+                days[day] = cover
+        try:
+            return stress_term(lookback, days, self.rule, self.previous)
+        except Refusal as refusal:
+            fix = f"{refusal.fix} Or give the size with --amount."
+            raise Refusal(refusal.code, refusal.cause, fix, refusal.details) from None
 
 
 def size_month(facts: Facts, month: Month, given: Money | None) -> Worked[FundSized]:
-    rule = facts.rules.on(SizingRule, month.first_day)
-    prior = size_in_force(facts.log, (month - 1).start)
-    liquidity = facts.log.latest(LiquidityRecorded, until=end_of(facts.trading.first_of(month)))
-    need = _stress_term(facts, month, rule) if given is None else given
-    sizing = monthly_size(month, need, prior.closing() if prior else None, liquidity, rule)
+    inputs = SizingFacts(facts, month)
+    rule = inputs.rule
+    need = inputs.stress_term() if given is None else given
+    sizing = monthly_size(month, need, inputs.prior, inputs.liquidity, rule)
     sized = FundSized(
         basis=facts.log.position,
         rule=rule.version,

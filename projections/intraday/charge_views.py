@@ -15,7 +15,7 @@ from clearledger.domain.values.numbers import unscaled
 from clearledger.domain.working import Step, step
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.methods import charger_for
-from clearledger.projections.intraday.schedule import EffectiveCharges, Schedule
+from clearledger.projections.intraday.schedule import EffectiveCharges, Schedule, facts_for_restating
 from clearledger.projections.intraday.snapshots import chargeable_flags, chargeable_on
 from clearledger.projections.moment import Moment
 from clearledger.projections.restater import RestatedLog, Restater
@@ -119,7 +119,7 @@ def _as_carried_forward(moment: Moment) -> EffectiveCharges | None:
     if not recorded or not moment.restated:
         return recorded
     decision = recorded.decision
-    restatements = Restater(moment.facts, None).restatements([type(decision.event)])
+    restatements = Restater(moment.facts, None).restatements([ChargesSet, ChargesChanged])
     own = next((each for each in restatements if each.entry.position == decision.position), None)
     if own is None:
         return recorded
@@ -195,7 +195,8 @@ def _explain_calculated(moment: Moment, recorded: EffectiveCharges, account: Acc
     if not moment.restated and not decision.event.covers(account.account, account.number):
         note = step("No history: the account was not on record when the month was set, so both figures are zero")
         return step(label, Money.ZERO, note, who_decided(decision), clause="601(i)(2)")
-    charger = charger_for(moment.facts, decision.event, moment.restated)
+    facts = facts_for_restating(moment.facts) if moment.restated else moment.facts
+    charger = charger_for(facts, decision.event, moment.restated)
     account = charger.accounts.by_id[account.account]
     charge, threshold = charger.charges_for(account.member).working(account)
     amendments = (each.working() for each, _ in charger.amendments_for(account.member))

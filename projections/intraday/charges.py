@@ -4,12 +4,21 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property, lru_cache, partial
+from operator import attrgetter
 from typing import TypeVar
 
 from clearledger.domain.calendar.days import trading_days_of
 from clearledger.domain.calendar.lookback import Lookback
-from clearledger.domain.intraday.charge import FIGURES, Charges, intraday_risk_charges
-from clearledger.domain.intraday.events import ChargesSet
+from clearledger.domain.intraday.by_member import member_groups, member_peaks
+from clearledger.domain.intraday.charge import (
+    FIGURES,
+    ByMember,
+    Charges,
+    Previous,
+    intraday_risk_charges,
+    with_members_thresholds,
+)
+from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.overrides import (
     Override,
     ParametersRecommended,
@@ -26,7 +35,7 @@ from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.rule import Window
 from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import Columns, Flags, Integers, integers
-from clearledger.domain.values.times import Month
+from clearledger.domain.values.times import Month, end_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.overrides import overrides
 from clearledger.projections.intraday.snapshots import chargeable_flags, snapshots_on
@@ -38,6 +47,10 @@ def lookback_for(facts: Facts, month: Month, rule: IntradayRule) -> Lookback:
     if not rule.lookback_days:
         return facts.lookback("snapshots", month, rule.lookback_months)
     return facts.days("snapshots", facts.trading.shift(month.first_day, -rule.lookback_days), (month - 1).last_day)
+
+
+def rests_on_last_month(facts: Facts) -> bool:
+    return any(rule.uses_previous for rule in facts.rules.versions(IntradayRule))
 
 
 def peaks_key(day: date, window: Window) -> Hashable:
@@ -139,26 +152,61 @@ class Charger:
         def peaks(day: date, window: Window) -> Integers | None:
             return facts.log.memo(peaks_key(day, window), lambda: observed_peaks(snapshots(day), window))
 
-        self._by_rule[key] = intraday_risk_charges(lookback, snapshots, peaks, counted, rule, required)
-        return self._by_rule[key]
+        charges = intraday_risk_charges(lookback, snapshots, peaks, counted, rule, required)
+        if not rule.per_account:
+            charges = self._by_member(charges, counted)
+        if rule.uses_previous:
+            charges = replace(charges, previous=self._previous())
+        self._by_rule[key] = charges
+        return charges
+
+    def _by_member(self, charges: Charges, counted: Flags) -> Charges:
+        numbers = [account.number for account in self.covered]
+        groups = member_groups(len(self.accounts), numbers, (account.member for account in self.covered))
+        window = charges.rule.threshold_window
+
+        def peaks(day: date) -> Integers:
+            return member_peaks(charges.snapshots(day), window, groups, self.counted_on(day))
+
+        return with_members_thresholds(charges, ByMember(self.accounts.by_number, groups), counted, peaks)
+
+    def _previous(self) -> Previous:
+        """The figures with which the last month that was charged closed, before any override of a charge."""
+        log = self.measured.log
+        end = end_of((self.month - 1).last_day)
+        monthly = log.latest(ChargesSet, until=end)
+        if not monthly:
+            return Previous({}, {})
+        changes = log.select(ChargesChanged, stream=monthly.event.stream, until=end)
+        last = max([monthly, *changes], key=lambda entry: entry.position)
+        columns = last.event.columns
+        numbers = columns.integers("number").tolist()
+        charges = dict(zip(numbers, columns.integers("charge").tolist(), strict=True))
+        thresholds = dict(zip(numbers, columns.integers("threshold").tolist(), strict=True))
+        return Previous(charges, thresholds, (last.position,))
 
     def later(self) -> list["Charger"]:
         """Returns a charger for each later time at which an approved change starts."""
         starts = sorted({each.since for each, _ in self.amendments if each.since and each.since > self.time})
         return [replace(self, time=time) for time in starts]
 
+    @cached_property
+    def covered(self) -> list[Account]:
+        """Cross-margin accounts too, so that one whose election ends within the month has its figures."""
+        facts = self.measured
+        days = trading_days_of(facts.trading, self.month)
+        ever_open = np.logical_or.reduce([facts.accounts.open_flags(day, facts.members) for day in days])
+        return sorted(self.accounts.flagged(ever_open), key=attrgetter("account"))
+
     def decision(self, kind: type[C]) -> C:
-        """Covers cross-margin accounts too, so that one whose election ends within the month has its figures."""
         facts = self.measured
         version = self.rule.version
         days = trading_days_of(facts.trading, self.month)
-        ever_open = np.logical_or.reduce([facts.accounts.open_flags(day, facts.members) for day in days])
-        names = sorted(account.account for account in facts.accounts.flagged(ever_open))
+        accounts = self.covered
+        names = [account.account for account in accounts]
         if not names:
             cause = f"Rule 601(i): no account is open in {self.month}."
             raise Refusal(Code.UNKNOWN_ACCOUNT, cause, "Import an accounts file, or check its dates.")
-        by_id = self.accounts.by_id
-        accounts = [by_id[name] for name in names]
         exempt = set.intersection(*(set(facts.elections.on("cross-margin", day)) for day in days))
         columns = Columns.pack(
             account=names,
@@ -173,6 +221,7 @@ class Charger:
             month=self.month,
             since=self.time,
             measured_at=facts.log.position,
+            per_member=not self.rule.per_account,
             columns=columns,
         )
 

@@ -30,12 +30,13 @@ from clearledger.domain.working import Step, step
 from clearledger.projections.cases import breaches_found_by
 from clearledger.projections.facts import Facts
 from clearledger.projections.in_force import last_taking_effect
-from clearledger.projections.intraday.charges import Charger
+from clearledger.projections.intraday.charges import Charger, rests_on_last_month
 from clearledger.projections.intraday.methods import CHARGE_METHODS, REVIEW_METHODS, charger_for
 from clearledger.projections.intraday.retraction import chain_behind_the_change
 from clearledger.projections.intraday.review import Review
 from clearledger.projections.log import Log
 from clearledger.projections.subject import (
+    NOTHING,
     DecisionKind,
     Figures,
     InMembersHistory,
@@ -118,6 +119,8 @@ def _read_by_charges(facts: Facts, entry: Entry[ChargesSet], event: type[Event])
     month = entry.event.month
     if event in (SnapshotObserved, ValueVerified):
         return Span(_earliest_read(facts, month), end_of((month - 1).last_day))
+    if event in (ChargesSet, ChargesChanged):
+        return Span(until=end_of((month - 1).last_day)) if rests_on_last_month(facts) else NOTHING
     if event is OverrideApproved:
         return Span(until=entry.envelope.known)
     return Span(until=end_of(month.last_day))
@@ -139,7 +142,7 @@ def read_within_the_day(facts: Facts, entry: Entry[Decision], event: type[Event]
         return Span(start_of(day), until)
     if event is DayExclusion:
         # It moves a day's breaches only through the month's charges.
-        return Span(tags=())
+        return NOTHING
     if event in (ChargesSet, ChargesChanged):
         return Span(last_taking_effect(facts, ChargesSet, until), until)
     return Span(until=until)
@@ -152,7 +155,7 @@ CHARGING = DecisionKind[ChargesSet, type[Charger]](
     for_members=InMembersHistory.MENTIONED,
     retraction=Retractable(roles=OFFICER, goes_with_it=_changes_to_the_charges),
     methods=CHARGE_METHODS,
-    rests_on=INTRADAY_FACTS,
+    rests_on=(*INTRADAY_FACTS, ChargesSet, ChargesChanged),
     order=lambda entry: (entry.event.month.first_day, 0, entry.position),
     reads=_read_by_charges,
     slot=by_stream,

@@ -1,7 +1,7 @@
 """A day's snapshots against the thresholds in force at each."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 
@@ -63,7 +63,8 @@ class Review:
         return time in self.noon and bool(self.noon[time][number])
 
     def levels(self, snapshot: Snapshot) -> Integers:
-        return self.schedule.at(snapshot.time).thresholds.levels(snapshot.increases) * self.monitored
+        standing = self.schedule.at(snapshot.time)
+        return standing.thresholds.levels(standing.compared(snapshot, self.monitored)) * self.monitored
 
     def breaches(self, snapshot: Snapshot) -> Iterator[BreachRecorded]:
         local = snapshot.time.astimezone(CENTRAL)
@@ -97,7 +98,8 @@ class Review:
         for name in others:
             wanted[accounts.by_id[name].number] = True
         standing = self.schedule.at(snapshot.time)
-        numbers = np.flatnonzero(standing.thresholds.breached(snapshot.increases) & self.monitored & wanted)
+        breached = standing.thresholds.breached(standing.compared(snapshot, self.monitored))
+        numbers = np.flatnonzero(breached & self.monitored & wanted)
         names = [accounts.by_number[number].account for number in numbers.tolist()]
         charges = standing.limits_for(names).charge[numbers].tolist()
         yield from zip(names, map(over_the_charge, snapshot.increases[numbers].tolist(), charges), strict=True)
@@ -111,7 +113,12 @@ class Review:
         standing = self.schedule.at(time)
         overridden = [entry.position for each in standing.overrides.get(account, []) for entry in each.entries]
         sources = snapshot.working(number), [standing.decision.position, *overridden]
-        return intraday_risk(self._observed(snapshot, number), sources, self.calls_rule)
+        found = intraday_risk(self._observed(snapshot, number), sources, self.calls_rule)
+        if standing.groups is None:
+            return found
+        total = Money(int(standing.compared(snapshot, self.monitored)[number]))
+        shared = step("The increases of all its member's accounts, which share that threshold", total)
+        return Figure(found.amount, replace(found.working, steps=(*found.working.steps, shared)))
 
     def summary(self) -> DayReviewed:
         levels = {snapshot.time: self.levels(snapshot) for snapshot in self.snapshots}

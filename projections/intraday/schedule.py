@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from clearledger.domain.events import Entry
+from clearledger.domain.intraday.by_member import member_groups, member_increases
 from clearledger.domain.intraday.charge import FIGURES
 from clearledger.domain.intraday.events import ChargesChanged, ChargesSet
 from clearledger.domain.intraday.monitoring import Limits, Thresholds
@@ -15,12 +16,14 @@ from clearledger.domain.intraday.overrides import (
     charge_in_force,
     in_approval_order,
 )
+from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.arrays import np
-from clearledger.domain.values.columns import Flags, Integers
+from clearledger.domain.values.columns import ABSENT, Flags, Integers
 from clearledger.projections.facts import Facts
-from clearledger.projections.intraday.charges import Charger
+from clearledger.projections.intraday.charges import Charger, rests_on_last_month
 from clearledger.projections.intraday.overrides import overrides
+from clearledger.projections.restater import with_restated
 
 _MOST_CENTS = 2**63 - 1
 
@@ -37,6 +40,8 @@ class EffectiveCharges:
     too_large: list[str]
     """The accounts whose charge is too large to work with. An earlier release could approve one."""
     _limits: Limits
+    groups: Integers | None = None
+    """Given where each member has one threshold."""
 
     @property
     def thresholds(self) -> Thresholds:
@@ -46,6 +51,16 @@ class EffectiveCharges:
     def limits(self) -> Limits:
         """For a reader of every account's charge."""
         return self.limits_for(self.too_large)
+
+    def compared(self, snapshot: Snapshot, monitored: Flags) -> Integers:
+        """What is set against each account's threshold.
+
+        Under a member's threshold that is the member's increase, but only for an account that is above its own charge.
+        """
+        if self.groups is None:
+            return snapshot.increases
+        totals = member_increases(snapshot, self.groups, monitored)
+        return np.where(snapshot.increases > self._limits.charge, totals, ABSENT)
 
     def differs_from(self, other: "EffectiveCharges") -> Flags:
         """Flags the accounts for which any figure differs, or else the month."""
@@ -59,6 +74,13 @@ class EffectiveCharges:
             if account in accounts:
                 raise _too_large(self.overrides[account][-1], account)
         return self._limits
+
+
+def facts_for_restating(facts: Facts) -> Facts:
+    """Where a formula uses last month's figures, those are restated first."""
+    if not rests_on_last_month(facts):
+        return facts
+    return with_restated(facts, ChargesSet)
 
 
 def _too_large(override: Override, account: str) -> Refusal:
@@ -113,7 +135,7 @@ class Schedule:
     ) -> EffectiveCharges:
         event = decision.event
         if self.restated:
-            event = Charger.for_decision(self.facts, event, restated=True).decision(ChargesSet)
+            event = Charger.for_decision(facts_for_restating(self.facts), event, restated=True).decision(ChargesSet)
         columns = event.columns
         numbers = columns.integers("number")
         figures = {}
@@ -135,4 +157,5 @@ class Schedule:
                 too_large.append(account)
             else:
                 figures["charge"][self.facts.accounts.by_id[account].number] = cents
-        return EffectiveCharges(decision, calculated, days, by_account, too_large, Limits(**figures))
+        groups = member_groups(len(days), numbers.tolist(), columns.texts("member")) if event.per_member else None
+        return EffectiveCharges(decision, calculated, days, by_account, too_large, Limits(**figures), groups)

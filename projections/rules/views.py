@@ -14,8 +14,10 @@ from clearledger.projections.view import PUBLIC, Row, View, nothing_to_explain, 
 
 
 def value_text(value: object) -> str:
+    if value is None:
+        return "none"
     if isinstance(value, dict):
-        return ", ".join(f"{key} {each}" for key, each in sorted(value.items()))
+        return ", ".join(f"{key} {each}" for key, each in sorted(value.items())) or "none"
     if isinstance(value, list):
         return ", ".join(map(value_text, value)) or "none"
     if isinstance(value, bool):
@@ -27,6 +29,12 @@ def rule_rows(rule: Rule) -> Iterator[Row]:
     """Yields a row for each parameter, and for each reading that belongs to no parameter."""
     values = rule.model_dump(mode="json")
     names = parameters_of(rule.section)
+    for place in rule.formula_places:
+        if isinstance(values[place], dict):
+            # Each formula of a table has a row of its own.
+            own = {f"{place}.{name}": text for name, text in sorted(values[place].items())}
+            values |= own | {place: sorted(values[place])}
+            names += own
     for name in dict.fromkeys((*names, *rule.readings)):
         yield {
             "key": f"{rule.section}.{name}",

@@ -42,6 +42,11 @@ def average(amounts: Amounts, of: str | None = None) -> Pair:
     return old / max(1, len(amounts)), new / max(1, len(amounts))
 
 
+def moved(amounts: Amounts) -> Money:
+    """The sum of every rise and every fall."""
+    return Money.total(max(new - old, old - new) for month in amounts.values() for old, new in month.values())
+
+
 def made(calls: Calls, kind: str | None = None) -> list[Money]:
     return [amount for key, (amount, status) in calls.items() if status != "declined" and kind in (None, key[0])]
 

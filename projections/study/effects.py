@@ -1,6 +1,6 @@
 """What one subject reports of a replay: its figures under the baseline and under a proposal."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
@@ -47,6 +47,12 @@ def pair(baseline: Money, proposed: Money) -> Row:
     baseline = baseline.rounded()
     proposed = proposed.rounded()
     return {"baseline": baseline.dollars, "proposed": proposed.dollars, "change": (proposed - baseline).dollars}
+
+
+def paired(baseline: Mapping[str, Money], proposed: Mapping[str, Money]) -> dict[str, tuple[Money, Money]]:
+    """A name that one side lacks has zero there."""
+    names = sorted({*baseline, *proposed})
+    return {name: (baseline.get(name, Money.ZERO), proposed.get(name, Money.ZERO)) for name in names}
 
 
 class Effects:

@@ -24,7 +24,9 @@ from clearledger.projections.study.effects import PAIR, pair
 from clearledger.projections.view import Row
 
 MOST_AFFECTED = 10
-SUMMARY_COLUMNS = Schema.of(measure=TEXT, what=TEXT, baseline=NUMBER, proposed=NUMBER, change=NUMBER, percent=PERCENT)
+SUMMARY_COLUMNS = Schema.of(
+    measure=TEXT, what=TEXT, baseline=NUMBER, proposed=NUMBER, change=NUMBER, percent=PERCENT, unit=TEXT
+)
 ACCOUNT_TYPE_COLUMNS = Schema.of(accounts=TEXT, **PAIR, percent=PERCENT)
 MEMBER_COLUMNS = Schema.of(
     member=TEXT,
@@ -42,51 +44,61 @@ def _money(old: Money, new: Money) -> Row:
     return pair(old, new) | {"percent": in_percent((new - old).cents, old.cents)}
 
 
-def _number(old: Decimal | None, new: Decimal | None) -> Row:
+def _dollars(old: Money, new: Money) -> Row:
+    return _money(old, new) | {"unit": "dollars"}
+
+
+def _number(old: Decimal | None, new: Decimal | None, *, unit: str = "percent") -> Row:
     change = None if old is None or new is None else shown(Fraction(new) - Fraction(old), 2)
-    return {"baseline": old, "proposed": new, "change": change, "percent": None}
+    return {"baseline": old, "proposed": new, "change": change, "percent": None, "unit": unit}
 
 
 def _measures(comparison: Comparison, margin: Money) -> Iterator[tuple[str, str, Row]]:
     fund = comparison.amounts("fund")
     if fund:
-        yield "fund_average", "Fund size as set each month, average", _money(*average(fund))
+        yield "fund_average", "Fund size as set each month, average", _dollars(*average(fund))
         closing = comparison.at_close.amounts("fund")
         if closing != fund:
-            yield "fund_closing_average", "Fund size at month end, with increases, average", _money(*average(closing))
+            yield (
+                "fund_closing_average",
+                "Fund size at month end, with increases under Rule 1001(c), average",
+                _dollars(*average(closing)),
+            )
     contributions = comparison.amounts("contributions")
     if contributions:
-        yield "contributions_total", "Contributions, sum over the months", _money(*total(contributions))
-        yield "contributions_average", "Contributions, monthly average", _money(*average(contributions))
+        yield "contributions_total", "Contributions, sum over the months", _dollars(*total(contributions))
+        yield "contributions_average", "Contributions, monthly average", _dollars(*average(contributions))
         closing = comparison.at_close.amounts("contributions")
         if closing != contributions:
-            yield "contributions_closing_average", "Contributions at month end, average", _money(*average(closing))
+            yield "contributions_closing_average", "Contributions at month end, average", _dollars(*average(closing))
         jumps = (largest_jump(contributions, side) for side in (0, 1))
-        yield "contributions_jump", "Largest monthly move in a member's contribution", _money(*jumps)
+        yield "contributions_jump", "Largest monthly move in a member's contribution", _dollars(*jumps)
     charges = comparison.amounts("charges")
     if charges:
-        yield "charges_total", "Intraday Risk Charges, sum over the months", _money(*total(charges))
-        yield "charges_average", "Intraday Risk Charges, monthly average", _money(*average(charges))
+        yield "charges_total", "Intraday Risk Charges, sum over the months", _dollars(*total(charges))
+        yield "charges_average", "Intraday Risk Charges, monthly average", _dollars(*average(charges))
         if margin:
             shares = (in_percent(each.cents, margin.cents) for each in average(charges))
             yield "charges_of_margin", "Charges as a percentage of daily margin", _number(*shares)
         jumps = (largest_jump(charges, side) for side in (0, 1))
-        yield "charges_jump", "Largest monthly move in a member's charges", _money(*jumps)
+        yield "charges_jump", "Largest monthly move in a member's charges", _dollars(*jumps)
         covered = (percent_covered(comparison, side) for side in (0, 1))
         yield "coverage", "Percentage of days on which the charge covered the peak", _number(*covered)
     old_add_ons, new_add_ons = average(comparison.amounts("add-ons"))
     if old_add_ons != new_add_ons:
-        yield "add_ons_average", "Extended-hours add-ons, monthly average", _money(old_add_ons, new_add_ons)
+        yield "add_ons_average", "Extended-hours add-ons, monthly average", _dollars(old_add_ons, new_add_ons)
     kinds = sorted({key[0] for side in comparison.calls for key in side})
     groups: list[tuple[str | None, str, str]] = [(None, "calls", "Margin calls")]
     if len(kinds) > 1:
         for each in kinds:
-            groups.append((each, f"{each.replace('-', '_')}_calls", f"  {each} calls"))
+            groups.append((each, f"{each.replace('-', '_')}_calls", f"  {each.capitalize()} calls"))
     for kind, name, title in groups:
         old, new = (made(side, kind) for side in comparison.calls)
-        counts = _number(shown(len(old)), shown(len(new))) | {"percent": in_percent(len(new) - len(old), len(old))}
+        counts = _number(shown(len(old)), shown(len(new)), unit="calls") | {
+            "percent": in_percent(len(new) - len(old), len(old))
+        }
         yield name, f"{title}, number", counts
-        yield f"{name}_mean", f"{title}, mean size", _money(mean(old), mean(new))
+        yield f"{name}_mean", f"{title}, mean size", _dollars(mean(old), mean(new))
 
 
 def _by_type(comparison: Comparison) -> Iterator[Row]:

@@ -46,7 +46,7 @@ class Sweep:
         try:
             if set(table) != {"parameter", "values"}:
                 raise ValueError("takes `parameter` and `values`, and nothing else.")
-            if parameter not in known:
+            if parameter not in known and not _is_in_a_table(parameter):
                 raise ValueError(f"{parameter} is not a parameter.{suggestion(parameter, known)}")
             listed = plain(values) if isinstance(values, list) else _from_text(str(values))
             if not 0 < len(listed) <= MOST_VALUES:
@@ -73,9 +73,20 @@ class Sweep:
         dates = [each.effective for each in proposal.amendments if each.section == section] or [default_date]
         found = {}
         for value in self.values:
-            swept = Amendment(section=section, effective=min(dates), parameters={name: value})
+            swept = Amendment(section=section, effective=min(dates), parameters=_setting(name, value))
             found[value_text(value)] = proposal.model_copy(update={"amendments": (*proposal.amendments, swept)})
         return found
+
+
+def _is_in_a_table(parameter: str) -> bool:
+    """Whether it names one formula of a table, as allocation.measures.NAME does."""
+    section, place, *rest = f"{parameter}.".split(".")
+    return section in SECTIONS and place in SECTIONS[section].formula_places and len(rest) == 2
+
+
+def _setting(name: str, value: Any) -> dict[str, Any]:
+    place, _, entry = name.partition(".")
+    return {place: {entry: value} if entry else value}
 
 
 def _require_in_range(parameter: str, values: list[Any]) -> None:
@@ -94,9 +105,22 @@ def _one_value(text: str) -> str | list[str]:
     return text
 
 
+def _split_outside_brackets(text: str) -> list[str]:
+    """A formula has commas of its own."""
+    values = [""]
+    depth = 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth <= 0:
+            values.append("")
+        else:
+            values[-1] += character
+    return values
+
+
 def _from_text(text: str) -> list[Any]:
     if ".." not in text:
-        return [_one_value(each.strip()) for each in text.split(",")]
+        return [_one_value(each.strip()) for each in _split_outside_brackets(text)]
     span, _, stride = text.partition("/")
     first_text, last_text = span.split("..", 1)
     first = Fraction(parse_number(first_text))

@@ -1,13 +1,14 @@
 """Rule 601(i) in formulas: from each snapshot value to the charge and the threshold."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
-from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, Formula, Grid, add_notes, workbook
+from clearledger.adapters.audit.formulas.grid import MONEY, PLAIN, Cells, Formula, Grid, Parameters, add_notes, workbook
+from clearledger.adapters.audit.formulas.translation import Place, Translator
 from clearledger.domain.intraday.charge import Charges
 from clearledger.domain.intraday.events import ChargesSet
 from clearledger.domain.intraday.rules import IntradayRule
@@ -66,6 +67,7 @@ def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Acco
         figures = {f"{window}{suffix}": MONEY for window in WINDOWS for suffix in ("", " of record", " difference")}
         sheet = Grid(book, "charges", {"account": PLAIN, **figures, "deviations": PLAIN, **_WINDOW_ENDS})
         peaks = _PeakSheets(book, charger)
+        formulas = _Formulas(book)
         floors = None
         if any(charger.charges_for(account.member).floors for account in accounts):
             floors = Grid(book, "floors", {"account": PLAIN, "under": PLAIN, "charge": MONEY, **_WINDOW_ENDS})
@@ -73,19 +75,74 @@ def charges_workbook(charger: Charger, decision: ChargesSet, accounts: list[Acco
             charges = charger.charges_for(account.member)
             rule = charges.rule
             narrow, wide = peaks.add(account.account, account, charges, sheet)
-            charge = _mean(narrow)
+            charge = formulas.charge(account, charges, narrow)
             if floors and charges.floors:
-                charge = f"MAX({charge},MIN({_add_floors(floors, peaks, account, charges)}))"
-            deviation = "STDEV" if rule.standard_deviation == "sample" else "STDEVP"
-            spread = f"IF(COUNT({wide})>1,{deviation}({wide}),0)"
-            threshold = f"IF(COUNT({wide})>0,ROUND(AVERAGE({wide})+{sheet.here('deviations')}*{spread},2),0)"
+                charge = f"MAX({charge},MIN({_add_floors(floors, peaks, formulas, account, charges)}))"
+            threshold = formulas.threshold(account, charges, wide, sheet)
             cells: list[object] = []
             for window, formula, amount in zip(WINDOWS, (charge, threshold), recorded[account.account], strict=True):
                 difference = f"ROUND({sheet.here(window)}-{sheet.here(f'{window} of record')},2)"
                 cells += [Formula(formula), amount.dollars, Formula(difference)]
             sheet.add(account.account, *cells, rule.deviations, *_window_ends(rule))
+        if decision.per_member:
+            notes = [*notes, "Each member has one threshold, which starts from that member's daily peaks."]
         add_notes(book, notes)
     return data.getvalue()
+
+
+class _Formulas:
+    """Gives the formula of a charge or a threshold, on the cells that hold its daily peaks."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._parameters = Parameters(book)
+        self._translator = Translator(book, self._parameters)
+        self._of_members: dict[str, Cells] = {}
+
+    def charge(self, account: Account, charges: Charges, peaks: Cells) -> str:
+        formula = charges.rule.formula_at("charge_formula")
+        if not formula:
+            return _unless_no_history(peaks, f"AVERAGE({peaks})")
+        places = {"peaks": peaks, **self._previous("charge", account, charges.previous.charge, formula.names)}
+        return _unless_no_history(peaks, self._translator.live(formula, places, account.account))
+
+    def threshold(self, account: Account, charges: Charges, peaks: Cells, sheet: Grid) -> str:
+        """It is for the row that is about to be added to `sheet`."""
+        rule = charges.rule
+        if charges.by_member:
+            peaks = self._members_peaks(account, charges)
+        formula = rule.formula_at("threshold_formula")
+        if not formula:
+            deviation = "STDEV" if rule.standard_deviation == "sample" else "STDEVP"
+            spread = f"IF(COUNT({peaks})>1,{deviation}({peaks}),0)"
+            return _unless_no_history(peaks, f"AVERAGE({peaks})+{sheet.here('deviations')}*{spread}")
+        places = {"peaks": peaks, **self._previous("threshold", account, charges.previous.threshold, formula.names)}
+        places["charge"] = sheet.cells("charge", sheet.row + 1)
+        if charges.by_member:
+            (cents,) = charges.members_charges([account])
+            places["charge"] = self._parameters.add(f"charges of {account.member}", Fraction(cents, 100))
+        return _unless_no_history(peaks, self._translator.live(formula, places, account.account))
+
+    def _previous(self, figure: str, account: Account, cents: Mapping[int, int], names: list[str]) -> dict[str, Place]:
+        if "previous" not in names:
+            return {}
+        dollars = Fraction(cents.get(account.number, 0), 100)
+        return {"previous": self._parameters.add(f"previous {figure} of {account.account}", dollars)}
+
+    @cached_property
+    def _members(self) -> Grid:
+        return Grid(self._book, "members", {"member": PLAIN, "date": PLAIN, "peak": MONEY})
+
+    def _members_peaks(self, account: Account, charges: Charges) -> Cells:
+        if account.member not in self._of_members:
+            sheet = self._members
+            first = sheet.row + 1
+            held = charges.for_threshold
+            for index, day in enumerate(charges.lookback.days):
+                peak = Fraction(int(held.peaks[index, account.number]), 100)
+                sheet.add(account.member, day, peak if held.counted[index, account.number] else None)
+            self._of_members[account.member] = sheet.since("peak", first)
+        return self._of_members[account.member]
 
 
 class _PeakSheets:
@@ -99,7 +156,7 @@ class _PeakSheets:
         inside = {f"in {window} window": MONEY for window in WINDOWS}
         self._values = Grid(book, "values", {"account": PLAIN, "date": PLAIN, "time": PLAIN, **judged, **inside})
 
-    def add(self, label: str, account: Account, charges: Charges, sheet: Grid) -> list[str]:
+    def add(self, label: str, account: Account, charges: Charges, sheet: Grid) -> list[Cells]:
         """Writes the account's days, and returns the range of its peaks in each window.
 
         The windows are read from the row that is about to be added to `sheet`.
@@ -116,20 +173,20 @@ class _PeakSheets:
             peaks.add(label, day, *map(Formula, day_peaks))
         if peaks.row < first:
             peaks.add(label, "no history", None, None)
-        return [peaks.cells(window, first, peaks.row) for window in WINDOWS]
+        return [peaks.since(window, first) for window in WINDOWS]
 
 
-def _add_floors(floors: Grid, peaks: _PeakSheets, account: Account, charges: Charges) -> str:
+def _add_floors(floors: Grid, peaks: _PeakSheets, formulas: _Formulas, account: Account, charges: Charges) -> str:
     """Writes the account's charge under each rule that gives it a floor, and returns the range of those charges."""
     first = floors.row + 1
     for name, floor in charges.floors.items():
         narrow, _ = peaks.add(f"{account.account}, under {name}", account, floor, floors)
-        floors.add(account.account, name, Formula(_mean(narrow)), *_window_ends(floor.rule))
+        floors.add(account.account, name, Formula(formulas.charge(account, floor, narrow)), *_window_ends(floor.rule))
     return floors.cells("charge", first, floors.row)
 
 
-def _mean(cells: str) -> str:
-    return f"IF(COUNT({cells})>0,ROUND(AVERAGE({cells}),2),0)"
+def _unless_no_history(peaks: Cells, formula: str) -> str:
+    return f"IF(COUNT({peaks})>0,ROUND({formula},2),0)"
 
 
 def _window_ends(rule: IntradayRule) -> list[str]:

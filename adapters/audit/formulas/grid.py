@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_col_to_name
@@ -25,6 +26,25 @@ CAVEAT = (
 
 class Formula(str):
     """Text that is written as a formula. Only our own code makes one, so stored text can never run."""
+
+
+class Cells(NamedTuple):
+    """Some rows of one column. As text, it is their absolute reference."""
+
+    grid: "Grid"
+    heading: str
+    first: int
+    last: int
+
+    def __str__(self) -> str:
+        return self.grid.cells(self.heading, self.first, self.last)
+
+    @property
+    def length(self) -> int:
+        return self.last - self.first + 1
+
+    def at(self, index: int) -> str:
+        return self.grid.cells(self.heading, self.first + index)
 
 
 class Grid:
@@ -69,6 +89,28 @@ class Grid:
         if last is None:
             return f"{self.name}!${letter}${first}"
         return f"{self.name}!${letter}${first}:${letter}${last}"
+
+    def since(self, heading: str, first: int) -> Cells:
+        """Returns a column's cells, from that row to the last one written."""
+        return Cells(self, heading, first, self.row)
+
+
+class Parameters:
+    """A sheet of single values. It is added when the first of them is."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._cells: dict[tuple[str, object], str] = {}
+
+    @cached_property
+    def _sheet(self) -> Grid:
+        return Grid(self._book, "parameters", {"name": PLAIN, "value": "#,##0.00##"})
+
+    def add(self, name: str, value: object) -> str:
+        """Returns the value's cell. The same name and value are written only once."""
+        if (name, value) not in self._cells:
+            self._cells[name, value] = self._sheet.cells("value", self._sheet.add(name, value))
+        return self._cells[name, value]
 
 
 @contextmanager

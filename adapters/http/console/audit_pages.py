@@ -16,8 +16,9 @@ from clearledger.adapters.http.exchange import answer, only, paging_of
 from clearledger.adapters.http.gate import visit_of
 from clearledger.adapters.http.prefix import prefix_of
 from clearledger.adapters.http.problems import redacted, status_of
-from clearledger.adapters.http.proofs import VerifyRequest, study, verification
+from clearledger.adapters.http.proofs import VerifyRequest, verification
 from clearledger.adapters.http.queries import position_in
+from clearledger.adapters.http.replay import study
 from clearledger.adapters.http.workload import HEAVY, READING, Lane, heavy_if_downloaded, in_lane
 from clearledger.adapters.output.page import render_charts
 from clearledger.adapters.output.reports import document_report

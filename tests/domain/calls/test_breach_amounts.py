@@ -11,6 +11,7 @@ from clearledger.domain.calls.amounts import (
     intraday_risk,
     loss_breach,
     required_cash,
+    sufficiency_amount,
     sufficiency_breaches,
     sufficiency_split,
 )
@@ -141,7 +142,9 @@ def test_with_no_net_capital_on_record_the_add_on_is_the_limit():
 
 def test_the_split_names_no_group_that_owes_nothing():
     def split(**exposures):
-        return sufficiency_split(stress_day(crash=exposures).cover_2(), threshold=usd(100))
+        cover = stress_day(crash=exposures).cover_2()
+        rule = shipped(CallsRule, sufficiency_trigger="0.5")
+        return sufficiency_split(cover, sufficiency_amount(cover.exposure, usd(200), rule), rule)
 
     assert split(A=60, B="39.99") == {}
     assert split(A=60, B=40) == {}

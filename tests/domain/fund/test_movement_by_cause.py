@@ -22,7 +22,7 @@ def month(fund="11m", measures=None, shares=None, held=None, set_at=None, **para
     set_at = set_at or {}
     set_total = Money.total(amount for member, amount in set_at.items() if member not in shares)
     to_share = amount_to_share(usd(fund), set_total, len(shares), rule)
-    owed = {member: by_formula(share, to_share, rule).rounded() for member, share in shares.items()}
+    owed = {member: exact.rounded() for member, exact in by_formula(shares, to_share, rule).items()}
     return MonthShares(period(fund=fund, shares=shares, contributions=owed | set_at), rule, in_force, measured)
 
 

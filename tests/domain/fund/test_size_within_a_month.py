@@ -7,12 +7,13 @@ from rule_inputs import CENT, DECIDED, JANUARY, SECOND, at, day, entry, shipped,
 from clearledger.domain.fund.rules import ResizingRule
 from clearledger.domain.fund.size import FundSize, TemporaryIncrease
 from clearledger.domain.fund.size_events import FundSized, ResizeTested, TemporaryIncreaseEnded, TemporaryIncreaseMade
-from clearledger.domain.fund.sizing import intra_month_increase, resizing
+from clearledger.domain.fund.sizing import resizing
 from clearledger.domain.working import figure
 
 
 def increase_on(exposure):
-    return intra_month_increase(exposure, usd("7.8bn"), shipped(ResizingRule))
+    stress = stress_day(crash={"A": exposure.dollars})
+    return resizing(stress, {}, usd("7.8bn"), shipped(ResizingRule)).increase
 
 
 def resize_test(position, stress_date, known, increase):
