@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from math import ceil
 from typing import Any
@@ -15,6 +16,7 @@ from clearledger.adapters.output.sheets import require_room
 from clearledger.adapters.output.text import is_numeric, used_columns
 from clearledger.adapters.output.values import to_text
 from clearledger.domain.values.times import Month
+from clearledger.domain.values.wording import listing
 from clearledger.projections.document import Document, Exhibit, Section, Table
 from clearledger.projections.schema import MONTH, ColumnType
 
@@ -113,14 +115,21 @@ def to_filed_workbook(document: Document) -> bytes:
         front.heading(document.title, 16)
         _add_section(front, first, first.exhibits)
         for section in others:
-            if section.paragraphs:
-                _add_section(front, section, ())
+            if not section.is_appendix:
+                _add_section(front, _pointing_to_its_sheets(section), ())
         for section in (*others, last):
             for exhibit in section.exhibits:
                 _add_exhibit(book, exhibit)
         _add_charts(book, front, document)
         _add_section(_Sheet(book, last.title, [PORTRAIT_WIDTH]), last, ())
     return data.getvalue()
+
+
+def _pointing_to_its_sheets(section: Section) -> Section:
+    names = [f"“{exhibit.title}”" for exhibit in section.exhibits]
+    if not names:
+        return section
+    return replace(section, footnotes=(*section.footnotes, f"See {listing(names)}."))
 
 
 def _add_section(sheet: _Sheet, section: Section, exhibits: Iterable[Exhibit]) -> None:
@@ -172,6 +181,6 @@ def _add_charts(book: _Book, front: _Sheet, document: Document) -> None:
         front.sheet.set_h_pagebreaks([front.row])
     for index, chart in enumerate(charts):
         is_second = index % 2
-        front.sheet.insert_chart(front.row, 0, figures.add(chart), {"x_offset": 480 * is_second})
+        front.sheet.insert_chart(front.row, 0, figures.add(chart), {"x_offset": 480 * is_second, "y_offset": 6})
         if is_second:
             front.row += CHART_ROWS

@@ -46,7 +46,10 @@ def _percentile(values: Hundredths, share: Fraction) -> Fraction:
 def _large(values: Hundredths, rank: Fraction) -> Fraction:
     if not 1 <= rank <= len(values):
         raise NoValueError(f"asks for value {shown(rank):f} of {len(values)}")
-    return Fraction(sorted(values)[-ceil(rank)], 100)
+    if rank.denominator != 1:
+        # Spreadsheets differ in which way they round it.
+        raise NoValueError(f"needs a whole rank, and has {shown(rank):f}")
+    return Fraction(sorted(values)[-int(rank)], 100)
 
 
 def _root(value: Fraction) -> Fraction:

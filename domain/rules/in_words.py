@@ -77,10 +77,10 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], str]]] = {
     "intraday.charge_window": ("The window for the charge", _window),
     "intraday.threshold_window": ("The window for the threshold", _window),
     "intraday.lookback_months": ("The look-back for the charge", _so_many("month")),
-    "intraday.lookback_days": ("A look-back in days, in place of months", _so_many("trading day")),
+    "intraday.lookback_days": ("The look-back for the charge in trading days", _so_many("trading day")),
     "intraday.deviations": ("The standard deviations in the threshold", str),
     "intraday.standard_deviation": ("The standard deviation", str),
-    "intraday.count_quiet_days": ("Quiet days", str),
+    "intraday.count_quiet_days": ("The treatment of days with no increase", str),
     "intraday.noon": ("The time of the snapshot that can lead to a call", str),
     "intraday.noon_tolerance_minutes": ("How far from noon that snapshot may be", _so_many("minute")),
     "intraday.call_snapshots": (
@@ -89,7 +89,7 @@ PARAMETERS: dict[str, tuple[str, Callable[[str], str]]] = {
     ),
     "intraday.regular_hours": ("Regular hours", _window),
     "intraday.review_months": ("The time between reviews of the thresholds", _so_many("month")),
-    "intraday.per_account": ("Thresholds", str),
+    "intraday.per_account": ("The level at which thresholds are set", str),
     "intraday.charge_formula": ("The formula for the charge", str),
     "intraday.threshold_formula": ("The formula for the threshold", str),
     "calls.due_minutes": ("The time allowed to pay a call", _so_many("minute")),
@@ -130,6 +130,11 @@ def parameter_name(key: str) -> str:
     if key in PARAMETERS:
         return PARAMETERS[key][0]
     return f"The formula for the measure {key.rpartition('.')[2]}"
+
+
+def in_a_sentence(key: str) -> str:
+    name = parameter_name(key)
+    return name[0].lower() + name[1:]
 
 
 def value_in_words(key: str, text: str | None) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from clearledger.domain.rules.in_words import parameter_name
+from clearledger.domain.rules.in_words import in_a_sentence
 from clearledger.domain.values.prose import period_name, short_amount, short_percent
 from clearledger.domain.values.times import Month
 from clearledger.domain.values.wording import count, listing
@@ -171,7 +171,7 @@ def _sweep(rows: Sequence[Row], parameter: str) -> Iterator[str]:
             moves.append(f"{words} from {short_amount(first[column])} to {short_amount(last[column])}")
     if None not in (first["calls"], last["calls"]) and first["calls"] != last["calls"]:
         moves.append(f"calls from {first['calls']:,f} to {last['calls']:,f}")
-    tried = f"The sweep tries {count(len(rows), 'value')} of {parameter}"
+    tried = f"The sweep tries {count(len(rows), 'value')} of {in_a_sentence(parameter)}"
     if moves:
         yield f"{tried}. Going from {first['value']} to {last['value']} takes {listing(moves)}."
     else:
@@ -184,8 +184,7 @@ def _readings(rows: Sequence[Row], months: Sequence[Month]) -> Iterator[str]:
     yield f"Of {tried} that could be tried, {len(moving)} would have moved money in {period_name(months)}."
     if moving:
         most = moving[0]
-        name = parameter_name(most["key"])
-        yield f"The largest sum, {short_amount(most['dollars'])}, turns on {name[0].lower()}{name[1:]}."
+        yield f"The largest sum, {short_amount(most['dollars'])}, turns on {in_a_sentence(most['key'])}."
 
 
 def _limits(rows: Sequence[Row]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from clearledger.domain.rules.in_words import parameter_name, value_in_words
+from clearledger.domain.rules.in_words import in_a_sentence, parameter_name, value_in_words
 from clearledger.domain.values.prose import day_name, period_name, short_amount, short_percent
 from clearledger.domain.values.times import Month, clock_text
 from clearledger.domain.values.wording import count, listing
@@ -102,7 +102,7 @@ class StudyOutline:
     def _tests(self) -> Iterator[Section]:
         tables = self.tables
         if self.swept:
-            text = f"{parameter_name(self.swept)} ({self.swept}) was tried at each of these values."
+            text = f"The proposal was run again at other values of {in_a_sentence(self.swept)}."
             drawn = tuple(charts.sweep_charts(tables["sweep"].rows, self.swept))
             yield Section("Other values", (text,), (exhibit("sweep", tables),), drawn)
         if "readings" in tables:

@@ -12,9 +12,3 @@ def main(options: Namespace) -> None:
     apart(events.time_events, long, options.runs)
     works = whole_log.peers, whole_log.verify, whole_log.export_and_restore, whole_log.rebuild, whole_log.migrate
     whole_log.compare(short, long, *works)
-    # `benchmarks.released` builds these, with the released program.
-    for folder in sorted(options.keep.glob("format-1/*")):
-        released = sorted(folder.glob("*-months.db"), key=lambda file: file.stat().st_size)
-        if len(released) > 1:
-            print(f"  Written by release 0.1.0, with {folder.name.replace('-', ' ')}")
-            whole_log.compare(released[0], released[-1], whole_log.peers, whole_log.verify, whole_log.migrate)

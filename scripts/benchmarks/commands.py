@@ -13,6 +13,7 @@ from eventsourcing.application import Application
 from clearledger import Ledger
 
 COMMITS = 300
+LIBRARIES = "import sqlalchemy; from pydantic import BaseModel"
 
 
 def commit(application: Application, account: plain.Account) -> None:
@@ -22,12 +23,15 @@ def commit(application: Application, account: plain.Account) -> None:
 
 def main(options: Namespace) -> None:
     program("demo")
-    for name, work in {
+    works = {
         "Python alone": partial(whole_process, "-c", ""),
         "clearledger --help": partial(program, "--help"),
         "show contributions, on the demo": partial(program, "show", "contributions"),
-    }.items():
-        show_times(name, [work()[0] for _ in range(options.runs)])
+        "Importing SQLAlchemy and pydantic": partial(whole_process, "-c", LIBRARIES),
+    }
+    rounds = [[work()[0] for work in works.values()] for _ in range(3 * options.runs)]
+    for name, seconds in zip(works, zip(*rounds, strict=True), strict=True):
+        show_times(name, seconds)
     single_commands("single.db", plain.STORES)
 
 

@@ -187,7 +187,7 @@ def ledger_file(folder: Path, accounts: int, months: int) -> Path:
     return folder / f"{accounts}-accounts" / f"{months}-months.db"
 
 
-def build(folder: Path, accounts: int, months: int, staff: type[Operator] = Operator) -> Path:
+def build(folder: Path, accounts: int, months: int) -> Path:
     """Returns the ledger, and keeps a copy of it at six months. One that is already built is left as it is."""
     file = ledger_file(folder.resolve(), accounts, months)
     if file.exists():
@@ -197,7 +197,7 @@ def build(folder: Path, accounts: int, months: int, staff: type[Operator] = Oper
     with chdir(file.parent), Ledger(unfinished, actor="officer") as ledger:
         if not unfinished.exists():
             ledger.init(backfill_from=(FIRST - 1).last_day)
-        operator = staff(ledger, accounts)
+        operator = Operator(ledger, accounts)
         operator.at((FIRST - 1).last_day, "22:00", operator.open_books)
         operator.at((FIRST - 1).last_day, "23:00", operator.load_look_back)
         for done in range(1, months + 1):

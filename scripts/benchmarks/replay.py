@@ -33,6 +33,8 @@ call_snapshots = "regular-hours"
 [allocation]
 weights = { shortfall = "0.60", margin = "0.25", volume = "0.15" }
 """
+# A change of parameter, and a formula, on the charges alone.
+CHARGES = {"parameter": 'charge_window = ["10:00", "13:00"]', "formula": 'charge_formula = "PERCENTILE(peaks, 0.9)"'}
 STUDY = ("replay", "proposal.toml", "--from", "2025-10", "--to", "2026-10")
 
 
@@ -69,6 +71,9 @@ def main(options: Namespace) -> None:
     show_processes("Study: fund, charges and calls, to the terminal", [program(*STUDY) for _ in runs])
     show_processes("The same, with every row to JSON", [program(*STUDY, "--output", "study.json") for _ in runs])
     show_processes("DuckDB: both sides' charges only, from Parquet", [whole_process("-c", PEER) for _ in runs])
+    for name, line in CHARGES.items():
+        Path("proposal.toml").write_text(f"[intraday]\n{line}\n")
+        show_processes(f"A study of a new charge {name}", [program(*STUDY) for _ in runs])
     peer = {(row["month"], row["account"]): row for row in csv.DictReader(Path("peer.csv").read_text().splitlines())}
     study = json.loads(Path("study.json").read_text())
     assert len(study["charges"]) == len(peer) == 13 * options.accounts

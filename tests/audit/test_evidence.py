@@ -1,10 +1,8 @@
 import json
-import os
-import shutil
-import subprocess
 from pathlib import Path
 from zipfile import ZipFile
 
+import office
 import pytest
 from house import cli, trading_days
 from intraday import approved, charged
@@ -13,8 +11,6 @@ from tampering import rezip, sql
 from worked import QUARTER
 
 from clearledger import Ledger, Refusal
-
-OFFICE = shutil.which("soffice")
 
 
 def elsewhere(file, **options):
@@ -86,15 +82,9 @@ def recalculated(house, decision, **options):
     house.evidence(decision, "pack.zip", key="key", **options)
     with ZipFile("pack.zip") as pack:
         pack.extract("reperformance.xlsx")
-    profile = f"-env:UserInstallation={Path('profile').absolute().as_uri()}"
-    subprocess.run(
-        [OFFICE, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", "reperformance.xlsx"], check=True
-    )
-    head, *rows = load_workbook("out/reperformance.xlsx", data_only=True).worksheets[0].values
-    return [dict(zip(head, row, strict=True)) for row in rows]
+    return office.recalculated("reperformance.xlsx")[0]
 
 
-@pytest.mark.skipif(not (OFFICE or os.environ.get("CI")), reason="LibreOffice is not installed")
 class TestInLibreOffice:
     def test_the_formulas_give_the_demos_contributions_and_charges(self, demo):
         rows = recalculated(demo, "contributions", as_of="2026-01-15")

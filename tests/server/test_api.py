@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from house import cli
+from house import ROOT, cli
 from serving import BUSY_DAY
 
 from clearledger import Ledger
@@ -157,6 +157,20 @@ def test_proofs_evidence_and_the_export_check_out_elsewhere(site):
     assert client.post("/verify", json={"checkpoint": checkpoint, "key": Path("key.pub").read_text()}).json()[
         "verified"
     ]
+
+
+def test_other_facts_are_uploaded_and_never_named(site):
+    client = site.holder("auditor")
+    months = {"from_month": "2026-02", "to_month": "2026-02"}
+    Path("what-if.csv").write_bytes((ROOT / "examples/what-if-stress.csv").read_bytes())
+    served = client.post(
+        "/replay/with-files", data=months, files={"file": ("what-if.csv", Path("what-if.csv").read_bytes())}
+    )
+    assert served.json() == json.loads(
+        cli("replay --with what-if.csv --from 2026-02 --to 2026-02 --format json").stdout
+    )
+    for named in ({"with_files": ["what-if.csv"]}, {"readings": True, "mapping": "key"}):
+        assert "cannot name a file" in client.post("/replay", json=months | named).text
 
 
 def test_a_replay_is_the_study_that_the_command_line_makes(site):

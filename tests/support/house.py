@@ -72,7 +72,7 @@ class House(Ledger):
     def convert(self, positions, **options):
         return well_typed(super().convert(positions, **options))
 
-    def replay(self, proposal, **options):
+    def replay(self, proposal=None, **options):
         study = super().replay(proposal, **options)
         for table in study.tables.values():
             well_typed(table)

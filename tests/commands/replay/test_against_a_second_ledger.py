@@ -25,6 +25,31 @@ PROPOSALS = {
         '[intraday]\neffective = 2026-03-01\ncall_snapshots = "regular-hours"\ndeviations = 1.5\n'
         '[calls]\neffective = 2026-03-01\nstandard_window = ["08:30", "18:30"]'
     ),
+    "formulas": """
+        [sizing]
+        effective = 2026-01-01
+        cover = "first + second / 2 + third"
+        formula = "PERCENTILE(exposures, 0.9) * 0.8 + previous / 4"
+        [resizing]
+        effective = 2026-01-01
+        formula = "MAX(exposure - fund * 0.8, 0)"
+        [allocation]
+        effective = 2026-01-01
+        minimum = "floor"
+        fixed_amount = "2400000000"
+        measures.swing = "STDEV(margin) + MEDIAN(shortfall)"
+        weights = { swing = "0.8", volume = "0.2" }
+        [intraday]
+        effective = 2026-01-01
+        charge_formula = "MEDIAN(peaks) + previous / 2"
+        threshold_formula = "charge + 2 * STDEV(peaks) + previous / 10"
+    """,
+    "other readings": """
+        sizing = { effective = 2026-01-01, prior_month = "with-temporary" }
+        resizing = { effective = 2026-01-01, netting = "trigger-only", fund = "without-temporary" }
+        calls = { effective = 2026-01-01, sufficiency_amount = "grossed-up", sufficiency_split = "pro-rata" }
+        intraday = { effective = 2026-02-01, per_account = false, deviations = 2 }
+    """,
 }
 
 
@@ -174,6 +199,6 @@ def test_a_replay_gives_the_figures_of_a_ledger_that_adopted_the_proposal(first,
     ]
     assert not any(row["change"] for row in earlier + [row for row in rows(found, "calls") if row["date"] < since])
     # The effects of earlier months reach into a study that starts later.
-    assert rows(study(first, PROPOSALS[name], first="2026-03"), "contributions") == rows(
-        found, "contributions", month="2026-03"
-    )
+    later = study(first, PROPOSALS[name], first="2026-03")
+    for table in ("contributions", "charges"):
+        assert rows(later, table) == rows(found, table, month="2026-03")

@@ -179,8 +179,10 @@ def test_each_shipped_proposal_runs_on_the_demo_in_every_format(built, file):
     assert again | {"known_at": None} == found | {"known_at": None}
     assert [cli(f"{line} --output study.{suffix}").exit_code for suffix in ("html", "xlsx")] == [0, 0]
     page = Path("study.html").read_text(encoding="utf-8")
-    assert (page.count("<svg") >= 3, re.search(r"<script|<link|src=|https?:", page)) == (True, None)
-    assert {"summary", "contributions", "charges", "calls"} <= set(load_workbook("study.xlsx").sheetnames)
+    assert ("<h2>Finding" in page, re.search(r"<script|<link|src=|https?:", page)) == (True, None)
+    assert {"Finding", "Contributions by month", "Charges by account", "Margin calls"} <= set(
+        load_workbook("study.xlsx").sheetnames
+    )
 
 
 def test_markup_in_a_name_stays_text_in_a_chart(house):

@@ -88,7 +88,15 @@ def test_the_tables_for_a_study_are_no_part_of_the_rules():
 
 
 def test_a_sections_parameters_leave_out_what_every_rule_has():
-    assert parameters_of("resizing") == ["trigger", "minimum_increase", "gap_multiple", "nets_calls"]
+    assert parameters_of("resizing") == [
+        "trigger",
+        "minimum_increase",
+        "gap_multiple",
+        "nets_calls",
+        "netting",
+        "fund",
+        "formula",
+    ]
 
 
 @pytest.mark.parametrize(
