@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from clearledger.commands.sheets.layout import ReadOptions
+from clearledger.domain.access.events import TokenIssued
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Envelope, Event
@@ -91,6 +92,8 @@ class Request:
     clock: datetime
     at: datetime | None = None
     dry_run: bool = False
+    token: str | None = None
+    """The id of the token by which the server knew the actor."""
 
 
 @dataclass
@@ -152,6 +155,8 @@ class Context:
     def _append(self, events: Sequence[Event], reason: str | None, source: str | None) -> list[int]:
         versions: dict[str, int] = {}
         entries = []
+        token = self.request.token
+        issued = self.log.latest(TokenIssued, stream=f"token/{token}") if token else None
         for position, event in enumerate(events, self.log.position + 1):
             stream = event.stream
             if stream not in versions:
@@ -173,6 +178,8 @@ class Context:
                 reason=reason,
                 source=source,
                 options=self.options if source else None,
+                token=token,
+                token_issuer=issued.envelope.actor if issued else None,
             )
             entries.append(Entry(envelope, event))
         self.writer.append(entries)

@@ -143,6 +143,14 @@ def _prices(value: object) -> str:
     return text
 
 
+def _file_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9 ._-]{0,59}", text):
+        raise ValueError(
+            "must be at most 60 letters, digits, spaces, dots and hyphens, and start with a letter or digit"
+        )
+    return text
+
+
 def _seat(text: str) -> str:
     return parse_id(text).upper()
 
@@ -175,10 +183,12 @@ Ids = Annotated[tuple[str, ...], _each(parse_id), Placeholder("ID,...")]
 Window = Annotated[list[str], BeforeValidator(_window), Placeholder("HH:MM-HH:MM")]
 Text = Annotated[str, _from_text(parse_text), Placeholder("TEXT")]
 Path = Annotated[str, _from_text(parse_text), Placeholder("FILE")]
+FileName = Annotated[str, _from_text(_file_name), Placeholder("NAME")]
 Paths = Annotated[tuple[str, ...], BeforeValidator(_paths), Placeholder("FILE", repeated=True)]
 Count = Annotated[int, Field(ge=1, lt=2**62), INTEGER]
 YesNo = Annotated[bool, _from_text(parse_yes_no), Placeholder("yes|no", choices=("yes", "no"))]
 Month = Annotated[times.Month, _from_text(times.Month.parse), Placeholder("MONTH")]
+Quarter = Annotated[times.Quarter, _from_text(times.Quarter.parse), Placeholder("QUARTER")]
 Date = Annotated[Day, _from_text(parse_day), Placeholder("DATE")]
 Time = Annotated[Instant, _from_text(parse_instant), Placeholder("TIME")]
 TimeOrDayStart = Annotated[Instant, _from_text(_day_start), Placeholder("TIME")]

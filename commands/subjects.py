@@ -15,6 +15,7 @@ NAMES = (
     "calendar",
     "month",
     "fund",
+    "disclosure",
     "calls",
     "intraday",
     "contracts",

@@ -114,6 +114,9 @@ class Envelope(Model):
     """The name and SHA-256 of the file that the event came from."""
     options: str | None = None
     """The options with which that file was read, as they would be typed. They include those of a mapping file."""
+    token: str | None = None
+    """The id of the token by which the server knew the actor. With none, the actor's name was taken on trust."""
+    token_issuer: str | None = None
 
 
 E_co = TypeVar("E_co", bound=Event, covariant=True)

@@ -38,6 +38,8 @@ class IndexEntry(NamedTuple):
     effective: datetime
     known: datetime
     stream: str
+    actor: str
+    command_id: str
 
 
 class CarriedForward(NamedTuple):

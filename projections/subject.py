@@ -13,6 +13,7 @@ from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.values.times import day_of
 from clearledger.domain.working import Step
 from clearledger.projections.carried import Carry
+from clearledger.projections.control import Control
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, Search
 from clearledger.projections.methods import Methods
@@ -232,3 +233,5 @@ class Subject:
     tasks: Callable[[Moment], Iterable[Task]]
     carries: tuple[Carry, ...] = ()
     """What it carries forward, if finding its tasks would otherwise read its whole history."""
+    controls: tuple[Control, ...] = ()
+    """What an examiner tests over a period."""

@@ -22,6 +22,7 @@ NAMES = (
     "fund",
     "intraday",
     "calls",
+    "disclosure",
     "contracts",
     "committee",
     "members",

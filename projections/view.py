@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal
 
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.values.times import clock_text
+from clearledger.domain.values.times import Month, clock_text, day_of
 from clearledger.domain.values.wording import listing
 from clearledger.domain.working import Step, step
 from clearledger.projections.log import Log
@@ -94,12 +94,18 @@ class View:
     """Finds the one decision that sets its figures, so that `evidence` can be asked for by the view's name."""
     restates: tuple[type[Decision], ...] | None = None
     """The decisions behind its restated figures. If given, `event` restates only for what one of them reads."""
+    is_of_a_period: bool = False
+    """Whether it reads months of history, and so counts as heavy work on a server."""
+    dated_by: str | None = None
+    """The column that places a row in a month. A view that has one can be filtered by a period."""
     rows_moved: Callable[[Event, Moment, Moment, Filters], Iterable[Iterable[Row]]] | None = None
     """Spares `event` a long view. Gives rows of the moment before an event and of that after, with all that differ."""
 
     def __post_init__(self) -> None:
         if self.statuses:
             object.__setattr__(self, "filters", (*self.filters, "status"))
+        if self.dated_by:
+            object.__setattr__(self, "filters", (*self.filters, "from_month", "to_month"))
 
     def key_of(self, row: Row) -> str:
         return "@".join(_text(row[column]) for column in self.key_columns or self.identity[:1])
@@ -131,11 +137,18 @@ class View:
     def rows_among(self, read: Iterable[Row], filters: Filters) -> list[Row]:
         """Those that pass the filters, cut down to this view's columns."""
         exact = [(name, value) for name, value in filters.items() if name in self.columns and name not in self.loose]
+        if self.dated_by and filters.keys() & {"from_month", "to_month"}:
+            read = [row for row in read if _is_in_period(row[self.dated_by], filters)]
         return [
             {column: row.get(column) for column in self.columns}
             for row in read
             if not exact or all(str(row.get(name)) == value for name, value in exact)
         ]
+
+
+def _is_in_period(when: date, filters: Filters) -> bool:
+    month = str(Month.of(day_of(when) if isinstance(when, datetime) else when))
+    return filters.get("from_month", month) <= month <= filters.get("to_month", month)
 
 
 def _text(value: object) -> str:

@@ -190,6 +190,7 @@ class Commands(Handle):
         from clearledger.commands.execution import execute
 
         # The clock is read after the lock is taken, so that times follow positions.
-        request = Request(str(signature.actor), command_id or uuid4().hex, datetime.now(UTC), signature.at, dry_run)
+        clock = datetime.now(UTC)
+        request = Request(str(signature.actor), command_id or uuid4().hex, clock, signature.at, dry_run, self._token)
         outcome = execute(command, request, writer, files or self._files, self._progress)
         return replace(outcome, dry_run=dry_run)

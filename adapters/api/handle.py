@@ -2,6 +2,7 @@
 
 import getpass
 import os
+from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
@@ -11,7 +12,9 @@ from typing import TYPE_CHECKING, Self
 from clearledger.adapters.api.questions import Times
 from clearledger.adapters.signature import Signature
 from clearledger.adapters.store.location import store_at
+from clearledger.adapters.store.log import SqlLog
 from clearledger.commands.validation import validated
+from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import CENTRAL
 from clearledger.projections.moment import Moment, moment_in
@@ -34,6 +37,8 @@ class Handle:
         self._progress = progress or (lambda *_: None)
         self._member: str | None = None
         """Set by the server, for a member's own user."""
+        self._token: str | None = None
+        """Set by the server: the id of the token by which it knew the actor."""
 
     def __enter__(self) -> Self:
         return self
@@ -69,6 +74,10 @@ def about(moment: Moment, prefix: str = "") -> dict[str, object]:
     """Returns the moment's stamp as entries for `Document.about`."""
     as_of, known_at, position = stamp(moment)
     return {f"{prefix}as_of": as_of, f"{prefix}known_at": known_at, f"{prefix}position": position}
+
+
+def root_at(log: SqlLog, moment: Moment) -> str:
+    return b64encode(Tree(log.at(moment.log.position).leaves()).root()).decode()
 
 
 @cache

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from clearledger.adapters.api.commands import Commands
+from clearledger.adapters.api.examining import Examining
 from clearledger.adapters.api.following import Following
 from clearledger.adapters.api.handle import File
 from clearledger.adapters.api.proofs import Proofs
@@ -18,7 +19,7 @@ from clearledger.domain.working import Step
 __all__ = ["Answer", "Document", "Explanation", "Ledger", "Outcome", "Refusal", "Step", "Table"]
 
 
-class Ledger(Commands, Queries, Proofs, Replay, Following):
+class Ledger(Commands, Queries, Examining, Proofs, Replay, Following):
     """A ledger at one place. Every method either does all of its work or raises `Refusal`."""
 
     @staticmethod

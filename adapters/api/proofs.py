@@ -21,10 +21,16 @@ from clearledger.projections.moment import moment_in
 
 class Proofs(Handle):
     def verify(
-        self, file: File | None = None, *, checkpoint: File | Sequence[File] = (), key: File | None = None
+        self,
+        file: File | None = None,
+        *,
+        checkpoint: File | Sequence[File] = (),
+        key: File | None = None,
+        timestamp_root: File | None = None,
     ) -> Document:
         """Checks this ledger; or else, with no ledger, an evidence pack, a proof or an archive. See `passed`."""
         from clearledger.adapters.audit import keys, verification
+        from clearledger.adapters.audit.checkpoints import Checkpoints
 
         paths = [checkpoint] if isinstance(checkpoint, str | os.PathLike) else checkpoint
         lacks_key = paths and not key
@@ -32,13 +38,16 @@ class Proofs(Handle):
         if lacks_key or nothing_to_check:
             cause = "A checkpoint is checked with the public key of whoever signed it."
             raise Refusal(Code.BAD_KEY, cause, "Give both --checkpoint FILE and --key FILE.pub.")
-        notes = {os.fspath(path): keys.note_in(Path(path)) for path in paths}
+        if timestamp_root and not paths:
+            cause = "A time stamp is of a checkpoint, and is kept beside it."
+            raise Refusal(Code.BAD_KEY, cause, "Give --checkpoint FILE or FOLDER, and --key FILE.pub.")
+        kept = Checkpoints.read(map(Path, paths), Path(timestamp_root) if timestamp_root else None)
         public = keys.public_key(Path(key)) if key else None
         if not file:
-            return Document.of(verification.verify_ledger(self._store, notes, public, self._progress))
+            return Document.of(verification.verify_ledger(self._store, kept, public, self._progress))
         from clearledger.adapters.audit.files import verify_file
 
-        return Document.of(verify_file(Path(file), notes, public, self._progress))
+        return Document.of(verify_file(Path(file), kept, public, self._progress))
 
     def rebuild(self, *, dry_run: bool = False) -> Outcome:
         """Makes every derived table again from the log."""
@@ -57,16 +66,26 @@ class Proofs(Handle):
             return Outcome("keygen", f"{path} and {path}.pub can be written.", dry_run=True)
         return Outcome("keygen", f"Keep {path} secret. Give out {path}.pub, which holds {public}")
 
-    def checkpoint(self, key: File, *, known_at: When | int = None, output: File | None = None) -> str:
-        """A signed note of the log's size and root. Keep it away from the ledger."""
+    def checkpoint(
+        self, key: File, *, known_at: When | int = None, output: File | None = None, timestamp: str | None = None
+    ) -> str:
+        """A signed note of the log's size and root. Keep it away from the ledger.
+
+        `timestamp` is the address of an RFC 3161 authority, whose stamp is written beside `output`.
+        """
         from clearledger.adapters.audit import keys, proofs
 
         private = keys.private_key(Path(key))
         asked = validated(Times, "checkpoint", {"known_at": known_at})
+        if timestamp and not output:
+            raise Refusal(Code.BAD_VALUE, "A time stamp is kept beside its checkpoint.", "Give --output FILE.")
         with self._store.reading() as log:
             position = moment_in(log, datetime.now(UTC), None, asked.known_at).log.position
+            if timestamp and position < log.position:
+                cause = "A stamp on an earlier position would make every event since then look backdated."
+                raise Refusal(Code.BAD_VALUE, cause, "Leave out --known-at or --timestamp.")
             file = Path(output) if output else None
-            return proofs.signed_checkpoint(log.at(position), private, self._progress, file)
+            return proofs.signed_checkpoint(log.at(position), private, self._progress, file, timestamp)
 
     def prove(self, checkpoint: File, *, position: int | None = None, since: File | None = None) -> dict[str, Any]:
         """A proof, ready for JSON, that a checkpoint holds one event, or continues an earlier checkpoint."""

@@ -1,11 +1,10 @@
 """Questions. None of them changes the ledger. Each loads what only it needs, so that `show` does not wait for it."""
 
 import os
-from base64 import b64encode
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-from clearledger.adapters.api.handle import File, Handle, When, about, stamp
+from clearledger.adapters.api.handle import File, Handle, When, about, root_at, stamp
 from clearledger.adapters.api.questions import (
     DiffQuestion,
     EventQuestion,
@@ -17,7 +16,6 @@ from clearledger.adapters.api.questions import (
 )
 from clearledger.adapters.output.answers import Answer, Document, Explanation, with_frames
 from clearledger.commands.validation import validated
-from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import clock_text, end_of
 from clearledger.projections.audit.views import view_named
@@ -139,7 +137,7 @@ class Queries(Handle):
             moment = moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at, asked.restated)
             tables, notes = state_at(moment, asked.views)
             notes += clock_notes(moment)
-            root = b64encode(Tree(log.at(moment.log.position).leaves()).root()).decode()
+            root = root_at(log, moment)
         title = f"The ledger as of {clock_text(moment.as_of)}"
         if asked.restated:
             title += ", restated"

@@ -64,9 +64,54 @@ class ViewFilters(Model):
     limit: fields.Count | None = None
     """For peaks: how many. By default, 25."""
     from_month: fields.Month | None = None
-    """For movement: the earlier month. By default, the one before."""
+    """The first month of a period. For movement, the earlier month, which is by default the one before."""
     to_month: fields.Month | None = None
-    """For movement: the later month. By default, the one in force."""
+    """The last month of a period. By default, the one in force."""
+    control: fields.Id | None = None
+    """For controls and exceptions: only this control."""
+    quarter: fields.Quarter | None = None
+    """For disclosure and resources: the quarter, such as 2026Q1. By default, the last that has ended."""
+
+
+class ControlsQuestion(Times):
+    from_month: fields.Month | None = None
+    """The first month. By default, the ledger's first."""
+    to_month: fields.Month | None = None
+    """The last month. By default, the present one."""
+    control: fields.Id | None = None
+    """Only this control."""
+
+
+class SampleQuestion(ViewQuestion):
+    size: Annotated[int, Field(ge=1, le=10_000), fields.INTEGER]
+    """How many rows to draw, at most 10,000."""
+    seed: fields.Text
+    """Any number or words, chosen by whoever is to rely on the sample."""
+    by: fields.Id | None = None
+    """Draw in proportion to this column, such as amount. By default, each row is as likely as any other."""
+
+
+class TimelineQuestion(Model):
+    from_month: fields.Month | None = None
+    """Only values that applied from this month on."""
+    to_month: fields.Month | None = None
+    """Only values that applied up to this month."""
+    known_at: fields.TimeOrPosition | None = None
+    """Only what was known by this time or position. By default, now."""
+
+
+class SqlQuestion(ViewQuestion):
+    sql: Annotated[str, Field(strict=True, max_length=100_000), fields.Placeholder("SQL")]
+    """One SELECT statement, in DuckDB's dialect."""
+
+
+class DisclosureQuestion(Model):
+    quarter: fields.Quarter
+    """The quarter, such as 2026Q1."""
+    name: fields.FileName
+    """The clearing house's short name, which starts each file's name."""
+    known_at: fields.TimeOrPosition | None = None
+    """Use the facts known by this time or position. By default, now."""
 
 
 class DiffQuestion(ViewQuestion):

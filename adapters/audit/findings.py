@@ -1,6 +1,7 @@
 """What a verification found, and the checks that any run of stored events must pass."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from clearledger.adapters.store.decoding import NewerMethod, decode
@@ -65,6 +66,8 @@ class LogCheck:
     findings: list[Finding] = field(default_factory=list)
     leaves: list[bytes] = field(default_factory=list)
     decisions: list[int] = field(default_factory=list)
+    recorded: dict[int, datetime] = field(default_factory=dict)
+    """When each event says that it was recorded."""
     last: int = 0
     _envelopes: EnvelopeChecker = field(default_factory=EnvelopeChecker)
 
@@ -88,6 +91,7 @@ class LogCheck:
             self.findings.append(Finding(position, "log", newer.cause))
             return None
         if entry:
+            self.recorded[position] = entry.envelope.recorded
             self.findings += [Finding(position, *fault) for fault in self._envelopes.faults(entry)]
             if isinstance(entry.event, Decision):
                 self.decisions.append(position)

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from clearledger.adapters.audit import lines
+from clearledger.adapters.audit.checkpoints import stamp_path
 from clearledger.adapters.audit.findings import UNSOUND, Finding, read_event, require_sound, verdict
 from clearledger.adapters.audit.keys import note_in
 from clearledger.adapters.audit.verification import checkpoint_fault
 from clearledger.adapters.files.opening import readable
-from clearledger.adapters.output.saving import replacing
+from clearledger.adapters.output.saving import replacing, write_whole
 from clearledger.adapters.store.damage import RESTORE
 from clearledger.adapters.store.inspection import SideTableCursor, stored_events
 from clearledger.adapters.store.log import SqlLog
@@ -62,7 +63,9 @@ def held_tree(log: SqlLog, *checkpoints: Checkpoint) -> Tree:
     return tree
 
 
-def signed_checkpoint(log: SqlLog, key: PrivateKey, progress: Progress, file: Path | None = None) -> str:
+def signed_checkpoint(
+    log: SqlLog, key: PrivateKey, progress: Progress, file: Path | None = None, authority: str | None = None
+) -> str:
     """A checkpoint in `file` is replaced only by one that continues it: any other may be evidence of a rewrite."""
     origin, tree = sound_tree(log, progress)
     note = key.signed(str(Checkpoint(origin, len(tree), tree.root())))
@@ -70,9 +73,20 @@ def signed_checkpoint(log: SqlLog, key: PrivateKey, progress: Progress, file: Pa
         if file.is_file() and file.stat().st_size and not _is_continued(file, key.public, origin, tree):
             cause = f"{file} exists, and is not a checkpoint by this key that this one continues."
             raise Refusal(Code.CANNOT_WRITE, cause, "Name another file, so that nothing is lost.")
-        with replacing(file, continued=True) as opened:
-            opened.write(note.encode())
+        _write_checkpoint(note, file, authority)
     return note
+
+
+def _write_checkpoint(note: str, file: Path, authority: str | None) -> None:
+    if stamp_path(file).exists():
+        cause = f"{file} has a time stamp, which shows what the log held at that time."
+        raise Refusal(Code.CANNOT_WRITE, cause, "Name another file, so that nothing is lost.")
+    with replacing(file, continued=True) as opened:
+        opened.write(note.encode())
+        if authority:
+            from clearledger.adapters.audit.timestamps import stamp_of
+
+            write_whole(stamp_path(file), stamp_of(note, authority))
 
 
 def _is_continued(file: Path, key: PublicKey, origin: str, tree: Tree) -> bool:

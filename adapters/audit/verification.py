@@ -1,9 +1,10 @@
 """Verifying a whole ledger."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 
 from clearledger.adapters.audit.carried import checked_log
+from clearledger.adapters.audit.checkpoints import Checkpoints
 from clearledger.adapters.audit.findings import UNSOUND, Finding, LogCheck, decision_findings, verdict
 from clearledger.adapters.audit.readings import Readings
 from clearledger.adapters.audit.scan import Scan, stray
@@ -25,6 +26,7 @@ from clearledger.commands.context import Progress
 from clearledger.domain.audit.merkle import Tree
 from clearledger.domain.audit.notes import Checkpoint, PublicKey, to_base64
 from clearledger.domain.refusal import Refusal
+from clearledger.domain.values.times import clock_text
 from clearledger.domain.values.wording import count
 from clearledger.projections.document import Document
 
@@ -34,7 +36,7 @@ NO_CHECKPOINT = (
 )
 
 
-def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey | None, progress: Progress) -> Document:
+def verify_ledger(store: Store, checkpoints: Checkpoints, key: PublicKey | None, progress: Progress) -> Document:
     with store.examining() as (tables, layout):
         connection = tables.connection
         scan = Scan(connection, progress)
@@ -43,7 +45,7 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
         check, findings = scan.check, scan.check.findings
         _check_index(scan, index, subjects, layout)
         findings += [Finding(None, "index", f"The database reports: {fault}") for fault in tables.integrity_faults()]
-        notes = [] if checkpoints else [NO_CHECKPOINT]
+        notes = list(checkpoints.notes) if checkpoints.texts else [NO_CHECKPOINT]
         notes += store.warnings()
         # The scan has hashed every event, and a damaged one is a finding here and not a refusal.
         log: SqlLog = RememberingLog(connection, check.last, index_versions=layout.index_versions, check_leaves=False)
@@ -60,11 +62,17 @@ def verify_ledger(store: Store, checkpoints: Mapping[str, str], key: PublicKey |
                 "The triggers that refuse changes to the log are missing. `clearledger rebuild` restores them."
             )
     tree = Tree(check.leaves)
-    covered = [size for name, note in checkpoints.items() if (size := _covered(name, note, key, tree, check))]
+    sizes = {name: size for name, note in checkpoints.texts.items() if (size := _covered(name, note, key, tree, check))}
+    covered = sizes.values()
+    findings += [*checkpoints.findings, *checkpoints.late_events(sizes, check.recorded)]
     if covered and (later := check.last - max(covered)):
         notes.append(f"No checkpoint given covers the last {count(later, 'event')}.")
     about = {"position": check.last, "root": to_base64(tree.root()), "decisions": len(check.decisions)}
     signed = f" The first {max(covered):,} are as {key.label} signed them." if covered and key else ""
+    stamped = [(time, sizes[name]) for name, time in checkpoints.stamped.items() if name in sizes]
+    if stamped:
+        time, size = max(stamped)
+        signed += f" A time stamp shows that the first {size:,} existed by {clock_text(time)}."
     held = f"{count(check.last, 'event')}, their index and {count(len(check.decisions), 'decision')} hold.{signed}"
     return verdict("the ledger", findings, about, held, notes)
 

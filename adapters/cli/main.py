@@ -29,6 +29,13 @@ SECTIONS = {
         "diff": ("queries", "Show what changed between two points, and why."),
         "report": ("queries", "Write the whole state at one moment."),
     },
+    "Examine a period": {
+        "controls": ("examining", "Test every control, and write the period's report."),
+        "sample": ("examining", "Draw a sample from a view, which anyone can draw again."),
+        "timeline": ("examining", "List each value that one figure has had."),
+        "query": ("examining", "Ask in SQL."),
+        "disclose": ("examining", "Write a quarter's public disclosure."),
+    },
     "Repair": {
         "retract": ("commands", "Take back a fact, a decision, a call or a payment."),
         "redecide": ("commands", "Decide again whatever is out of date."),

@@ -32,8 +32,11 @@ def build(word: str) -> click.Command:
     if word == "verify":
         params = [
             click.Argument(["file"], required=False),
-            _file_option("--checkpoint", "A checkpoint kept elsewhere. It may be given more than once.", multiple=True),
+            _file_option(
+                "--checkpoint", "A checkpoint kept elsewhere, or a folder of them. It can be repeated.", multiple=True
+            ),
             _file_option("--key", "The public key."),
+            _file_option("--timestamp-root", "Check the checkpoints' time stamps against this root certificate."),
         ]
         example = "verify --checkpoint today.checkpoint --key house.key.pub"
         return command(word, _verify, params, "verify", _KEYGEN, _CHECKPOINT, example)
@@ -47,7 +50,9 @@ def build(word: str) -> click.Command:
         ]
         return command(word, _keygen, params, _KEYGEN, prints_rows=False)
     if word == "checkpoint":
-        params = [private, *options_for(Times, ["known_at"]), output]
+        authority = "Have this RFC 3161 authority stamp it. Only a hash is sent. The stamp goes in FILE.tsr."
+        stamp = click.Option(["--timestamp"], metavar="URL", help=authority)
+        params = [private, *options_for(Times, ["known_at"]), output, stamp]
         return command(word, _checkpoint, params, _KEYGEN, _CHECKPOINT, prints_rows=False)
     if word == "prove":
         params = [

@@ -48,18 +48,16 @@ def build(word: str) -> click.Command:
             "diff contributions --from-as-of 2026-01-15 --as-of 2026-01-31",
             "diff contributions --as-of 2026-01-15 --from-known-at 2026-01-15 --restated",
         )
-        return command(
-            word, _diff, [_view_argument(), *options_for(DiffQuestion), *options_for(ViewFilters)], *examples
-        )
+        return command(word, _diff, [view_argument(), *options_for(DiffQuestion), *options_for(ViewFilters)], *examples)
     if word == "show":
-        params = [_view_argument(), *options_for(ViewQuestion), *options_for(ViewFilters)]
+        params = [view_argument(), *options_for(ViewQuestion), *options_for(ViewFilters)]
         examples = (
             "show contributions --as-of 2026-01-15 --known-at 2026-01-15",
             "show charges --member M03 --output charges.xlsx",
         )
         return command(word, _show, params, *examples, more_help=_view_summaries)
     params = [
-        _view_argument(),
+        view_argument(),
         click.Argument(["key"], required=False, default=""),
         *options_for(ViewQuestion),
         click.Option(["--depth"], type=click.IntRange(0), default=DEFAULT_DEPTH, metavar="N", help="Levels to print."),
@@ -88,7 +86,7 @@ class _ViewName(click.ParamType):  # type: ignore[type-arg]
         return click.Choice(list(all_views()))
 
 
-def _view_argument() -> click.Argument:
+def view_argument() -> click.Argument:
     return click.Argument(["view"], type=_ViewName(), metavar="VIEW")
 
 

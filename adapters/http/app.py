@@ -8,7 +8,7 @@ from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 from starlette.routing import Route
 
-from clearledger.adapters.http import commands, proofs, queries, replay
+from clearledger.adapters.http import commands, examining, proofs, queries, replay
 from clearledger.adapters.http.console import audit_pages, overview, signing_in, subject_pages, view_pages
 from clearledger.adapters.http.console.screen import error_page
 from clearledger.adapters.http.describing import components, described, in_json
@@ -20,7 +20,7 @@ from clearledger.adapters.http.problems import problem
 from clearledger.adapters.http.workload import in_lane, take_turn
 from clearledger.domain.refusal import Code, Refusal
 
-_API = [module.router for module in (queries, commands, proofs, replay)]
+_API = [module.router for module in (queries, commands, examining, proofs, replay)]
 _CONSOLE = [module.router for module in (signing_in, overview, view_pages, subject_pages, audit_pages)]
 
 

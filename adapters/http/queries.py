@@ -33,7 +33,7 @@ from clearledger.adapters.http.exchange import (
 )
 from clearledger.adapters.http.gate import visit_of
 from clearledger.adapters.http.json_schemas import title_of
-from clearledger.adapters.http.workload import HEAVY, heavy_if_downloaded, in_lane
+from clearledger.adapters.http.workload import HEAVY, READING, heavy_if_downloaded, in_lane
 from clearledger.adapters.output.reports import answer_report, document_report, explanation_report
 from clearledger.commands.validation import validated
 from clearledger.domain.refusal import Code, Refusal
@@ -58,11 +58,13 @@ def position_in(request: Request) -> int:
 def _add(view: View) -> None:
     filters = fields_of(ViewFilters, only=view.filters)
     page_of_rows = in_any_format(f"{title_of(view.name)}Page")
+    lane = HEAVY if view.is_of_a_period else READING
 
     @router.get(
         f"/views/{view.name}",
         **described(view.summary, "Views", page_of_rows, query=fields_of(ViewQuestion, Paging) | filters),
     )
+    @in_lane(lane)
     def show(request: Request) -> Response:
         values = query_of(request)
         paging = paging_of(only(values, ViewQuestion, Paging, ViewFilters))
@@ -86,6 +88,7 @@ def _add(view: View) -> None:
         f"/explain/{view.name}",
         **described(about, "Workings", in_any_format("Explanation"), query=fields_of(Key, ViewQuestion, Output)),
     )
+    @in_lane(lane)
     def explain(request: Request) -> Response:
         values = query_of(request)
         form = format_of(values)
@@ -99,6 +102,7 @@ def _add(view: View) -> None:
         f"/diff/{view.name}",
         **described(about, "Differences", in_any_format("Difference"), query=fields_of(DiffQuestion, Output) | filters),
     )
+    @in_lane(lane)
     def diff(request: Request) -> Response:
         ledger = visit_of(request).whole_ledger
         values = query_of(request)

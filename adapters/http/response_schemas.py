@@ -9,6 +9,7 @@ from clearledger.adapters.output.reports import OUTCOME_COLUMNS
 from clearledger.commands.study import study_columns
 from clearledger.domain.refusal import Code
 from clearledger.projections.audit import diff, effects, event, following, history
+from clearledger.projections.audit.timeline import has_timeline, timeline_columns
 from clearledger.projections.audit.views import all_views
 from clearledger.projections.schema import (
     COUNT,
@@ -34,7 +35,7 @@ _NEXT = or_null(TEXT) | {"description": "The address of the next page, if there 
 
 @cache
 def response_schemas() -> dict[str, JsonSchema]:
-    return _views() | _workings() | _events() | _study() | _commands() | _proofs() | _server()
+    return _views() | _workings() | _events() | _examination() | _study() | _commands() | _proofs() | _server()
 
 
 def _rows(name: str) -> JsonSchema:
@@ -91,6 +92,24 @@ def _events() -> dict[str, JsonSchema]:
                 "fields": _rows("EventField"),
             }
         ),
+    }
+
+
+def _examination() -> dict[str, JsonSchema]:
+    schemas = {}
+    amount = or_null(TEXT) | {"description": "A decimal number."}
+    drawn: Fields = {"seed": TEXT, "by": or_null(TEXT), "population": COUNT, "total": amount, "total_of": or_null(TEXT)}
+    for view in all_views().values():
+        title = title_of(view.name)
+        schemas[f"{title}Sample"] = _document({**_STAMP, **drawn, "root": TEXT, "rows": _rows(f"{title}Row")})
+        if has_timeline(view):
+            schemas[f"{title}Value"] = row_of(timeline_columns(view))
+            schemas[f"{title}Timeline"] = _document({**_STAMP, "rows": _rows(f"{title}Value")})
+    period: Fields = {"from": MONTH, "to": MONTH, **_POINT, "root": TEXT, "finding": _NOTES}
+    tables = {"controls": _rows("ControlsRow"), "exceptions": _rows("ExceptionsRow")}
+    return schemas | {
+        "ControlsReport": _document({**period, **tables}),
+        "QueryResult": _document({**_STAMP, "rows": list_of(OBJECT)}),
     }
 
 

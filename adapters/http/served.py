@@ -53,6 +53,7 @@ class Served(Ledger):
         own = copy(self)
         own._actor = caller.user
         own._member = caller.member
+        own._token = caller.token
         own._files = _Uploads()
         # Long work reports its progress often, so that is where it can be stopped.
         own._progress = lambda *_: stop_if_cancelled()
@@ -69,14 +70,14 @@ class Served(Ledger):
             issued = authenticate(NetLog.over(log), secret, datetime.now(UTC))
             if issued is None:
                 return None
-            return TokenHolder(caller_named(NetLog.over(log), issued.user), issued.token)
+            return TokenHolder(caller_named(NetLog.over(log), issued.user, issued.token), issued.token)
 
     def signed_in(self, user: str, token: str | None) -> Caller | None:
         """Looks up a session's user afresh for each request, so that a revoked token or role takes effect at once."""
         with self._store.reading() as log:
             if token and not token_in_force(NetLog.over(log), token, datetime.now(UTC)):
                 return None
-            return caller_named(NetLog.over(log), user)
+            return caller_named(NetLog.over(log), user, token)
 
     def point(self, as_of: str | None = None, known_at: str | None = None) -> tuple[datetime, datetime, int]:
         """Resolves the times that a console page was given to an as-of time, a known time and a position."""

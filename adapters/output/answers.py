@@ -47,6 +47,8 @@ class Answer(_AsFrame):
     restated: bool = False
     headings: Mapping[str, str | None] = field(default_factory=dict)
     """For each column carried from a user's file, its header there. It is None for a second key to the same cells."""
+    about: Mapping[str, Any] = field(default_factory=dict)
+    """For a sample, how it was drawn and from what."""
 
     @property
     def types(self) -> Types:

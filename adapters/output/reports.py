@@ -60,7 +60,7 @@ def answer_report(title: str, answer: Answer, brief: Sequence[str] = (), totals:
         return _heading(title, answer) + (rows or ["Nothing to show."])
 
     tables = {"rows": Table(columns, answer.rows, totals=tuple(totals), headings=headings)}
-    return Report(Document(title, _stamp(answer), tables, answer.notes), for_people)
+    return Report(Document(title, _stamp(answer) | dict(answer.about), tables, answer.notes), for_people)
 
 
 def explanation_report(explanation: Explanation, depth: int) -> Report:
@@ -73,9 +73,13 @@ def explanation_report(explanation: Explanation, depth: int) -> Report:
             lines += ["", f"For every input, add --depth {deepest}."]
         return lines
 
-    tables = {"rows": Table(_STEP_COLUMNS, list(_flattened(working, 0)))}
+    tables = {"rows": steps_table(working)}
     document = Document("Working", _stamp(explanation), tables, explanation.notes)
     return Report(document, for_people, {"working": working})
+
+
+def steps_table(working: Step) -> Table:
+    return Table(_STEP_COLUMNS, list(_flattened(working, 0)))
 
 
 def _flattened(step: Step, level: int) -> Iterator[Row]:
@@ -197,7 +201,7 @@ def document_report(document: Document, most: int = MOST_LISTED, main: str = "ro
 
 def main_table(document: Document) -> str:
     """The one that CSV holds."""
-    for name in ("summary", "readings"):
+    for name in ("summary", "readings", "exceptions"):
         if name in document.tables and not document.tables[name].detail:
             return name
     return "rows"

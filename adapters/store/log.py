@@ -159,10 +159,10 @@ class SqlLog:
         yield from self._in_pages([row.position for row in self._index_rows(search)])
 
     def index_entries(self, search: Search) -> list[IndexEntry]:
-        rows = self._index_rows(search, _index.kind, _index.effective, _index.known, _index.stream)
+        columns = _index.kind, _index.effective, _index.known, _index.stream, _index.actor, _index.command_id
         return [
-            IndexEntry(position, kind, instant(effective), instant(known), stream)
-            for position, kind, effective, known, stream in rows
+            IndexEntry(position, kind, instant(effective), instant(known), stream, actor, command_id)
+            for position, kind, effective, known, stream, actor, command_id in self._index_rows(search, *columns)
         ]
 
     def carried(self, name: str, until: datetime | None) -> CarriedForward | None:

@@ -6,14 +6,20 @@ from clearledger.commands.context import Context
 from clearledger.domain.access.roles import ADJUSTERS, Role
 from clearledger.domain.events import Entry
 from clearledger.domain.refusal import Code, Refusal, suggestion
-from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
+from clearledger.domain.rules.events import (
+    FilingRecorded,
+    ProposalApproved,
+    ProposalEvent,
+    ProposalRejected,
+    RuleProposed,
+)
 from clearledger.domain.rules.proposal import Proposal
 from clearledger.domain.rules.rulebook import RuleAdopted
 from clearledger.domain.values.times import start_of
 from clearledger.domain.values.wording import count
 from clearledger.projections.log import Search, times_recorded
 from clearledger.projections.rules.preview import proposed_changes
-from clearledger.projections.rules.proposals import proposals, status_of
+from clearledger.projections.rules.proposals import filing_of, proposals, status_of
 from clearledger.projections.subjects import decision_kinds
 
 
@@ -79,9 +85,15 @@ class Adopt(_Verdict):
     name = "rules adopt"
     example = '--proposal R2 --reason "Approved at the December meeting" --actor risk.committee'
 
+    filing: fields.Text | None = None
+    """The number of the rule filing that covers it. Run the command again to add or correct it later."""
+    approved: fields.Date | None = None
+    """The day on which the regulator approved that filing."""
+
     def run(self, context: Context) -> Result:
         proposed = self.pending(context, "adopted")
         if not proposed or not isinstance(proposed.event, RuleProposed):
+            self._record_filing(context)
             return Result(f"{self.proposal} is adopted.")
         context.require_another_person(proposed, None)
         change = proposed.event.change
@@ -93,7 +105,25 @@ class Adopt(_Verdict):
         if made:
             context.notes.append(f"{count(len(made), 'decision')} dated since then will stand until made again.")
         context.record(ProposalApproved(proposal=self.proposal), *adopted, reason=f"{self.proposal}: {self.reason}")
+        self._record_filing(context)
+        if self.approved and start_of(self.approved) > since:
+            context.notes.append(
+                "It takes effect before the regulator's approval, which `show exceptions` will report."
+            )
         return Result(f"{self.proposal} is adopted: {change.name}.", rows)
+
+    def _record_filing(self, context: Context) -> None:
+        if not (self.filing or self.approved):
+            return
+        held = filing_of(context.log, self.proposal)
+        filing = self.filing or (held.event.filing if held else None)
+        if not filing:
+            raise Refusal(Code.BAD_VALUE, "An approval is of a rule filing.", "Give its number with --filing.")
+        if self.approved:
+            context.require_past(self.approved)
+        kept = held.event.approved if held and held.event.filing == filing else None
+        event = FilingRecorded(proposal=self.proposal, filing=filing, approved=self.approved or kept)
+        context.state(event, held, self.reason)
 
 
 class RejectProposal(_Verdict):

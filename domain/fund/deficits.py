@@ -1,7 +1,7 @@
 """What a member has yet to deposit, and by when."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from clearledger.domain.calendar.days import Calendar
@@ -32,25 +32,65 @@ def short_since(notices: Sequence[Balance], deposits: Sequence[Balance]) -> list
     `notices` are the contributions required. Each pair in the result, oldest first, is a time
     and the least that the member has been short at any moment since then.
     """
+    shortages: list[tuple[datetime, Money]] = []
+    for short in _deficits(notices, deposits):
+        if short.amount:
+            shortages = [(since, min(owed, short.amount)) for since, owed in shortages]
+            shortages.append((short.since, short.amount))
+        else:
+            shortages = []
+    return shortages
+
+
+def _deficits(notices: Sequence[Balance], deposits: Sequence[Balance]) -> Iterator[Balance]:
+    """The deficit after each change, once both the contribution and the deposit are known."""
     changes = [(notice.since, notice.position, False, notice.amount) for notice in notices]
     changes += [(balance.since, balance.position, True, balance.amount) for balance in deposits]
     required: Money | None = None
     deposit: Money | None = None
-    shortages: list[tuple[datetime, Money]] = []
-    for time, _, is_deposit, amount in sorted(changes):
+    for time, position, is_deposit, amount in sorted(changes):
         if is_deposit:
             deposit = amount
         else:
             required = amount
-        if required is None or deposit is None:
-            continue
-        short = deficit(required, deposit)
-        if short:
-            shortages = [(since, min(owed, short)) for since, owed in shortages]
-            shortages.append((time, short))
-        else:
-            shortages = []
-    return shortages
+        if required is not None and deposit is not None:
+            yield Balance(time, deficit(required, deposit), position)
+
+
+@dataclass
+class Rise:
+    """A deficit that arose, on top of any that the member already had. A deposit meets the newest first."""
+
+    time: datetime
+    position: int
+    amount: Money
+    on_top_of: Money
+    reductions: list[Balance] = field(default_factory=list)
+    """What was left of it after each change that made it smaller."""
+
+    def owed_at(self, time: datetime) -> Money:
+        return min([self.amount, *(each.amount for each in self.reductions if each.since <= time)])
+
+    @property
+    def met(self) -> datetime | None:
+        return next((each.since for each in self.reductions if not each.amount), None)
+
+
+def rises_in_deficit(notices: Sequence[Balance], deposits: Sequence[Balance]) -> list[Rise]:
+    rises: list[Rise] = []
+    unmet: list[Rise] = []
+    before = Money.ZERO
+    for short in _deficits(notices, deposits):
+        if short.amount > before:
+            rises.append(Rise(short.since, short.position, short.amount - before, before))
+            unmet.append(rises[-1])
+        for rise in unmet:
+            left = deficit(short.amount, rise.on_top_of)
+            if left < rise.owed_at(short.since):
+                rise.reductions.append(Balance(short.since, left, short.position))
+        unmet = [rise for rise in unmet if not rise.met]
+        before = short.amount
+    return rises
 
 
 def deficit_due(since: datetime, settlement: Calendar, rule: AllocationRule) -> datetime:

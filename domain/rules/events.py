@@ -1,7 +1,8 @@
 """A proposal put forward, and the verdict on it."""
 
-from clearledger.domain.events import Event
+from clearledger.domain.events import Event, subject
 from clearledger.domain.rules.proposal import Proposal
+from clearledger.domain.values.model import Day
 
 
 class ProposalEvent(Event):
@@ -33,3 +34,24 @@ class ProposalRejected(ProposalEvent):
 
     def describe(self) -> str:
         return f"{self.proposal} rejected"
+
+
+class FilingRecorded(Event):
+    """The rule filing that covers a proposal. A later one replaces it."""
+
+    kind = "rule.filed"
+    proposal: str
+    filing: str
+    approved: Day | None
+    """When the regulator approved it, if it has."""
+
+    @property
+    def stream(self) -> str:
+        return f"filing/{self.proposal}"
+
+    def subjects(self) -> list[str]:
+        return [subject("proposal", self.proposal)]
+
+    def describe(self) -> str:
+        approval = f", which the regulator approved on {self.approved}" if self.approved else ""
+        return f"{self.proposal} is filed as {self.filing}{approval}"

@@ -64,6 +64,11 @@ def id_suggestion(name: str, known: Collection[str]) -> str:
     return suggestion(name, known)
 
 
+def drawn_alike(first: str, second: str) -> bool:
+    """Whether two names differ only in case, accents, what cannot be seen, or letters of other alphabets."""
+    return _folded(first) == _folded(second)
+
+
 def _folded(name: str) -> str:
     """The id in lower case, with ASCII for whatever is drawn like ASCII, and nothing that cannot be seen."""
     if name.isascii():

@@ -1,12 +1,13 @@
 """Amounts, months and days as they read in a sentence."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 from clearledger.domain.values.numbers import half_up, shown
 from clearledger.domain.values.times import Month
+from clearledger.domain.values.wording import count
 
 # Python's own names follow the machine's language.
 _MONTHS = "January February March April May June July August September October November December"
@@ -47,3 +48,11 @@ def period_name(months: Sequence[Month]) -> str:
     if months[0].year == months[-1].year:
         first = first.split()[0]
     return f"{first} {'and' if len(months) == 2 else 'to'} {last}"
+
+
+def length_of_time(length: timedelta) -> str:
+    """Such as `2 days 3 hours`, in its two largest units. A part of a minute counts as one."""
+    hours, minutes = divmod(-(-length // timedelta(minutes=1)), 60)
+    days, hours = divmod(hours, 24)
+    parts = [(days, "day"), (hours, "hour")] if days else [(hours, "hour"), (minutes, "minute")]
+    return " ".join(count(number, unit) for number, unit in parts if number)

@@ -84,3 +84,35 @@ class Month:
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(cls.parse, serialization=core_schema.to_string_ser_schema())
+
+
+@dataclass(frozen=True, slots=True)
+class Quarter:
+    last_month: Month
+
+    @classmethod
+    def parse(cls, value: object) -> "Quarter":
+        found = re.fullmatch(r"(\d{4})[- ]?[Qq]([1-4])", str(value).strip(), re.ASCII)
+        if not found:
+            raise ValueError(f"{quoted(str(value))} is not a quarter such as 2026Q1")
+        require_year(int(found[1]), str(value))
+        return cls(Month(int(found[1]), 3 * int(found[2])))
+
+    @classmethod
+    def of(cls, day: date) -> "Quarter":
+        return cls(Month.of(day) + -day.month % 3)
+
+    def __str__(self) -> str:
+        return f"{self.last_month.year:04}Q{self.last_month.number // 3}"
+
+    @property
+    def first_month(self) -> Month:
+        return self.last_month - 2
+
+    @property
+    def previous(self) -> "Quarter":
+        return Quarter(self.last_month - 3)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(cls.parse, serialization=core_schema.to_string_ser_schema())

@@ -2,6 +2,7 @@
 
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked, TokenIssued, TokenRevoked
 from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.projections.access.controls import CONTROLS
 from clearledger.projections.access.tokens import TOKENS, redate_token
 from clearledger.projections.access.users import USERS
 from clearledger.projections.subject import EventKind, InMembersHistory, NotRetractable, Subject, no_tasks
@@ -31,4 +32,5 @@ SUBJECT = Subject(
     decisions=(),
     views=(USERS, TOKENS),
     tasks=no_tasks,
+    controls=CONTROLS,
 )

@@ -23,12 +23,14 @@ class Caller:
     roles: frozenset[Role]
     member: str | None
     """The member whose figures they may see. It is set only for a user whose one role is `member`."""
+    token: str | None = None
+    """The id of the token that they came with."""
 
 
-def caller_named(log: Log, user: str) -> Caller:
+def caller_named(log: Log, user: str, token: str | None = None) -> Caller:
     held = {role: entry.event.member for (_, role), entry in grants(log, user).items()}
     member = held[Role.MEMBER] if held.keys() == {Role.MEMBER} else None
-    return Caller(user, frozenset(held), member)
+    return Caller(user, frozenset(held), member, token)
 
 
 def token_in_force(log: Log, token: str, now: datetime) -> TokenIssued | None:

@@ -34,6 +34,8 @@ COLUMNS = Schema.of(
     source=TEXT,
     retracted_by=POSITIONS,
     options=TEXT,
+    token=TEXT,
+    token_issuer=TEXT,
 )
 BRIEF = ("position", "known", "actor", "kind", "what", "reason", "approvals", "retracted_by", "options")
 

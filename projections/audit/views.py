@@ -1,4 +1,4 @@
-"""Every view, by name: the subjects' own, and the two that cover all subjects."""
+"""Every view, by name: the subjects' own, and those that cover all subjects."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -11,10 +11,11 @@ from clearledger.projections.view import View
 
 @cache
 def all_views() -> Mapping[str, View]:
+    from clearledger.projections.audit.controls import CONTROLS, EXCEPTIONS
     from clearledger.projections.audit.due import DUE
     from clearledger.projections.audit.restatements import RESTATEMENTS
 
-    return {DUE.name: DUE, **subject_views(), RESTATEMENTS.name: RESTATEMENTS}
+    return {view.name: view for view in (DUE, *subject_views().values(), RESTATEMENTS, CONTROLS, EXCEPTIONS)}
 
 
 def find_view(name: str) -> View | None:

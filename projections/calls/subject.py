@@ -8,6 +8,7 @@ from clearledger.domain.calls.events import (
     CallReleased,
     ProtectionRecommended,
 )
+from clearledger.projections.calls.controls import CONTROLS
 from clearledger.projections.calls.decisions import BREACH, CALL, CASE_VIEWS, MONITORED_BREACH
 from clearledger.projections.calls.due import call_tasks
 from clearledger.projections.calls.retraction import CANCEL_THE_CALL, needs_the_approval, rivals_on_the_breach
@@ -41,4 +42,5 @@ SUBJECT = Subject(
     views=(BREACHES, CALLS, DECLINED),
     tasks=call_tasks,
     carries=(UNSETTLED_CASES,),
+    controls=CONTROLS,
 )

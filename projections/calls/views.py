@@ -280,6 +280,7 @@ BREACHES = View(
     about=(("breach", "id"), ("account", "account")),
     access=GROUP_BREACHES,
     restates=(SufficiencyTested,),
+    dated_by="date",
     rows_moved=_breaches_moved,
 )
 DECLINED = View(
@@ -307,6 +308,7 @@ DECLINED = View(
     key="a breach's id",
     identity=("breach",),
     about=(("breach", "breach"),),
+    dated_by="date",
     access=STAFF_ONLY,
 )
 CALLS = View(
@@ -340,5 +342,6 @@ CALLS = View(
     about=(("breach", "breach"),),
     access=GROUP_CALLS,
     restates=(),
+    dated_by="issued",
     rows_moved=_calls_moved,
 )

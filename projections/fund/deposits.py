@@ -21,7 +21,7 @@ from clearledger.projections.tracing import TracedLog
 from clearledger.projections.view import OWN_ROWS, Filters, Row, View, nothing_to_explain
 
 
-def _notices(log: Log, since: datetime | None, until: datetime) -> list[tuple[datetime, Period, int]]:
+def notices_between(log: Log, since: datetime | None, until: datetime) -> list[tuple[datetime, Period, int]]:
     """Lists each period of required contributions, with the time from which members could know it and its position.
 
     Those before the one that stood at `since` may be left out.
@@ -105,7 +105,7 @@ def _shortages(log: Log, members: list[str], time: datetime) -> dict[str, list[t
     for since in (time - timedelta(days=5), time - timedelta(days=60), None):
         if not members:
             break
-        notices = _notices(log, since, time)
+        notices = notices_between(log, since, time)
         deposits = recent_histories(log, members, since, time) if since else deposit_histories(log, time)
         for member in members:
             notified = [Balance(at, told.contributions.get(member, Money.ZERO), by) for at, told, by in notices]

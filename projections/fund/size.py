@@ -68,6 +68,22 @@ def size_in_force(log: Log, time: datetime) -> FundSize | None:
     return _size(log, sized)
 
 
+class FundSizes:
+    """Gives the fund at many times, and reads each month's decisions once."""
+
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._sizes: dict[int, FundSize] = {}
+
+    def at(self, time: datetime) -> Figure | None:
+        sized = self._log.latest(FundSized, until=time)
+        if not sized:
+            return None
+        if sized.position not in self._sizes:
+            self._sizes[sized.position] = _size(self._log, sized)
+        return self._sizes[sized.position].at(time)
+
+
 def size_of(log: Log, month: Month, clause: str) -> FundSize:
     sized = log.latest(FundSized, stream=fund_stream(month))
     if sized:

@@ -158,5 +158,6 @@ INCREASES = View(
     identity=("id",),
     about=(("increase", "id"),),
     key="an increase's id",
+    dated_by="since",
     access=STAFF_ONLY,
 )

@@ -17,6 +17,7 @@ from clearledger.domain.fund.size_events import (
 from clearledger.domain.fund.stress import StressRecorded
 from clearledger.projections.fund.allocation_decisions import ALLOCATION, REALLOCATION
 from clearledger.projections.fund.contributions import CONTRIBUTIONS
+from clearledger.projections.fund.controls import CONTROLS
 from clearledger.projections.fund.decisions import FUND_VIEWS, RESIZING, SIZING, SUFFICIENCY
 from clearledger.projections.fund.deposits import DEPOSITS
 from clearledger.projections.fund.due import fund_tasks
@@ -72,4 +73,5 @@ SUBJECT = Subject(
     decisions=(SIZING, RESIZING, ALLOCATION, REALLOCATION, SUFFICIENCY),
     views=(FUND, SIZES, CONTRIBUTIONS, MOVEMENT, DEPOSITS, INCREASES),
     tasks=fund_tasks,
+    controls=CONTROLS,
 )

@@ -104,6 +104,12 @@ def intraday_tasks(moment: Moment) -> Iterator[Task]:
             yield Task("pending-notice", name, what, command, explained_by=OVERRIDES)
 
 
+def next_review_due(facts: Facts, last: datetime, under_rule_of: date) -> datetime:
+    since = day_of(last)
+    anniversary = Month.of(since) + facts.rules.on(IntradayRule, under_rule_of).review_months
+    return end_of(anniversary.first_day.replace(day=min(since.day, anniversary.last_day.day)))
+
+
 def _reviews(moment: Moment) -> Iterator[Task]:
     log = moment.log
     waiting = [day for day in _all_unreviewed_days(moment) if day in moment.facts.trading]
@@ -112,9 +118,7 @@ def _reviews(moment: Moment) -> Iterator[Task]:
         command = command_line("intraday review", date=waiting[0])
         yield Task("not-reviewed", str(waiting[0]), what, command, end_of(waiting[0]))
     last = log.latest(ThresholdsReviewed, until=moment.as_of) or next(log.search(Search([ChargesSet.kind])))
-    since = day_of(last.envelope.effective)
-    anniversary = Month.of(since) + moment.facts.rules.on(IntradayRule, moment.day).review_months
-    due = end_of(anniversary.first_day.replace(day=min(since.day, anniversary.last_day.day)))
+    due = next_review_due(moment.facts, last.envelope.effective, moment.day)
     if moment.as_of > due - REVIEW_NOTICE:
         what = "The annual review of thresholds, calculation and look-back"
         yield Task("annual-review", "601(i)", what, command_line("intraday annual-review", reason="..."), due)

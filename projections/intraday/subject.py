@@ -15,6 +15,7 @@ from clearledger.domain.intraday.snapshots import SnapshotObserved
 from clearledger.domain.intraday.verification import ValueVerified
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charge_views import CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE
+from clearledger.projections.intraday.controls import CONTROLS
 from clearledger.projections.intraday.decisions import CHARGING, INTRADAY_VIEWS, RECHARGING, REVIEWING
 from clearledger.projections.intraday.due import UNREVIEWED_DAYS, intraday_tasks
 from clearledger.projections.intraday.observation_views import MONITORING, OBSERVATIONS, VERIFICATIONS
@@ -77,4 +78,5 @@ SUBJECT = Subject(
     views=(CHARGES, CHARGES_BY_MEMBER, CHARGES_BY_TYPE, OBSERVATIONS, MONITORING, PEAKS, VERIFICATIONS, OVERRIDES),
     tasks=intraday_tasks,
     carries=(UNREVIEWED_DAYS,),
+    controls=CONTROLS,
 )

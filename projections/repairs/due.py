@@ -55,12 +55,10 @@ def repair_tasks(moment: Moment) -> Iterator[Task]:
         if restatement.refusal:
             what += f". It cannot be made again. {restatement.refusal.cause}"
         working = restatement_working(moment.log, restatement)
-        yield Task(
-            "out-of-date", str(entry.position), what, command, amount=_largest_move(restatement), working=working
-        )
+        yield Task("out-of-date", str(entry.position), what, command, amount=largest_move(restatement), working=working)
 
 
-def _largest_move(restatement: Restatement) -> Money | None:
+def largest_move(restatement: Restatement) -> Money | None:
     """Counts and prices are not amounts, and are left out."""
     moves = [difference(change.before, change.after) for change in restatement.changes]
     amounts = [move for move in moves if move is not None and move.as_tuple().exponent == -2]

@@ -1,6 +1,7 @@
 """The events and tasks of repairs."""
 
 from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted, RetractionRequested
+from clearledger.projections.repairs.controls import CONTROLS
 from clearledger.projections.repairs.due import repair_tasks
 from clearledger.projections.restater import CARRIED_RESTATEMENTS
 from clearledger.projections.subject import EventKind, InMembersHistory, Retractable, Subject
@@ -19,4 +20,5 @@ SUBJECT = Subject(
     views=(),
     tasks=repair_tasks,
     carries=(CARRIED_RESTATEMENTS,),
+    controls=CONTROLS,
 )

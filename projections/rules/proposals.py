@@ -4,10 +4,16 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from clearledger.domain.events import Entry
-from clearledger.domain.rules.events import ProposalApproved, ProposalEvent, ProposalRejected, RuleProposed
+from clearledger.domain.rules.events import (
+    FilingRecorded,
+    ProposalApproved,
+    ProposalEvent,
+    ProposalRejected,
+    RuleProposed,
+)
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
-from clearledger.projections.schema import TEXT, Schema
+from clearledger.projections.schema import DATE, TEXT, Schema
 from clearledger.projections.task import Task, command_line
 from clearledger.projections.view import STAFF_ONLY, Filters, Row, View
 
@@ -20,6 +26,10 @@ def proposals(log: Log, until: datetime | None = None) -> dict[str, list[Entry[P
     return chains
 
 
+def filing_of(log: Log, proposal: str, until: datetime | None = None) -> Entry[FilingRecorded] | None:
+    return log.latest(FilingRecorded, stream=f"filing/{proposal}", until=until)
+
+
 def status_of(chain: list[Entry[ProposalEvent]]) -> str:
     return {ProposalApproved: "adopted", ProposalRejected: "rejected"}.get(type(chain[-1].event), "proposed")
 
@@ -28,6 +38,7 @@ def _proposals(moment: Moment, _: Filters) -> Iterator[Row]:
     for name, chain in proposals(moment.log, moment.as_of).items():
         first = chain[0]
         if isinstance(first.event, RuleProposed):
+            filing = filing_of(moment.log, name, moment.as_of)
             yield {
                 "id": name,
                 "name": first.event.change.name,
@@ -36,6 +47,8 @@ def _proposals(moment: Moment, _: Filters) -> Iterator[Row]:
                 "proposed_by": first.envelope.actor,
                 "decided_by": chain[1].envelope.actor if chain[1:] else None,
                 "reason": first.envelope.reason,
+                "filing": filing.event.filing if filing else None,
+                "approved": filing.event.approved if filing else None,
             }
 
 
@@ -51,7 +64,17 @@ def proposal_tasks(moment: Moment) -> Iterator[Task]:
 PROPOSALS = View(
     "proposals",
     "Proposed changes to the rules, and who decided each.",
-    Schema.of(id=TEXT, name=TEXT, changes=TEXT, status=TEXT, proposed_by=TEXT, decided_by=TEXT, reason=TEXT),
+    Schema.of(
+        id=TEXT,
+        name=TEXT,
+        changes=TEXT,
+        status=TEXT,
+        proposed_by=TEXT,
+        decided_by=TEXT,
+        reason=TEXT,
+        filing=TEXT,
+        approved=DATE,
+    ),
     _proposals,
     identity=("id",),
     about=(("proposal", "id"),),

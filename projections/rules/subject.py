@@ -1,7 +1,8 @@
 """The events, views and tasks of the rulebook."""
 
-from clearledger.domain.rules.events import ProposalApproved, ProposalRejected, RuleProposed
+from clearledger.domain.rules.events import FilingRecorded, ProposalApproved, ProposalRejected, RuleProposed
 from clearledger.domain.rules.rulebook import RuleAdopted
+from clearledger.projections.rules.controls import CONTROLS
 from clearledger.projections.rules.proposals import PROPOSALS, proposal_tasks
 from clearledger.projections.rules.retraction import adoption_chain, later_adoptions, verdicts
 from clearledger.projections.rules.views import RULES
@@ -35,8 +36,16 @@ SUBJECT = Subject(
             ),
             approval_steps={RuleProposed: "proposed", ProposalApproved: "approved", ProposalRejected: "rejected"},
         ),
+        EventKind(
+            events=(FilingRecorded,),
+            is_fact=True,
+            moves=("proposals",),
+            for_members=InMembersHistory.DESCRIBED,
+            retraction=Retractable(),
+        ),
     ),
     decisions=(),
     views=(RULES, PROPOSALS),
     tasks=proposal_tasks,
+    controls=CONTROLS,
 )

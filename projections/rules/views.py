@@ -35,7 +35,9 @@ def rule_rows(rule: Rule) -> Iterator[Row]:
             own = {f"{place}.{name}": text for name, text in sorted(values[place].items())}
             values |= own | {place: sorted(values[place])}
             names += own
-    for name in dict.fromkeys((*names, *rule.readings)):
+    # A parameter that was added after this version was stored keeps the place that its reading had.
+    stored = [name for name in names if name.partition(".")[0] in rule.model_fields_set]
+    for name in dict.fromkeys((*stored, *rule.readings, *names)):
         yield {
             "key": f"{rule.section}.{name}",
             "section": rule.section,

@@ -13,9 +13,17 @@ def names():
     return [{(thing, name) for thing, own in each.items() for name in ("", *own)} for each in (kept, current)]
 
 
-def test_every_name_that_was_released_is_still_there(names):
+def split(thing):
+    name, _, required = thing.removesuffix(")").partition("(")
+    return name, set(required.split(", ")) - {""}
+
+
+def test_every_name_that_was_released_is_still_there_and_needs_no_more_than_it_did(names):
     kept, current = names
-    assert kept - current == set()
+    needs = dict(split(thing) for thing, _ in current)
+    has = {(split(thing)[0], name) for thing, name in current}
+    assert {(split(thing)[0], name) for thing, name in kept} - has == set()
+    assert {thing for thing, _ in kept if not needs[split(thing)[0]] <= split(thing)[1]} == set()
 
 
 def test_every_new_name_is_kept(names):

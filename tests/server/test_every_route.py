@@ -5,7 +5,7 @@ import re
 import pytest
 from serving import csrf_in
 
-from clearledger.adapters.http import commands, proofs, queries
+from clearledger.adapters.http import commands, examining, proofs, queries, replay
 from clearledger.adapters.http.console import audit_pages, overview, signing_in, subject_pages, view_pages
 from clearledger.commands.catalogue import all_commands
 from clearledger.domain.access.roles import STAFF
@@ -13,7 +13,18 @@ from clearledger.domain.access.roles import STAFF
 PLACES = {"position": "5", "decision": "nothing", "view": "users"}
 ROUTES = [
     (method, route.path.format_map(PLACES))
-    for module in (queries, proofs, commands, overview, view_pages, subject_pages, audit_pages, signing_in)
+    for module in (
+        queries,
+        examining,
+        proofs,
+        replay,
+        commands,
+        overview,
+        view_pages,
+        subject_pages,
+        audit_pages,
+        signing_in,
+    )
     for route in module.router.routes
     for method in route.methods
     if route.path != "/sign-in"

@@ -85,7 +85,8 @@ def test_an_auditor_goes_from_the_overview_to_a_figure_its_working_and_its_event
     assert accounts == sorted(accounts, reverse=True)
     with page.expect_download() as download:
         follow(page, "CSV")
-    assert [row["account"] for row in csv.DictReader(Path(download.value.path()).read_text().splitlines())] == accounts
+    lines = Path(download.value.path()).read_text(encoding="utf-8-sig").splitlines()
+    assert [row["account"] for row in csv.DictReader(lines)] == accounts
     follow(page, "M05-F")
     for label in ("Threshold", "Called", "Central time", "Dollars"):
         expect(page.locator("figure svg")).to_contain_text(label)

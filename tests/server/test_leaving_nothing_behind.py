@@ -11,7 +11,7 @@ import anyio
 import pytest
 
 from clearledger.adapters.http.downloads import ZipDownload
-from clearledger.adapters.http.proofs import study
+from clearledger.adapters.http.replay import study
 from clearledger.adapters.store.store import Store
 from clearledger.adapters.store.supervision import Supervisor, WorkStoppedError, supervised
 

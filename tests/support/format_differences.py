@@ -47,9 +47,38 @@ class Lost:
 THEN = "--as-of 2026-02-05T12:30 --known-at 2026-02-05T12:30 --format json"
 RESTATED = "--as-of 2026-03-02 --restated --format json"
 FOLLOWED = "February was sized again at $12.5bn, and that is followed through to the 75% test run against its fund"
+NEW_PARAMETERS = [
+    Gained("A parameter that has been added, whose default is what was done before", 1, {"key": key})
+    for key in (
+        "sizing.cover",
+        "sizing.formula",
+        "resizing.formula",
+        "allocation.minimum",
+        "allocation.measures",
+        "intraday.charge_formula",
+        "intraday.threshold_formula",
+    )
+]
+NEW_PARAMETERS += [
+    Changed("A reading has become a parameter, whose default is that reading", {"key": key}, {"value": None})
+    for key in (
+        "sizing.prior_month",
+        "resizing.netting",
+        "resizing.fund",
+        "allocation.shortfall",
+        "allocation.zero_measure",
+        "intraday.per_account",
+        "calls.losses",
+        "calls.sufficiency_amount",
+        "calls.sufficiency_split",
+        "calls.members_parts",
+    )
+]
 
 DIFFERENCES = {
     1: {
+        f"show rules {THEN}": NEW_PARAMETERS,
+        f"show rules {RESTATED}": NEW_PARAMETERS,
         f"show due {THEN}": [
             Gained("A corrected shortfall leaves January's three allocations out of date", 3, {"kind": "out-of-date"}),
         ],

@@ -1,0 +1,1 @@
+"""Read-only SQL over the ledger, run by DuckDB in a process of its own."""

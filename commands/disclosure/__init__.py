@@ -1,0 +1,1 @@
+"""The quarterly public disclosure, and falls in resources."""

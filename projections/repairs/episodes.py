@@ -1,0 +1,125 @@
+"""When each decision fell out of date, and when it stopped being so.
+
+The ledger is looked at once a week and on either side of each repair. Where two looks differ, the command between
+them that made the difference is searched for. So a spell is missed only if a corrected fact was itself corrected back
+within the week.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+
+from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.domain.events import Decision, Entry, Event
+from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted
+from clearledger.domain.values.times import ONE_DAY, day_of, end_of
+from clearledger.projections.carried import INSTANT
+from clearledger.projections.control import Period
+from clearledger.projections.log import Search
+from clearledger.projections.moment import Moment, just_after
+from clearledger.projections.repairs.due import out_of_date
+from clearledger.projections.restatement import Restatement
+from clearledger.projections.standing_decisions import slot_of
+from clearledger.projections.subjects import current_methods, decision_kinds
+
+TRADING_DAYS_ALLOWED = 5
+_OutOfDate = dict[int, Restatement]
+
+
+@dataclass
+class Episode:
+    restatement: Restatement
+    began: Entry[Event]
+    """The last event of the command after which it was out of date."""
+    ended: Entry[Event] | None = None
+
+
+class Episodes:
+    def __init__(self, moment: Moment, period: Period) -> None:
+        self._moment = moment
+        self._log = moment.log.at(moment.log.position_known_by(moment.as_of))
+        self._period = period
+        self._start = self._log.position_known_by(period.since - INSTANT)
+        self._seen: dict[int, _OutOfDate] = {0: {}}
+
+    def begun(self) -> list[Episode]:
+        """Those that began in the period, followed to their ends."""
+        episodes: list[Episode] = []
+        running: dict[int, Episode] = {}
+        last_of_period = self._log.position_known_by(self._period.until)
+        for earlier, later in pairwise(self._looks()):
+            if earlier >= last_of_period and not running:
+                break
+            among = set(running) if earlier >= last_of_period else None
+            for before, after in self._changes(earlier, later, among):
+                for position in self._at(before).keys() - self._at(after).keys():
+                    if position in running:
+                        running.pop(position).ended = self._log.entry(after)
+                for position in sorted(self._at(after).keys() - self._at(before).keys()):
+                    if after <= last_of_period:
+                        running[position] = Episode(self._at(after)[position], self._log.entry(after))
+                        episodes.append(running[position])
+        return episodes
+
+    def _looks(self) -> list[int]:
+        trading = self._moment.facts.trading
+        last_day = trading.shift(day_of(self._period.until), 2 * TRADING_DAYS_ALLOWED)
+        days = trading.between(self._period.first.first_day - ONE_DAY, last_day)[::TRADING_DAYS_ALLOWED]
+        times = [self._period.until, *map(end_of, days)]
+        looks = {self._start, self._log.position, *map(self._log.position_known_by, times)}
+        for position in self._repairs(end_of(last_day)):
+            looks.update(self._around(position))
+        return sorted(look for look in looks if look >= self._start)
+
+    def _repairs(self, until: datetime) -> Iterator[int]:
+        """The positions of retractions, upholdings, and decisions that were given a reason or replaced others."""
+        log = self._log.at(self._log.position_known_by(until))
+        kinds = [EntryRetracted.kind, DecisionUpheld.kind]
+        yield from (row.position for row in log.index_entries(Search(kinds, after=self._start, with_retracted=True)))
+        kinds = [event.kind for event, kind in decision_kinds().items() if kind.rests_on]
+        for entry in log.search(Search(kinds, after=self._start, with_retracted=True)):
+            if entry.envelope.reason and isinstance(entry.event, Decision):
+                own = Entry(entry.envelope, entry.event)
+                earlier = log.at(entry.position - 1).select(type(entry.event), stream=entry.event.stream)
+                if any(slot_of(each) == slot_of(own) for each in earlier):
+                    yield entry.position
+
+    @cached_property
+    def _ends(self) -> list[int]:
+        """The last position of each command."""
+        rows = self._log.index_entries(Search(after=self._start, with_retracted=True))
+        ends = [row.position for row, following in pairwise(rows) if row.command_id != following.command_id]
+        return [self._start, *ends, self._log.position]
+
+    def _around(self, position: int) -> tuple[int, int]:
+        index = bisect_left(self._ends, position)
+        return self._ends[index - 1], self._ends[index]
+
+    def _changes(self, earlier: int, later: int, among: set[int] | None) -> Iterator[tuple[int, int]]:
+        """The ends of each two commands in a row that leave different decisions out of date."""
+        changed = self._at(earlier).keys() ^ self._at(later).keys()
+        if not (changed if among is None else changed & among):
+            return
+        between = self._ends[bisect_right(self._ends, earlier) : bisect_left(self._ends, later)]
+        if not between:
+            yield earlier, later
+            return
+        # The command that holds a restatement's cause is the likeliest, and trying it first saves most of the search.
+        causes = [cause for each in changed & self._at(later).keys() for cause in self._at(later)[each].causes]
+        likely = [end for cause in causes if earlier < cause <= later for end in self._around(cause) if end in between]
+        middle = min(likely, default=between[len(between) // 2])
+        yield from self._changes(earlier, middle, among)
+        yield from self._changes(middle, later, among)
+
+    def _at(self, position: int) -> _OutOfDate:
+        if position not in self._seen:
+            moment = just_after(self._log, self._log.entry(position))
+            release = moment.log.latest(ReleaseRecorded)
+            # Nobody could act on a corrected method until the release that holds it had come into use.
+            has_methods = release is not None and release.event.methods == current_methods()
+            found = [each for each, _ in out_of_date(moment) if has_methods or each.causes or not each.corrections]
+            self._seen[position] = {each.entry.position: each for each in found}
+        return self._seen[position]
