@@ -108,3 +108,15 @@ def entry_at(log: StoredLog, position: int) -> Entry[Event]:
 def times_recorded(log: Log, *kinds: type[Event]) -> int:
     """Counts retracted events too, so that an id numbered from this is never given twice."""
     return len(log.index_entries(Search([kind.kind for kind in kinds], with_retracted=True)))
+
+
+def around_its_command(log: Log, entry: Entry[Event]) -> tuple[int, int]:
+    """The log's last position before the command that recorded the entry, and after it."""
+    search = Search(command_id_prefix=entry.envelope.command_id, with_retracted=True)
+    own = {row.position for row in log.index_entries(search)}
+    before = after = entry.position
+    while before in own:
+        before -= 1
+    while after + 1 in own:
+        after += 1
+    return before, after

@@ -239,8 +239,9 @@ class SqlLog:
         return sorted(rows, key=itemgetter(0), reverse=search.newest_first)
 
     def _rows_in_range(self, query: Select[Any], search: Search) -> list[Row[Any]]:
-        # The range is applied here, since in SQL it would tempt the planner away from a better index.
-        return [row for row in self.connection.execute(query).all() if search.after < row[0] <= self.position]
+        # Adding zero keeps the range from tempting the planner away from a better index.
+        in_range = (_index.position + 0).between(search.after + 1, self.position)
+        return list(self.connection.execute(query.where(in_range)).all())
 
 
 def _decode_at(position: int, state: bytes) -> Entry[Event]:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 
 from pydantic import BaseModel
 
@@ -19,7 +20,7 @@ from clearledger.domain.values.times import ONE_DAY, Month, start_of
 from clearledger.projections.audit.row_causes import RowCauses
 from clearledger.projections.carried import INSTANT
 from clearledger.projections.facts import Facts
-from clearledger.projections.log import Log, Search
+from clearledger.projections.log import Log, around_its_command
 from clearledger.projections.moment import Moment
 from clearledger.projections.subjects import event_kinds
 from clearledger.projections.tracing import TracedLog
@@ -29,6 +30,7 @@ BEGINNING = datetime(1970, 1, 2, tzinfo=UTC)
 NO_END = datetime.max.replace(tzinfo=UTC)
 # Nothing that is on record takes effect or ends further ahead than this, unless it is a slip.
 HORIZON = timedelta(days=5 * 366)
+_Span = tuple[datetime, datetime]
 _NO_FIGURE = (Code.MISSING_DAYS, Code.NO_RULE, Code.NOT_FOUND, Code.OUT_OF_ORDER)
 
 
@@ -42,8 +44,14 @@ class Value:
     cause: Entry[Event]
     """The last event that it was read from. It was known from the command that recorded this."""
     replaced_by: Entry[Event] | None
+    """The first event of the command from which it was no longer known."""
     opened_by: Entry[Event] | None
     """The event that names `valid_from`."""
+
+    @property
+    def commands(self) -> tuple[str, str | None]:
+        """The ids of the commands between which it was known."""
+        return self.cause.envelope.command_id, self.replaced_by.envelope.command_id if self.replaced_by else None
 
 
 class BothTimes:
@@ -55,38 +63,33 @@ class BothTimes:
         self._key = key
         self._on_step = on_step
         self._example: Row | None = None
+        self._bears: dict[int, bool] = {}
+        """By position, whether an event bears on the row that is followed."""
         self._times: dict[int, set[datetime]] = {}
 
     def values(self, since: datetime = BEGINNING, until: datetime = NO_END) -> list[Value]:
         by_row: dict[Hashable, list[Value]] = defaultdict(list)
-        regions: list[tuple[datetime, datetime, Entry[Event] | None]] = [(since, until, None)]
-        while regions:
-            self._on_step()
-            first, end, replaced_by = regions.pop()
-            position = self._before_its_command(replaced_by) if replaced_by else self._log.position
-            if not position:
-                continue
-            time = min(end - INSTANT, self._log.entry(self._log.position).envelope.known + HORIZON)
-            rows, read = self._read(time, position)
-            start, opened_by = self._latest_change(rows, read, time, first)
-            if start > first:
-                regions.append((first, start, replaced_by))
-            if not read:
-                continue
-            cause = max(read, key=lambda entry: entry.position)
-            regions.append((start, end, cause))
-            for row in rows:
-                identity = tuple(row[column] for column in self._view.identity)
-                by_row[identity].append(Value(row, start, end, cause, replaced_by, opened_by))
+        # By position, the spans of business time that are still to be read there. Taking the latest position first
+        # lets neighbouring spans be read as one.
+        waiting: dict[int, list[_Span]] = {self._log.position: [(since, until)]}
+        while position := max(waiting, default=0):
+            replaced_by = self._log.entry(position + 1) if position < self._log.position else None
+            for first, end in _merged(waiting.pop(position)):
+                while end > first:
+                    self._on_step()
+                    rows, read = self._read(min(end - INSTANT, self._horizon), position)
+                    start, opened_by = self._latest_change(rows, read, min(end - INSTANT, self._horizon), first)
+                    cause = max(read, key=lambda entry: entry.position, default=self._log.entry(1))
+                    waiting.setdefault(around_its_command(self._log, cause)[0], []).append((start, end))
+                    for row in rows:
+                        identity = tuple(row[column] for column in self._view.identity)
+                        by_row[identity].append(Value(row, start, end, cause, replaced_by, opened_by))
+                    end = start
         return [value for own in by_row.values() for value in _joined(own)]
 
-    def _before_its_command(self, entry: Entry[Event]) -> int:
-        search = Search(command_id_prefix=entry.envelope.command_id, with_retracted=True)
-        own = {row.position for row in self._log.index_entries(search)}
-        position = entry.position - 1
-        while position in own:
-            position -= 1
-        return position
+    @cached_property
+    def _horizon(self) -> datetime:
+        return self._log.entry(self._log.position).envelope.known + HORIZON
 
     def _read(self, time: datetime, position: int) -> tuple[list[Row], list[Entry[Event]]]:
         """The rows, and the events that can have borne on them."""
@@ -103,9 +106,12 @@ class BothTimes:
             return rows, read
         rows = [row for row in rows if self._view.key_of(row) == self._key]
         self._example = rows[0] if rows else self._example
-        if self._example:
-            read = RowCauses(self._view, read, log.read).on(self._example)
-        return rows, read
+        if not self._example:
+            return rows, read
+        new = [entry for entry in read if entry.position not in self._bears]
+        self._bears |= dict.fromkeys((entry.position for entry in new), False)
+        self._bears |= {entry.position: True for entry in RowCauses(self._view, new, log.read).on(self._example)}
+        return rows, [entry for entry in read if self._bears[entry.position]]
 
     def _about(self, entry: Entry[Event]) -> Entry[Event]:
         if isinstance(entry.event, EntryRetracted):
@@ -131,6 +137,15 @@ class BothTimes:
                 times.update(_times_in(about.event))
             self._times[entry.position] = times
         return self._times[entry.position]
+
+
+def _merged(spans: list[_Span]) -> list[_Span]:
+    merged: list[_Span] = []
+    for first, end in sorted(spans):
+        if merged and merged[-1][1] == first:
+            first = merged.pop()[0]
+        merged.append((first, end))
+    return merged
 
 
 def _changes_nothing(entry: Entry[Event]) -> bool:
@@ -163,15 +178,15 @@ def _joined(values: list[Value]) -> Iterable[Value]:
             strip = strips[place]
             opened_by = value.opened_by if value.valid_from == edges[place] else None
             cause = value.cause
-            if strip and strip[-1].replaced_by is value.cause and strip[-1].row == value.row:
+            if strip and strip[-1].commands[1] == value.commands[0] and strip[-1].row == value.row:
                 earlier = strip.pop()
                 cause = earlier.cause
                 opened_by = opened_by or earlier.opened_by
             strip.append(Value(value.row, edges[place], edges[place + 1], cause, value.replaced_by, opened_by))
     joined: list[Value] = []
-    open_ended: dict[tuple[int, int | None, datetime], int] = {}
+    open_ended: dict[tuple[str, str | None, datetime], int] = {}
     for value in (value for strip in strips for value in strip):
-        span = value.cause.position, value.replaced_by.position if value.replaced_by else None
+        span = value.commands
         index = open_ended.get((*span, value.valid_from))
         if index is not None and joined[index].row == value.row:
             joined[index] = replace(joined[index], valid_to=value.valid_to)

@@ -66,9 +66,8 @@ def timeline(
         cause = f"The {view.name} view has never had a row for {key}.{suggestion(key, known)}"
         raise Refusal(Code.NOT_FOUND, cause, f"See what there is with `clearledger show {view.name}`.")
     columns = timeline_columns(view)
-    rows = [_row(value, values) for value in _each_once(values)]
-    rows = [row for row in rows if not _never_came(row)]
-    rows.sort(key=lambda row: (row["known_from"], row["valid_from"]))
+    once = sorted(_each_once(values), key=lambda value: (value.cause.position, value.valid_from))
+    rows = [row for row in (_row(value, values) for value in once) if not _never_came(row)]
     return [{column: row[column] for column in columns} for row in rows]
 
 
@@ -102,15 +101,19 @@ def _time_in(text: str, column: str, view: View) -> datetime:
 def _each_once(values: list[Value]) -> list[Value]:
     """A value that ran on until a later one was decided is shown once, with the end that it came to have."""
     once: list[Value] = []
-    for value in sorted(values, key=lambda each: (each.cause.position, each.valid_from)):
+    for value in sorted(values, key=lambda each: (each.commands[0], each.valid_from)):
         last = once[-1] if once else None
-        if not (last and last.cause is value.cause and last.row == value.row and last.valid_to == value.valid_from):
+        if not (last and _runs_on(last, value)):
             once.append(value)
         elif _lasted(value) > _lasted(last):
             once[-1] = replace(last, valid_to=value.valid_to, replaced_by=value.replaced_by)
         elif _lasted(value) == _lasted(last):
             once[-1] = replace(last, valid_to=value.valid_to)
     return once
+
+
+def _runs_on(first: Value, second: Value) -> bool:
+    return first.commands[0] == second.commands[0] and first.valid_to == second.valid_from and first.row == second.row
 
 
 def _never_came(row: Row) -> bool:
@@ -143,7 +146,9 @@ def _change(value: Value, values: list[Value]) -> tuple[str, Entry[Event]]:
         return "time passed", value.opened_by or cause
     if isinstance(cause.event, EntryRetracted):
         return "retracted", cause
-    replaced = (each for each in values if each.replaced_by is cause and each.valid_from >= value.valid_from)
+    replaced = (
+        each for each in values if each.commands[1] == value.commands[0] and each.valid_from >= value.valid_from
+    )
     is_corrected = any(each.row.get("month") == value.row.get("month") for each in replaced)
     if is_corrected and value.valid_from < cause.envelope.known:
         return "corrected", cause

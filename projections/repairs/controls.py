@@ -20,7 +20,7 @@ def _decisions_current(moment: Moment, period: Period) -> Iterator[Item]:
         began = episode.began.envelope.known
         yield Item(
             subject=str(decision.position),
-            what="Deciding again or upholding",
+            what="Dealing with an out-of-date decision",
             arose=began,
             due=end_of(moment.facts.trading.shift(day_of(began), TRADING_DAYS_ALLOWED)),
             done=known_time(episode.ended),

@@ -1,24 +1,22 @@
 """When each decision fell out of date, and when it stopped being so.
 
-The ledger is looked at once a week and on either side of each repair. Where two looks differ, the command between
-them that made the difference is searched for. So a spell is missed only if a corrected fact was itself corrected back
-within the week.
+The ledger is looked at on every sixth trading day, and on either side of each repair. Where two looks differ, the
+command between them that made the difference is searched for. So a spell is missed only if it both began and ended
+between two looks with no repair, as when a corrected fact is corrected back.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from itertools import pairwise
 
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.events import Decision, Entry, Event
 from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted
-from clearledger.domain.values.times import ONE_DAY, day_of, end_of
+from clearledger.domain.values.times import day_of, end_of
 from clearledger.projections.carried import INSTANT
 from clearledger.projections.control import Period
-from clearledger.projections.log import Search
+from clearledger.projections.log import Search, around_its_command
 from clearledger.projections.moment import Moment, just_after
 from clearledger.projections.repairs.due import out_of_date
 from clearledger.projections.restatement import Restatement
@@ -67,7 +65,8 @@ class Episodes:
     def _looks(self) -> list[int]:
         trading = self._moment.facts.trading
         last_day = trading.shift(day_of(self._period.until), 2 * TRADING_DAYS_ALLOWED)
-        days = trading.between(self._period.first.first_day - ONE_DAY, last_day)[::TRADING_DAYS_ALLOWED]
+        # A spell that is too long holds the ends of this many trading days in a row, so it cannot be missed.
+        days = trading.between(self._period.first.first_day, last_day)[:: TRADING_DAYS_ALLOWED + 1]
         times = [self._period.until, *map(end_of, days)]
         looks = {self._start, self._log.position, *map(self._log.position_known_by, times)}
         for position in self._repairs(end_of(last_day)):
@@ -87,32 +86,30 @@ class Episodes:
                 if any(slot_of(each) == slot_of(own) for each in earlier):
                     yield entry.position
 
-    @cached_property
-    def _ends(self) -> list[int]:
-        """The last position of each command."""
-        rows = self._log.index_entries(Search(after=self._start, with_retracted=True))
-        ends = [row.position for row, following in pairwise(rows) if row.command_id != following.command_id]
-        return [self._start, *ends, self._log.position]
-
     def _around(self, position: int) -> tuple[int, int]:
-        index = bisect_left(self._ends, position)
-        return self._ends[index - 1], self._ends[index]
+        return around_its_command(self._log, self._log.entry(position))
 
     def _changes(self, earlier: int, later: int, among: set[int] | None) -> Iterator[tuple[int, int]]:
         """The ends of each two commands in a row that leave different decisions out of date."""
         changed = self._at(earlier).keys() ^ self._at(later).keys()
         if not (changed if among is None else changed & among):
             return
-        between = self._ends[bisect_right(self._ends, earlier) : bisect_left(self._ends, later)]
-        if not between:
+        tried = [*self._likely(changed, earlier, later), (earlier + later + 1) // 2]
+        middle = next((end for position in tried for end in self._around(position) if earlier < end < later), None)
+        if middle is None:
             yield earlier, later
             return
-        # The command that holds a restatement's cause is the likeliest, and trying it first saves most of the search.
-        causes = [cause for each in changed & self._at(later).keys() for cause in self._at(later)[each].causes]
-        likely = [end for cause in causes if earlier < cause <= later for end in self._around(cause) if end in between]
-        middle = min(likely, default=between[len(between) // 2])
         yield from self._changes(earlier, middle, among)
         yield from self._changes(middle, later, among)
+
+    def _likely(self, changed: set[int], earlier: int, later: int) -> list[int]:
+        """Trying these first saves most of the search: what put a decision out of date, or a later one of its kind."""
+        begun = [self._at(later)[each] for each in changed & self._at(later).keys()]
+        likely = {cause for each in begun for cause in each.causes if earlier < cause <= later}
+        kinds = {self._at(earlier)[each].entry.event.kind for each in changed & self._at(earlier).keys()}
+        if kinds:
+            likely.update(row.position for row in self._log.at(later).index_entries(Search(kinds, after=earlier))[:1])
+        return sorted(likely)
 
     def _at(self, position: int) -> _OutOfDate:
         if position not in self._seen:
