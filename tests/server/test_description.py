@@ -16,6 +16,8 @@ from house import ROOT
 from jsonschema import Draft202012Validator
 from serving import BUSY_DAY, Site
 
+from clearledger import Ledger
+from clearledger.projections.audit.timeline import has_timeline
 from clearledger.projections.audit.views import all_views
 
 MEMBERS = b"member,name,admitted\nM77,A new member,2026-01-02\n"
@@ -72,7 +74,7 @@ def test_every_operation_has_a_typed_response(description):
                 assert described["schema"]["type"] == "string", (method, path)
 
 
-def real_responses(http):
+def real_responses(http, folder):
     """Each is paired with the path under which it is described."""
 
     def get(path, **query):
@@ -83,6 +85,14 @@ def real_responses(http):
 
     for name in all_views():
         yield get(f"/views/{name}", **BUSY_DAY | {"page_size": 20} | NEEDED.get(name, {}))
+        yield get(f"/sample/{name}", **BUSY_DAY | {"size": 2, "seed": 1} | NEEDED.get(name, {}))
+    with Ledger(folder / "ledger.db") as ledger:
+        for name, view in all_views().items():
+            if has_timeline(view):
+                key = view.key_of(ledger.show(name, **BUSY_DAY).rows[0]) if view.key else ""
+                yield get(f"/timeline/{name}", key=key, from_month="2026-02")
+    yield get("/controls", from_month="2026-01")
+    yield post("/query", sql="SELECT * FROM fund")
     yield get("/health")
     yield get("/history", limit=30)
     yield get("/events", limit=30)
@@ -104,10 +114,10 @@ def real_responses(http):
     yield get("/views/fund", as_of="soon")
 
 
-def test_real_responses_have_just_the_fields_and_types_that_are_described(http, description):
+def test_real_responses_have_just_the_fields_and_types_that_are_described(http, description, folder):
     components = closed(description["components"])
     tried = set()
-    for path, response in real_responses(http):
+    for path, response in real_responses(http, folder):
         responses = description["paths"][path][response.request.method.lower()]["responses"]
         content = responses.get(str(response.status_code), responses["default"])["content"]
         schema = content[response.headers["content-type"]]["schema"]
@@ -121,6 +131,7 @@ def test_real_responses_have_just_the_fields_and_types_that_are_described(http, 
 def test_a_download_has_a_media_type_that_is_described(http, description):
     urls = {f"/views/fund?format={form}": "/views/fund" for form in ("csv", "xlsx", "html", "parquet")}
     urls |= {"/checkpoint": "/checkpoint", "/export?known_at=5": "/export"}
+    urls["/disclosure?quarter=2026Q1&name=DEMO"] = "/disclosure"
     urls["/evidence/fund?as_of=2026-01-15"] = "/evidence/{decision}"
     for url, path in urls.items():
         described = description["paths"][path]["get"]["responses"]["200"]["content"]
