@@ -12,10 +12,12 @@ from clearledger.domain.clock.events import ClockReset
 from clearledger.domain.events import Decision, Entry, Envelope, Event
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.repairs.events import EntryRetracted
+from clearledger.domain.values.lookalikes import drawn_alike
 from clearledger.domain.values.times import clock_text, day_of
 from clearledger.projections.facts import Facts
 from clearledger.projections.log import Log, StoredLog
 from clearledger.projections.net_log import NetLog
+from clearledger.projections.separation import Taken, is_enforced, person_behind_two
 from clearledger.projections.subjects import decision_kinds
 
 if TYPE_CHECKING:
@@ -129,6 +131,12 @@ class Context:
             return max(self.request.clock, self._previous.known)
         return self.request.clock
 
+    @property
+    def token_issuer(self) -> str | None:
+        token = self.request.token
+        issued = self.log.latest(TokenIssued, stream=f"token/{token}") if token else None
+        return issued.envelope.actor if issued else None
+
     def record(self, *events: Event, reason: str | None = None, source: str | None = None) -> None:
         """Appends at once, so that the rest of the command reads what it wrote."""
         if not events:
@@ -155,8 +163,7 @@ class Context:
     def _append(self, events: Sequence[Event], reason: str | None, source: str | None) -> list[int]:
         versions: dict[str, int] = {}
         entries = []
-        token = self.request.token
-        issued = self.log.latest(TokenIssued, stream=f"token/{token}") if token else None
+        token_issuer = self.token_issuer
         for position, event in enumerate(events, self.log.position + 1):
             stream = event.stream
             if stream not in versions:
@@ -178,8 +185,8 @@ class Context:
                 reason=reason,
                 source=source,
                 options=self.options if source else None,
-                token=token,
-                token_issuer=issued.envelope.actor if issued else None,
+                token=self.request.token,
+                token_issuer=token_issuer,
             )
             entries.append(Entry(envelope, event))
         self.writer.append(entries)
@@ -205,10 +212,17 @@ class Context:
         self.record(fact, reason=reason)
 
     def require_another_person(self, earlier: Entry[Event], clause: str | None) -> None:
-        if earlier.envelope.actor.casefold() == self.request.actor.casefold():
-            rule = f"Rule {clause}: " if clause else ""
+        rule = f"Rule {clause}: " if clause else ""
+        if drawn_alike(earlier.envelope.actor, self.request.actor):
             cause = f"{rule}{self.request.actor} took an earlier step ({earlier.event.describe()})."
             raise Refusal(Code.SAME_PERSON, cause, "A different person must take this one, under their own name.")
+        self.require_separation(earlier, rule)
+
+    def require_separation(self, earlier: Entry[Event], rule: str = "") -> None:
+        joined = person_behind_two([Taken.of(earlier), Taken("this one", self.request.actor, self.token_issuer)])
+        if joined and is_enforced(self.log):
+            fix = "This ledger enforces the separation of duties. Use a token that another administrator has issued."
+            raise Refusal(Code.SAME_PERSON, f"{rule}{joined}.", fix)
 
     def require_past(self, day: date) -> None:
         if day > day_of(self.now):

@@ -2,10 +2,32 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
+from clearledger.domain.access.events import SeparationChosen
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.values.lookalikes import drawn_alike
 from clearledger.projections.control import Item
+from clearledger.projections.log import Log
+
+
+class Taken(NamedTuple):
+    """How one step was taken."""
+
+    step: str
+    actor: str
+    token_issuer: str | None
+
+    @classmethod
+    def of(cls, entry: Entry[Event]) -> "Taken":
+        return cls(f"the step at position {entry.position}", entry.envelope.actor, entry.envelope.token_issuer)
+
+    def people(self) -> list[tuple[str, str]]:
+        """Each person behind it, with their part."""
+        people = [(self.actor, f"took {self.step}")]
+        if self.token_issuer:
+            people.append((self.token_issuer, f"issued the token with which {self.actor} took {self.step}"))
+        return people
 
 
 def approval_item(subject: str, what: str, steps: Sequence[Entry[Event]]) -> Item:
@@ -14,28 +36,23 @@ def approval_item(subject: str, what: str, steps: Sequence[Entry[Event]]) -> Ite
         subject=subject,
         what=what,
         arose=last.envelope.known,
-        fault=person_behind_two(steps),
+        fault=person_behind_two([Taken.of(step) for step in steps]),
         position=last.position,
         positions=[step.position for step in steps],
     )
 
 
-def person_behind_two(steps: Sequence[Entry[Event]]) -> str | None:
+def person_behind_two(steps: Sequence[Taken]) -> str | None:
     """Whoever issued a token has seen it, and so could have taken any step that was taken with it."""
     for first, second in combinations(steps, 2):
-        for person, part in _people_behind(first):
-            for other, other_part in _people_behind(second):
+        for person, part in first.people():
+            for other, other_part in second.people():
                 if drawn_alike(person, other):
                     name = "" if other == person else f"{other}, whose name looks the same, "
                     return f"{person} {part}, and {name}{other_part}"
     return None
 
 
-def _people_behind(step: Entry[Event]) -> list[tuple[str, str]]:
-    envelope = step.envelope
-    people = [(envelope.actor, f"took the step at position {step.position}")]
-    if envelope.token_issuer:
-        people.append(
-            (envelope.token_issuer, f"issued the token that {envelope.actor} used at position {step.position}")
-        )
-    return people
+def is_enforced(log: Log) -> bool:
+    chosen = log.latest(SeparationChosen)
+    return chosen is not None and chosen.event.enforced

@@ -112,6 +112,7 @@ EVENT_CLASSES = {
     "stress.recorded": "domain.fund.stress.StressRecorded",
     "user.granted": "domain.access.events.RoleGranted",
     "user.revoked": "domain.access.events.RoleRevoked",
+    "user.separation-chosen": "domain.access.events.SeparationChosen",
     "user.token-issued": "domain.access.events.TokenIssued",
     "user.token-revoked": "domain.access.events.TokenRevoked",
 }

@@ -11,6 +11,7 @@ from clearledger.adapters.api.questions import (
     HistoryQuestion,
     Key,
     ReportQuestion,
+    Times,
     ViewFilters,
     ViewQuestion,
 )
@@ -27,13 +28,15 @@ if TYPE_CHECKING:
     from clearledger.projections.audit.member_scope import MemberScope
 
 
-def _member_scope(member: str, moment: Moment) -> "MemberScope":
-    from clearledger.projections.audit.member_scope import MemberScope
-
-    return MemberScope(member, moment)
-
-
 class Queries(Handle):
+    def _member_scope(self, member: str, moment: Moment) -> "MemberScope":
+        from clearledger.projections.audit.member_scope import MemberScope
+
+        if moment.clock:
+            return MemberScope(member, moment)
+        with self._moment(Times()) as now:
+            return MemberScope(member, moment, now.facts.accounts)
+
     def show(
         self, view: str, *, as_of: When = None, known_at: When | int = None, restated: bool = False, **filters: object
     ) -> Answer:
@@ -43,7 +46,7 @@ class Queries(Handle):
         wanted = validated(ViewFilters, "show", filters).model_dump(mode="json", exclude_none=True)
         with self._moment(asked, asked.restated) as moment:
             if self._member:
-                found = _member_scope(self._member, moment).answer(chosen, wanted)
+                found = self._member_scope(self._member, moment).answer(chosen, wanted)
             else:
                 found = chosen.answer(moment, wanted)
             notes = (*found.notes, *clock_notes(moment))
@@ -76,7 +79,7 @@ class Queries(Handle):
         asked = validated(ViewQuestion, "explain", {"as_of": as_of, "known_at": known_at, "restated": restated})
         with self._moment(asked, asked.restated) as moment:
             if self._member:
-                working = _member_scope(self._member, moment).explain(chosen, key)
+                working = self._member_scope(self._member, moment).explain(chosen, key)
             else:
                 working = explanation(chosen, moment, key)
             return Explanation(*stamp(moment), working, asked.restated, clock_notes(moment))
@@ -89,7 +92,7 @@ class Queries(Handle):
         with self._moment(asked) as moment:
             wanted = history.HistoryFilters(**{n: value for n, value in asked if value is not None and n != "known_at"})
             rows = (
-                _member_scope(self._member, moment).history(wanted)
+                self._member_scope(self._member, moment).history(wanted)
                 if self._member
                 else history.history(moment.facts, wanted)
             )

@@ -64,6 +64,7 @@ def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload
     from clearledger.adapters.audit.keys import private_key
     from clearledger.adapters.http.console.signing_in import is_loopback
     from clearledger.adapters.http.gate import Server
+    from clearledger.adapters.http.request_log import log_to_standard_error
     from clearledger.adapters.http.running import WebServer
     from clearledger.adapters.http.served import Served
 
@@ -76,6 +77,7 @@ def _serve(run: Run, port: int, host: str, browse: bool, key: str | None, upload
             private_key(key_file)
         server = Server(ledger, key_file, upload_limit * 2**20, path_prefix.rstrip("/"))
         web_server = WebServer(server)
+        log_to_standard_error()
         with _listening(host, port) as listener:
             url = f"http://{_host_in_url(host)}:{listener.getsockname()[1]}{server.prefix}"
             run.say(f"Serving {ledger.name} at {url}. Ctrl-C stops it.")

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -16,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from clearledger.adapters.http.job import Job
 from clearledger.adapters.http.prefix import prefix_of, route_path, under_prefix
 from clearledger.adapters.http.problems import is_failure
+from clearledger.adapters.http.request_log import log_request
 from clearledger.adapters.http.served import Served
 from clearledger.adapters.http.sessions import Session, Sessions
 from clearledger.adapters.http.workload import AUTHENTICATING, Workload
@@ -131,12 +133,13 @@ class Gate:
             # The web server leaves out the body, since its own copy of the scope still says HEAD.
             scope["method"] = "GET"
         job = request.state.job = Job(receive)
-        started = False
+        arrived = datetime.now(UTC)
+        status: int | None = None
 
         async def send_with_headers(message: Message) -> None:
-            nonlocal started
+            nonlocal status
             if message["type"] == "http.response.start":
-                started = True
+                status = message["status"]
                 message = {**message, "headers": [*message["headers"], *_headers_for(message["status"])]}
             await send(message)
 
@@ -149,10 +152,14 @@ class Gate:
         except ClientDisconnect:
             return
         except Exception as error:
-            if started:
+            if status:
                 raise
             response = self._error_response(request, error)
             await response(scope, receive, send_with_headers)
+        finally:
+            visit = getattr(request.state, "visit", None)
+            method = "HEAD" if request.state.is_head else request.method
+            log_request(visit.caller.user if visit else None, method, scope["path"], status, arrived)
 
     def _error_response(self, request: Request, error: Exception) -> Response:
         if isinstance(error, WorkStoppedError):

@@ -87,7 +87,11 @@ class Retract(Command):
         roles = roles_in_force(context)
         accepted = sorted({role for step in chain.steps for role in roles_for(step, roles)})
         require_role(context, f"retracting position {entry.position}", [Role(role) for role in accepted], None)
-        people = [request.envelope.actor for request in open_requests(log).get(entry.position, [])]
+        requests = open_requests(log).get(entry.position, [])
+        people = [request.envelope.actor for request in requests]
+        for earlier in requests:
+            if earlier.envelope.actor != context.request.actor:
+                context.require_separation(earlier)
         missing = steps_without_a_person(log, chain, [*people, context.request.actor], roles)
         if not missing:
             return None

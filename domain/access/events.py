@@ -75,3 +75,17 @@ class TokenRevoked(_TokenEvent):
 
     def describe(self) -> str:
         return f"Token {self.token} of {self.user} revoked"
+
+
+class SeparationChosen(Event):
+    kind = "user.separation-chosen"
+    enforced: bool
+
+    @property
+    def stream(self) -> str:
+        return "ledger/separation"
+
+    def describe(self) -> str:
+        if self.enforced:
+            return "The separation of duties is enforced"
+        return "The separation of duties is reported, and not enforced"

@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import cache
 from itertools import groupby
 
-from clearledger.domain.access.events import LedgerOpened, RoleGranted
+from clearledger.domain.access.events import LedgerOpened, RoleGranted, SeparationChosen
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted, RetractionRequested
 from clearledger.domain.values.lookalikes import drawn_alike
@@ -110,7 +110,23 @@ def _own_grants(moment: Moment, period: Period) -> Iterator[Item]:
             )
 
 
+def _enforcement_ended(moment: Moment, period: Period) -> Iterator[Item]:
+    """One administrator can end it, so that is always shown."""
+    for entry in moment.log.select(SeparationChosen, since=period.since, until=period.until):
+        if not entry.event.enforced:
+            actor = entry.envelope.actor
+            fault = f"{actor} stopped the ledger from enforcing it"
+            yield Item(
+                subject=actor,
+                what="The separation of duties",
+                arose=entry.envelope.known,
+                fault=fault,
+                position=entry.position,
+            )
+
+
 CONTROLS = (
+    replace(DUTIES_SEPARATED, items=_enforcement_ended),
     replace(DUTIES_SEPARATED, items=_own_grants),
     Control(
         name="unusual-entry",

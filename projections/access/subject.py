@@ -1,6 +1,13 @@
 """The events and views of the ledger itself, its users and their tokens."""
 
-from clearledger.domain.access.events import LedgerOpened, RoleGranted, RoleRevoked, TokenIssued, TokenRevoked
+from clearledger.domain.access.events import (
+    LedgerOpened,
+    RoleGranted,
+    RoleRevoked,
+    SeparationChosen,
+    TokenIssued,
+    TokenRevoked,
+)
 from clearledger.domain.access.release import ReleaseRecorded
 from clearledger.projections.access.controls import CONTROLS
 from clearledger.projections.access.tokens import TOKENS, redate_token
@@ -27,6 +34,13 @@ SUBJECT = Subject(
                 "Use `clearledger user revoke`, `user grant` or `user revoke-token`, which hold from now."
             ),
             redate=redate_token,
+        ),
+        EventKind(
+            events=(SeparationChosen,),
+            is_fact=False,
+            moves=(),
+            for_members=InMembersHistory.HIDDEN,
+            retraction=NotRetractable("Run `clearledger user separate-duties` again, which holds from now."),
         ),
     ),
     decisions=(),

@@ -44,6 +44,13 @@ def tokens_of(log: Log, user: str) -> list[TokenIssued]:
     return [entry.event for entry in log.select(TokenIssued, subjects=[subject("user", user)])]
 
 
+def administrators_with_tokens(log: Log, now: datetime) -> list[str]:
+    administrators = [user for user, role in grants(log) if role == Role.ADMINISTRATOR]
+    return [
+        user for user in administrators if any(token_in_force(log, each.token, now) for each in tokens_of(log, user))
+    ]
+
+
 def redate_token(facts: Facts, event: Event, redating: Redating) -> Event:
     """A token whose whole days were counted from the false time has them counted from the true one."""
     if not isinstance(event, TokenIssued):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from clearledger.domain.access.events import RoleGranted, RoleRevoked
+from clearledger.domain.access.events import RoleGranted, RoleRevoked, TokenIssued
 from clearledger.domain.access.roles import Role
 from clearledger.domain.events import Entry, subject
 from clearledger.projections.log import Log
@@ -19,6 +19,12 @@ def grants(
     changes = log.select(RoleGranted, RoleRevoked, subjects=subjects, until=until)
     latest = {(entry.event.user, entry.event.role): entry for entry in changes}
     return {key: entry for key, entry in sorted(latest.items()) if not isinstance(entry.event, RoleRevoked)}
+
+
+def names_ever(log: Log) -> list[str]:
+    """Everyone who has ever held a role or a token."""
+    entries: list[Entry[RoleGranted | TokenIssued]] = log.select(RoleGranted, TokenIssued)
+    return sorted({entry.event.user for entry in entries})
 
 
 def _rows(moment: Moment, _: Filters) -> Iterator[Row]:

@@ -4,13 +4,15 @@ Each view and each kind of event declares what they may see of it.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import cast
 
 from clearledger.domain.events import Entry, Event, subject
+from clearledger.domain.members.accounts import Accounts
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.repairs.events import EntryRetracted
 from clearledger.domain.working import Step
@@ -48,11 +50,22 @@ def not_for_members(what: str) -> Refusal:
     return Refusal(Code.MISSING_ROLE, f"{what} is not open to a member's user.", "Ask the clearing house for it.")
 
 
+def _owned(accounts: Accounts, member: str, day: date) -> frozenset[str]:
+    return frozenset(name for name, each in accounts.on(day).by_id.items() if each.member == member)
+
+
+def _pattern_of(ids: Iterable[str]) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\w-])(?:{'|'.join(map(re.escape, ids)) or '(?!)'})(?![\w-])")
+
+
 class MemberScope:
-    def __init__(self, member: str, moment: Moment) -> None:
+    def __init__(self, member: str, moment: Moment, now_known: Accounts | None = None) -> None:
+        """If the moment is of an earlier position, give the accounts as they are now known."""
         self.member = member
-        accounts = moment.facts.accounts.on(moment.day).by_id
-        self._accounts = frozenset(name for name, each in accounts.items() if each.member == member)
+        booked = _owned(moment.facts.accounts, member, moment.day)
+        self._accounts = booked & _owned(now_known, member, moment.day) if now_known is not None else booked
+        self._mistaken = booked - self._accounts
+        """The accounts that were booked to this member at that position, and have proved not to be its own."""
         self.moment = replace(moment, facts=Facts(_MembersLog(moment.log, member, self._accounts)))
 
     def answer(self, view: View, filters: Filters) -> ViewResult:
@@ -67,6 +80,7 @@ class MemberScope:
             filters = {**filters, "member": self.member}
         with _refusals_redacted():
             rows = view.answer(self.moment, filters).rows
+        rows = [row for row in rows if row.get("account") not in self._mistaken]
         if access.own_parts:
             rows = access.own_parts(self.moment.log, self.member, rows)
         return ViewResult(rows, [])
@@ -107,12 +121,15 @@ class MemberScope:
         if isinstance(event, EntryRetracted):
             about = event_types()[self.moment.log.retractions.first(event).of_kind]
         shown_as = event_kinds()[about].for_members
-        if shown_as is InMembersHistory.HIDDEN:
+        if shown_as is InMembersHistory.HIDDEN or self._is_about_a_mistaken_account(event):
             return None
         members = {tag for tag in event.subjects() if tag.startswith(subject("member", ""))}
         if shown_as is InMembersHistory.DESCRIBED and members == {subject("member", self.member)}:
             return event.describe()
         return "It concerns several members"
+
+    def _is_about_a_mistaken_account(self, event: Event) -> bool:
+        return bool(self._mistaken) and any(subject("account", name) in event.subjects() for name in self._mistaken)
 
     def _require_own(self, member: str | None) -> None:
         if member not in (None, self.member):
@@ -120,8 +137,11 @@ class MemberScope:
 
     @cached_property
     def _other_ids(self) -> re.Pattern[str]:
-        names = [re.escape(name) for name in self.moment.facts.members.rows if name != self.member]
-        return re.compile(rf"(?<![\w-])(?:{'|'.join(names) or '(?!)'})(?![\w-])")
+        return _pattern_of(name for name in self.moment.facts.members.rows if name != self.member)
+
+    def _names_a_mistaken_account(self, text: str) -> bool:
+        """An id may stand within a longer one, as an account's does in that of its call."""
+        return any(re.search(rf"(?<!\w){re.escape(account)}(?!\w)", text) for account in self._mistaken)
 
     def _redacted(self, working: Step) -> Step:
         """Withholds each figure that is another member's, and masks other members' ids wherever they are printed."""
@@ -130,7 +150,9 @@ class MemberScope:
             working,
             label=self._other_ids.sub("another member", working.label),
             value=WITHHELD if is_anothers else working.value,
-            steps=tuple(map(self._redacted, working.steps)),
+            steps=tuple(
+                self._redacted(each) for each in working.steps if not self._names_a_mistaken_account(each.label)
+            ),
             member=None,
         )
 

@@ -22,11 +22,14 @@ def questions(file: Path) -> tuple[dict[str, list[str]], dict[str, str]]:
         end = last.rows[0]["known"]
         month = Month.of(day_of(end))
         day = day_of(ledger.history(kind="snapshot", last=1).rows[0]["effective"])
-        ledger.export_parquet("tables", as_of=end)
+        exported = file.with_suffix(".tables")
+        if not exported.exists():
+            ledger.export_parquet(exported, as_of=end)
+        Path("tables").symlink_to(exported)
         account = ledger.show("charges", as_of=end).rows[0]["account"]
         sql = DAY.format(snapshots="snapshots", day=day)
         on_files = DAY.format(snapshots="'tables/snapshots/*/*.parquet'", day=day)
-        assert tuple(ledger.query(sql).rows[0].values()) == duckdb.sql(on_files).fetchone()
+        assert [tuple(ledger.query(sql).rows[0].values())] == duckdb.sql(on_files).fetchall()
     quarter = Quarter.of(day_of(end)).previous
     work = {
         "A year's controls": ["controls", "--from", str(month - 11), "--to", str(month)],

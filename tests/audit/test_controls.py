@@ -11,6 +11,7 @@ from quarter import Quarter
 from stress import breaches_of, call_on, open_fund, sufficiency
 
 from clearledger import Refusal
+from clearledger.projections.separation import Taken, person_behind_two
 
 PERIOD = {"from_month": "2026-01", "to_month": "2026-03"}
 DAYS = len(trading_days("2026-01", "2026-03"))
@@ -226,10 +227,7 @@ def test_a_role_that_someone_gave_themselves_is_reported(house):
     assert [row["subject"] for row in exceptions(house, "duties-separated")] == ["deputy"]
 
 
-def test_two_names_that_look_the_same_are_one_person(house):
-    Path("rule.toml").write_text("[calls]\neffective = 2027-01-01\ndue_minutes = 90\n")
+def test_two_names_that_look_the_same_are_one_person():
     double = "f\N{CYRILLIC SMALL LETTER O}under"
-    house.do("user grant", user=double, role="risk-committee")
-    house.do("rules propose", file="rule.toml", reason="Why not")
-    house.do("rules adopt", proposal="R1", reason="Agreed", actor=double)
-    assert "R1" in [row["subject"] for row in exceptions(house, "duties-separated")]
+    assert "looks the same" in person_behind_two([Taken("one", "founder", None), Taken("two", double, None)])
+    assert person_behind_two([Taken("one", "founder", "a"), Taken("two", "fonder", "b")]) is None
