@@ -1,5 +1,6 @@
 """`controls`, `sample`, `timeline`, `query` and `disclose`."""
 
+import sys
 from typing import Any
 
 import click
@@ -84,7 +85,7 @@ def _query(run: Run, sql: str, **values: Any) -> None:
     Give - in place of the statement to read it from standard input.
     """
     if sql == "-":
-        sql = click.get_text_stream("stdin").read()
+        sql = sys.stdin.read()
     answer = run.ledger.query(sql, **values)
     if run.output or run.form == "csv":
         run.notify(answer.notes)

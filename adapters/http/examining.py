@@ -1,6 +1,7 @@
 """Routes for an examiner. Each only reads, and none is open to a member's user."""
 
 from pathlib import Path
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from fastapi import APIRouter, Request, Response
@@ -58,7 +59,8 @@ def _add_sample(view: View) -> None:
         ledger = visit_of(request).whole_ledger
         values = query_of(request)
         form = format_of(values)
-        found = ledger.sample(view.name, **{"size": None, "seed": None} | only(values, SampleQuestion, ViewFilters))
+        asked: dict[str, Any] = {"size": None, "seed": None, **only(values, SampleQuestion, ViewFilters)}
+        found = ledger.sample(view.name, **asked)
         return answer(answer_report(f"Sample of {view.name}", found), form, "sample")
 
 

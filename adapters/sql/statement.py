@@ -59,7 +59,7 @@ def mentions_in(engine: Engine, sql: str, tables: Collection[str]) -> list[Menti
         if node.get("type") == "TABLE_FUNCTION" and _function_name(node) not in TABLE_FUNCTIONS:
             cause = f"A statement reads only the ledger's tables, and so cannot call {_function_name(node)}."
             raise Refusal(Code.BAD_SQL, cause, f"After FROM, name a table, or call {listing(TABLE_FUNCTIONS, 'or')}.")
-    conditions = {}
+    conditions: dict[int, list[Node]] = {}
     for node in nodes:
         if node.get("type") == "SELECT_NODE" and node.get("where_clause") and not node.get("sample"):
             conditions |= {id(table): _parts(node["where_clause"]) for table in _filtered(node["from_table"])}
