@@ -31,6 +31,7 @@ VIEW_SUBJECTS = {
     "panels": "committee",
     "peaks": "intraday",
     "policies": "committee",
+    "projection": "requirements",
     "proposals": "rules",
     "requirements": "requirements",
     "resources": "disclosure",

@@ -11,6 +11,7 @@ from clearledger.adapters.api.questions import (
     HistoryQuestion,
     Key,
     ReportQuestion,
+    StatementQuestion,
     Times,
     ViewFilters,
     ViewQuestion,
@@ -23,6 +24,7 @@ from clearledger.projections.audit.views import view_named
 from clearledger.projections.clock.warning import clock_notes, redating_notes
 from clearledger.projections.moment import Moment, moment_in
 from clearledger.projections.net_log import NetLog
+from clearledger.projections.view import Filters, Row, View
 
 if TYPE_CHECKING:
     from clearledger.projections.audit.member_scope import MemberScope
@@ -83,6 +85,25 @@ class Queries(Handle):
             else:
                 working = explanation(chosen, moment, key)
             return Explanation(*stamp(moment), working, asked.restated, clock_notes(moment))
+
+    def statement(self, member: str, month: str, *, known_at: When | int = None) -> Document:
+        """A member's requirement from the opening of a month, through each cause, to its close."""
+        from clearledger.projections.audit.member_scope import not_for_members
+        from clearledger.projections.requirements.statement import Statement
+
+        asked = validated(StatementQuestion, "statement", {"member": member, "month": month, "known_at": known_at})
+        if self._member not in (None, asked.member):
+            raise not_for_members("Another member's data")
+
+        def rows(view: View, moment: Moment, filters: Filters) -> list[Row]:
+            if self._member:
+                return self._member_scope(self._member, moment).answer(view, filters).rows
+            return view.answer(moment, filters).rows
+
+        with self._store.reading() as log:
+            moment = moment_in(log, datetime.now(UTC), None, asked.known_at)
+            where = {name: value for name, value in about(moment).items() if name != "as_of"}
+            return Document.of(Statement(moment, asked.member, asked.month, rows).document(where))
 
     def history(self, **filters: object) -> Answer:
         """Events in log order, with the filters of `clearledger history`."""

@@ -114,6 +114,15 @@ class DisclosureQuestion(Model):
     """Use the facts known by this time or position. By default, now."""
 
 
+class StatementQuestion(Model):
+    member: fields.Id
+    """The member."""
+    month: fields.Month
+    """The month."""
+    known_at: fields.TimeOrPosition | None = None
+    """Use the figures known by this time or position. By default, now."""
+
+
 class DiffQuestion(ViewQuestion):
     from_as_of: fields.TimeOrDayEnd | None = None
     """The first point's business time. By default, the second's."""

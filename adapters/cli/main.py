@@ -23,6 +23,7 @@ SECTIONS = {
     "Ask": {
         "show": ("queries", "Show a view, at any point in time."),
         "explain": ("queries", "Show the working behind a figure."),
+        "statement": ("queries", "Write a member's statement for a month."),
         "convert": ("queries", "Restate a positions file in another day's contracts."),
         "history": ("queries", "List who did what, when and why."),
         "event": ("queries", "Show one event, with the figures before and after it."),

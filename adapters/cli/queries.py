@@ -9,6 +9,7 @@ from clearledger.adapters.api.questions import (
     EventQuestion,
     HistoryQuestion,
     ReportQuestion,
+    StatementQuestion,
     ViewFilters,
     ViewQuestion,
 )
@@ -41,6 +42,9 @@ def build(word: str) -> click.Command:
     if word == "event":
         params = [click.Argument(["position"], type=int), *options_for(EventQuestion)]
         return command(word, _event, params, "event 833", "event 833 --member M03")
+    if word == "statement":
+        example = "statement --member M03 --month 2026-02 --output statement.html"
+        return command(word, _statement, options_for(StatementQuestion), example)
     if word == "report":
         return command(word, _report, options_for(ReportQuestion), "report --as-of 2026-01-15 --output january.html")
     if word == "diff":
@@ -154,6 +158,11 @@ def _event(run: Run, position: int, **values: Any) -> None:
     if run.output or run.form == "csv":
         run.notify(found.notes)
     run.report(document_report(found))
+
+
+def _statement(run: Run, **values: Any) -> None:
+    """Write a member's statement, from the month's opening requirement through each cause to its closing one."""
+    run.report(document_report(run.ledger.statement(**values), main="lines"))
 
 
 def _report(run: Run, **values: Any) -> None:

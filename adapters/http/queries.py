@@ -11,6 +11,7 @@ from clearledger.adapters.api.questions import (
     HistoryQuestion,
     Key,
     ReportQuestion,
+    StatementQuestion,
     ViewFilters,
     ViewQuestion,
 )
@@ -196,3 +197,16 @@ def report(request: Request) -> Response:
     values = query_of(request)
     form = format_of(values)
     return answer(document_report(ledger.report(**only(values, ReportQuestion))), form, "report")
+
+
+@router.get(
+    "/statement",
+    **described(
+        "A member's monthly statement.", "Views", in_any_format("Statement"), query=fields_of(StatementQuestion, Output)
+    ),
+)
+def statement(request: Request) -> Response:
+    values = query_of(request)
+    form = format_of(values)
+    validated(StatementQuestion, "statement", values)
+    return answer(document_report(visit_of(request).ledger.statement(**values), main="lines"), form, "statement")

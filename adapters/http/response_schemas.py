@@ -11,6 +11,7 @@ from clearledger.domain.refusal import Code
 from clearledger.projections.audit import diff, effects, event, following, history
 from clearledger.projections.audit.timeline import has_timeline, timeline_columns
 from clearledger.projections.audit.views import all_views
+from clearledger.projections.requirements import statement
 from clearledger.projections.schema import (
     COUNT,
     FLAG,
@@ -55,7 +56,12 @@ def _views() -> dict[str, JsonSchema]:
         schemas[f"{title}Page"] = _document({**_STAMP, "rows": _rows(f"{title}Row"), "total": COUNT, "next": _NEXT})
     tables = {name: _rows(f"{title_of(name)}Row") for name in all_views()}
     schemas["Report"] = _document({**_STAMP, "root": TEXT, **tables}, *tables)
-    return schemas
+    about: Fields = {"member": TEXT, "month": MONTH, "known_at": TIME, "position": POSITION, "finding": _NOTES}
+    return schemas | {
+        "StatementPart": row_of(statement.SUMMARY),
+        "StatementLine": row_of(statement.LINES),
+        "Statement": _document({**about, "requirement": _rows("StatementPart"), "lines": _rows("StatementLine")}),
+    }
 
 
 def _workings() -> dict[str, JsonSchema]:

@@ -201,7 +201,7 @@ def document_report(document: Document, most: int = MOST_LISTED, main: str = "ro
 
 def main_table(document: Document) -> str:
     """The one that CSV holds."""
-    for name in ("summary", "readings", "exceptions"):
+    for name in ("summary", "readings", "exceptions", "lines"):
         if name in document.tables and not document.tables[name].detail:
             return name
     return "rows"

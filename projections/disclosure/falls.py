@@ -9,7 +9,7 @@ from functools import cache
 from clearledger.domain.disclosure.events import FallReported
 from clearledger.domain.fund.deficits import Balance
 from clearledger.domain.values.money import Money
-from clearledger.domain.values.times import Quarter, end_of
+from clearledger.domain.values.times import Quarter, day_of, end_of
 from clearledger.domain.working import Figure, figure, step
 from clearledger.projections.disclosure.quarter import report_date
 from clearledger.projections.fund.balances import recent_histories
@@ -65,17 +65,20 @@ def _falls_in(moment: Moment, what: str, amount_at: _AmountAt, days: list[date])
 
 
 def _deposits(moment: Moment, first: date) -> _AmountAt:
-    members = list(moment.facts.members.rows)
+    """Only the deposits of that day's members count, which also spares searching for those of long-gone ones."""
+    roster = moment.facts.members
     since = end_of(first)
-    recent = recent_histories(moment.log, members, since, moment.as_of)
-    mergers = moment.facts.members.mergers.values()
+    gone = {each.member for each in roster.all_on(moment.day) if each.withdrawn and each.withdrawn <= first}
+    recent = recent_histories(moment.log, roster.rows.keys() - gone, since, moment.as_of)
+    mergers = [each.envelope.effective for each in roster.mergers.values()]
 
     @cache
     def total_at(time: datetime) -> Figure | None:
+        members = [each.member for each in roster.on(day_of(time))]
         # A merged member's balance is in its survivor's only from the merger, so an earlier time is read afresh.
-        is_covered = time >= since and not any(time < each.envelope.effective <= moment.as_of for each in mergers)
+        is_covered = time >= since and not any(time < merged <= moment.as_of for merged in mergers)
         histories = recent if is_covered else recent_histories(moment.log, members, time, time)
-        held = list(filter(None, (_balance_at(history, time) for history in histories.values())))
+        held = list(filter(None, (_balance_at(histories.get(member, []), time) for member in members)))
         if not held:
             return None
         total = Money.total(each.amount for each in held)

@@ -20,6 +20,7 @@ from clearledger.domain.intraday.snapshots import Snapshot
 from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.arrays import np
 from clearledger.domain.values.columns import ABSENT, Flags, Integers
+from clearledger.domain.values.times import Month
 from clearledger.projections.facts import Facts
 from clearledger.projections.intraday.charges import Charger, rests_on_last_month
 from clearledger.projections.intraday.overrides import overrides
@@ -83,6 +84,14 @@ def facts_for_restating(facts: Facts) -> Facts:
     return with_restated(facts, ChargesSet)
 
 
+def approved_charges(facts: Facts, month: Month) -> list[tuple[Override, ChargeRecommended]]:
+    return [
+        (each, each.recommended)
+        for each in in_approval_order(overrides(facts.log).values())
+        if isinstance(each.recommended, ChargeRecommended) and each.recommended.month == month
+    ]
+
+
 def _too_large(override: Override, account: str) -> Refusal:
     (position,) = [entry.position for entry in override.entries if isinstance(entry.event, OverrideApproved)]
     return Refusal(
@@ -111,12 +120,7 @@ class Schedule:
         changes = [
             e for e in facts.log.select(ChargesChanged, stream=monthly.event.stream) if e.position > monthly.position
         ]
-        approved = [
-            (each, each.recommended)
-            for each in in_approval_order(overrides(facts.log).values())
-            if isinstance(each.recommended, ChargeRecommended) and each.recommended.month == monthly.event.month
-        ]
-        return cls(facts, [monthly, *changes], approved, restated)
+        return cls(facts, [monthly, *changes], approved_charges(facts, monthly.event.month), restated)
 
     @property
     def start(self) -> datetime:

@@ -91,6 +91,7 @@ def real_responses(http, folder):
             if has_timeline(view):
                 key = view.key_of(ledger.show(name, **BUSY_DAY).rows[0]) if view.key else ""
                 yield get(f"/timeline/{name}", key=key, from_month="2026-02")
+    yield get("/statement", member="M03", month="2026-02")
     yield get("/controls", from_month="2026-01")
     yield post("/query", sql="SELECT * FROM fund")
     yield get("/health")

@@ -95,3 +95,12 @@ def test_the_options_of_an_import_are_withheld_since_they_may_name_other_members
     assert position in [row["position"] for row in history.json()["rows"]]
     assert "Pledged" not in history.text + member.get(f"/events/{position}").text
     assert member.get("/history", params={"text": "Pledged"}).json()["rows"] == []
+
+
+def test_they_get_their_own_statement_and_no_other(site, member):
+    own = member.get("/statement", params={"member": "M03", "month": "2026-02"})
+    lines = site.statement("M03", "2026-02").tables["lines"].rows
+    assert [row["balance"] for row in own.json()["lines"]] == [str(row["balance"]) for row in lines]
+    assert "M04" not in own.text
+    for other in ("M04", "nobody"):
+        assert member.get("/statement", params={"member": other, "month": "2026-02"}).status_code == 403
