@@ -87,7 +87,7 @@ def _entry_item(moment: Moment, rows: list[IndexEntry], signs: list[str]) -> Ite
     entry = moment.log.entry(first.position)
     return replace(
         item,
-        what=f"`{entry.envelope.command}` by {first.actor}",
+        what=f"{entry.envelope.command.capitalize()}, by {first.actor}",
         fault=f"it {listing(signs)}",
         remark=f"{entry.event.describe()}.",
         positions=[row.position for row in rows],

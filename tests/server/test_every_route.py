@@ -31,8 +31,9 @@ ROUTES = [
 ] + [("GET", "/openapi.json")]
 NEEDS = {f"/commands/{name.replace(' ', '/')}": each.roles for name, each in all_commands().items()}
 NEEDS["/tokens"] = ("administrator",)
-OWN = "requirements|projection|contributions|movement|deposits|charges|charges-by-member|observations|monitoring|verifications"
+OWN = "requirements|contributions|movement|deposits|charges|charges-by-member|observations|monitoring|verifications"
 OWN += "|breaches|calls|members|accounts|elections|terms|lineage|exercise|actions|notice|policies|rules|calendar"
+OWN += "|projection"
 FOR_MEMBERS = re.compile(
     rf"/(views|explain)/({OWN})|/views/(fund|sizes|charges-by-type)|/statement|/history|/events|/openapi.json|/"
     "|/sign-out|/console(/(views|member|account|contracts|history))?"
