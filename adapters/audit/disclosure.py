@@ -8,6 +8,7 @@ from typing import Any
 
 from clearledger.adapters.output.reports import steps_table
 from clearledger.adapters.output.sheets import to_workbook
+from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import clock_text
 from clearledger.projections.disclosure.views import DISCLOSURE, RESOURCES
 from clearledger.projections.document import Document, Table
@@ -30,6 +31,8 @@ def disclosure_files(
 ) -> tuple[dict[str, bytes], list[str]]:
     """Each file by its name, and the notes that go with them."""
     found = DISCLOSURE.answer(moment, {"quarter": quarter})
+    if not found.rows:
+        raise Refusal(Code.NOT_FOUND, "The ledger had not been opened by then.", "Give a later --known-at.")
     files = {f"{name}_{file}_{quarter}.csv": _csv(file, name, found.rows) for file in _FILES}
     gaps = {row["item"]: row["left_empty_since"] for row in found.rows if row["left_empty_since"]}
     notes = [*found.notes, *(f"{item} is left empty, since {gap}." for item, gap in gaps.items())]

@@ -5,7 +5,6 @@ from clearledger.commands.command import Command, Result
 from clearledger.commands.context import Context
 from clearledger.domain.access.roles import OFFICER
 from clearledger.domain.disclosure.events import FallReported
-from clearledger.domain.refusal import Code, Refusal
 from clearledger.domain.values.times import end_of
 from clearledger.projections.disclosure.falls import falls
 from clearledger.projections.moment import Moment
@@ -29,7 +28,7 @@ class ReportFall(Command):
         if not context.log.latest(FallReported, stream=event.stream):
             then = Moment(context.facts, min(context.now, end_of(self.date)), context.now)
             if all(fall.day != self.date for fall in falls(then)):
-                cause = f"Resources did not fall by 25% on {self.date}."
-                raise Refusal(Code.NOT_FOUND, cause, "See the date with `clearledger show due`.")
+                # The house has resources that the ledger does not hold, so this is not refused.
+                context.notes.append(f"The ledger shows no fall of 25% on {self.date}. See `clearledger show due`.")
             context.record(event, reason=self.reason)
         return Result(f"{event.describe()}.")

@@ -80,7 +80,9 @@ def run_controls(moment: Moment, period: Period, only: str | None = None) -> lis
         cause = f"There is no control called {only}.{suggestion(only, controls)}"
         raise Refusal(Code.BAD_VALUE, cause, f"Use {listing(controls, 'or')}.")
     of_record = replace(moment, restated=False)
-    has_begun = moment.log.position and period.since <= period.until
+    has_begun = period.since <= period.until
+    if not moment.facts.rules.adopted:
+        return []
     results = []
     for name in [only] if only else controls:
         key = "control", name, period
@@ -97,6 +99,8 @@ def period_notes(period: Period, results: list[Tested]) -> list[str]:
     notes = [f"The period is {months}."]
     if period.until < end_of(period.last.last_day):
         notes[0] += f" It is tested only up to {clock_text(period.until)}."
+    if not results:
+        notes.append("The ledger had not been opened, so there is nothing to test.")
     empty = [each.control.name for each in results if not each.population]
     if empty:
         notes.append(f"There was nothing to test for {listing(empty)}, which is not a pass.")
@@ -157,14 +161,17 @@ def _exceptions(moment: Moment, filters: Filters) -> ViewResult:
 
 def _explain_control(moment: Moment, name: str) -> Step:
     period = period_of(moment, {})
-    (result,) = run_controls(moment, period, name)
+    result = next(iter(run_controls(moment, period, name)), None)
+    if not result:
+        raise nothing_to_explain(moment, "controls", name)
     control = result.control
     rows = exception_rows(result)
     exceptions = [step(f"{row['subject']}: {row['detail']}", positions=[row["position"] or 0]) for row in rows]
+    tested = [item.position or 0 for item in result.population]
     return step(
         f"Exceptions to {name}, from {period.first} to {period.last}",
         len(exceptions),
-        step(f"Population: {control.population}", len(result.population)),
+        step(f"Population: {control.population}", len(result.population), positions=tested),
         step(f"An exception: {control.exception}", None, *exceptions),
         clause=control.clause,
     )

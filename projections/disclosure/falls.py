@@ -33,9 +33,11 @@ class Fall:
 
 def falls(moment: Moment) -> list[Fall]:
     """The fund and the deposits are each tested, at the end of each trading day."""
+    if not moment.facts.members.rows:
+        return []
     trading = moment.facts.trading
     days = trading.between(moment.day - LISTED_FOR, moment.day)
-    if not days or not moment.facts.members.rows:
+    if not days:
         return []
     found = _falls_in(moment, "The fund", cache(FundSizes(moment.log).at), days)
     return found + _falls_in(moment, "The amount on deposit", _deposits(moment, trading.shift(days[0], -1)), days)

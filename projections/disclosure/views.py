@@ -33,6 +33,8 @@ def _item_row(end: QuarterEnd, item: Item) -> Row:
 
 
 def _disclosure(moment: Moment, filters: Filters) -> ViewResult:
+    if not moment.facts.rules.adopted:
+        return ViewResult([], [])
     end = QuarterEnd.asked(replace(moment, restated=False), filters)
     return ViewResult([_item_row(end, item) for item in end.items()], list(end.notes()))
 
@@ -73,6 +75,8 @@ def _resource_rows(end: QuarterEnd) -> Iterator[Row]:
 
 
 def _resources(moment: Moment, filters: Filters) -> Iterator[Row]:
+    if not moment.facts.rules.adopted:
+        return
     for row in _resource_rows(QuarterEnd.asked(replace(moment, restated=False), filters)):
         yield row | {"surplus": None if row["held"] is None else row["held"] - row["needed"]}
 

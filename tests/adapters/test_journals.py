@@ -34,6 +34,7 @@ def test_a_journal_stops_at_its_first_refusal_and_resumes_there(house):
 
 
 def test_a_line_that_had_nothing_to_do_is_not_done_on_a_second_run(house):
+    house.do("user grant", user="risk", role="operations")
     role = {"user": "risk", "role": "auditor"}
     name = journal({"command": "user revoke", **role}, {"command": "user grant", **role})
     assert wrote(house.apply(name)) == [False, True]

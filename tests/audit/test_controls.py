@@ -150,7 +150,7 @@ def test_a_control_with_no_population_is_not_a_pass(house):
     answer = house.show("controls")
     assert {(row["population"], row["result"]) for row in answer.rows} == {(0, "nothing to test")}
     assert "not a pass" in answer.notes[-1]
-    assert house.show("controls", known_at="2020-01-01").rows == answer.rows
+    assert house.show("controls", known_at="2020-01-01").notes[-1].startswith("The ledger had not been opened")
 
 
 @pytest.mark.parametrize(

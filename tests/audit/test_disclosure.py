@@ -169,8 +169,8 @@ class TestAFallInResources:
         self.deposit(past, "2026-01-21", left)
         self.deposit(past, "2026-01-22", 100)
         assert self.falls(past, "2026-01-23") == expected
-        with past.refuses("not-found"):
-            past.do("fund report-fall", date="2026-01-22", reason="Letter")
+        assert "no fall" in past.do("fund report-fall", date="2026-01-22", reason="Letter").notes[0]
+        assert self.falls(past, "2026-01-23") == expected
         if expected:
             past.do("fund report-fall", date="2026-01-21", reason="Letter")
             assert self.falls(past, "2026-01-23") == []

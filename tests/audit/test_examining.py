@@ -19,7 +19,9 @@ def test_each_views_rows_are_told_apart_and_explained_down_to_events(demo, name)
     assert len({tuple(row[column] for column in view.identity) for row in rows}) == len(rows) > 0
     for row in rows[:1] + rows[-1:]:
         steps = list(walk(demo.explain(name, view.key_of(row), as_of=as_of).working))
-        assert any(step.positions for step in steps) or row["kind"].startswith("not-")
+        # Work that has not been done, and an item that is left empty, have no event behind them.
+        is_absent = row.get("kind", "").startswith("not-") or row.get("left_empty_since")
+        assert any(step.positions for step in steps) or is_absent
 
 
 @pytest.fixture

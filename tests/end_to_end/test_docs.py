@@ -33,7 +33,8 @@ def run(line, monkeypatch):
     monkeypatch.setattr("uvicorn.Server.run", lambda *_: None)
     monkeypatch.setattr("webbrowser.open", lambda _: None)
     words += ["--port", "0"] * ("serve" in words)
-    expanded = [str(path) for word in words for path in (sorted(Path().glob(word)) if "*" in word else [word])]
+    patterns = [word for word in words if "*" in word and " " not in word]
+    expanded = [str(path) for word in words for path in (sorted(Path().glob(word)) if word in patterns else [word])]
     result = cli(shlex.join(expanded))
     assert result.exit_code == 0, f"{line}\n{result.output}"
     assert "Nothing to show" not in result.stdout, line

@@ -96,6 +96,8 @@ def test_no_later_event_changes_an_answer_given_at_an_earlier_position(past, run
         random_command(past, chance)
         for view in chance.sample(sorted(all_views()), 4):
             question = {"view": view, "restated": chance.random() < 0.4, **REQUIRED.get(view, {})}
+            if "control" in all_views()[view].filters:
+                question["from_month"] = "2026-01"
             asked.append((question, past.show(**question, as_of=chance.choice([*DAYS, None]))))
 
     outdated = 0
