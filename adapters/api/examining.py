@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from clearledger.adapters.api.handle import File, Handle, When, about, root_at, stamp
+from clearledger.adapters.api.handle import File, Handle, When, about, for_long_work, root_at, stamp
 from clearledger.adapters.api.questions import (
     ControlsQuestion,
     DisclosureQuestion,
@@ -37,7 +37,7 @@ class Examining(Handle):
         asked = validated(ControlsQuestion, "controls", options)
         filters = asked.model_dump(mode="json", exclude={"as_of", "known_at"}, exclude_none=True)
         with self._store.reading() as log:
-            moment = moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at)
+            moment = moment_in(for_long_work(log), datetime.now(UTC), asked.as_of, asked.known_at)
             return Document.of(controls_report(moment, filters, about(moment) | {"root": root_at(log, moment)}))
 
     def sample(
@@ -86,7 +86,7 @@ class Examining(Handle):
         key = validated(Key, "timeline", {"key": key.strip() or None}).key or ""
         asked = validated(TimelineQuestion, "timeline", options)
         with self._store.reading() as log:
-            moment = moment_in(log, datetime.now(UTC), None, asked.known_at)
+            moment = moment_in(for_long_work(log), datetime.now(UTC), None, asked.known_at)
             months = asked.from_month, asked.to_month
             rows = timeline(chosen, moment, key, months, lambda: self._progress("Following the figure", 0, None))
             return Answer(*stamp(moment), timeline_columns(chosen), rows, clock_notes(moment))

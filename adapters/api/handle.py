@@ -57,9 +57,11 @@ class Handle:
         return LocalFiles()
 
     @contextmanager
-    def _moment(self, asked: Times, restated: bool = False) -> Iterator[Moment]:
+    def _moment(self, asked: Times, restated: bool = False, is_long: bool = False) -> Iterator[Moment]:
         with self._store.reading() as log:
-            yield moment_in(log, datetime.now(UTC), asked.as_of, asked.known_at, restated)
+            yield moment_in(
+                for_long_work(log) if is_long else log, datetime.now(UTC), asked.as_of, asked.known_at, restated
+            )
 
     def _signature(self, command: str, actor: str | None, at: When) -> Signature:
         return validated(Signature, command, {"actor": actor or self._actor or _login_name(), "at": at})
@@ -74,6 +76,12 @@ def about(moment: Moment, prefix: str = "") -> dict[str, object]:
     """Returns the moment's stamp as entries for `Document.about`."""
     as_of, known_at, position = stamp(moment)
     return {f"{prefix}as_of": as_of, f"{prefix}known_at": known_at, f"{prefix}position": position}
+
+
+def for_long_work(log: SqlLog) -> SqlLog:
+    from clearledger.adapters.store.remembering import RememberingLog
+
+    return RememberingLog(**vars(log))
 
 
 def root_at(log: SqlLog, moment: Moment) -> str:

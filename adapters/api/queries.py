@@ -46,7 +46,7 @@ class Queries(Handle):
         chosen = view_named(view)
         asked = validated(ViewQuestion, "show", {"as_of": as_of, "known_at": known_at, "restated": restated})
         wanted = validated(ViewFilters, "show", filters).model_dump(mode="json", exclude_none=True)
-        with self._moment(asked, asked.restated) as moment:
+        with self._moment(asked, asked.restated, chosen.is_of_a_period) as moment:
             if self._member:
                 found = self._member_scope(self._member, moment).answer(chosen, wanted)
             else:
@@ -79,7 +79,7 @@ class Queries(Handle):
         if chosen.key and not key and not self._member:
             raise Refusal(Code.BAD_VALUE, f"The {view} view has many rows.", f"Name {chosen.key}.")
         asked = validated(ViewQuestion, "explain", {"as_of": as_of, "known_at": known_at, "restated": restated})
-        with self._moment(asked, asked.restated) as moment:
+        with self._moment(asked, asked.restated, chosen.is_of_a_period) as moment:
             if self._member:
                 working = self._member_scope(self._member, moment).explain(chosen, key)
             else:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from clearledger.domain.events import Entry, Event
 from clearledger.domain.repairs.events import RetractionRequested
-from clearledger.domain.values.times import day_of, end_of
+from clearledger.domain.values.times import day_of
 from clearledger.projections.control import DUTIES_SEPARATED, Control, Item, Period, known_time, positions_of
 from clearledger.projections.log import Search
 from clearledger.projections.moment import Moment
 from clearledger.projections.repairs.due import largest_move, open_requests
-from clearledger.projections.repairs.episodes import TRADING_DAYS_ALLOWED, Episodes
+from clearledger.projections.repairs.episodes import Episodes
 from clearledger.projections.separation import approval_item
 
 
@@ -22,7 +22,7 @@ def _decisions_current(moment: Moment, period: Period) -> Iterator[Item]:
             subject=str(decision.position),
             what="Dealing with an out-of-date decision",
             arose=began,
-            due=end_of(moment.facts.trading.shift(day_of(began), TRADING_DAYS_ALLOWED)),
+            due=episode.due,
             done=known_time(episode.ended),
             remark=f"Out of date from {day_of(began)}: {decision.event.describe()}.",
             amount=largest_move(episode.restatement),

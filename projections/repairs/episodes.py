@@ -1,13 +1,13 @@
 """When each decision fell out of date, and when it stopped being so.
 
-The ledger is looked at on every sixth trading day, and on either side of each repair. Where two looks differ, the
-command between them that made the difference is searched for. So a spell is missed only if it both began and ended
-between two looks with no repair, as when a corrected fact is corrected back.
+The ledger is looked at once in every fifth trading day, and on either side of each repair. Where two looks differ, the
+command between them that made the difference is searched for.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from functools import cached_property
 from itertools import pairwise
 
 from clearledger.domain.access.release import ReleaseRecorded
@@ -20,6 +20,7 @@ from clearledger.projections.log import Search, around_its_command
 from clearledger.projections.moment import Moment, just_after
 from clearledger.projections.repairs.due import out_of_date
 from clearledger.projections.restatement import Restatement
+from clearledger.projections.restater import CARRIED_RESTATEMENTS
 from clearledger.projections.standing_decisions import slot_of
 from clearledger.projections.subjects import current_methods, decision_kinds
 
@@ -32,6 +33,7 @@ class Episode:
     restatement: Restatement
     began: Entry[Event]
     """The last event of the command after which it was out of date."""
+    due: datetime
     ended: Entry[Event] | None = None
 
 
@@ -58,20 +60,44 @@ class Episodes:
                         running.pop(position).ended = self._log.entry(after)
                 for position in sorted(self._at(after).keys() - self._at(before).keys()):
                     if after <= last_of_period:
-                        running[position] = Episode(self._at(after)[position], self._log.entry(after))
+                        running[position] = self._begin(position, after)
                         episodes.append(running[position])
-        return episodes
+        return list(filter(self._counts, episodes))
+
+    def _counts(self, episode: Episode) -> bool:
+        """One that came right in time with no repair is seen only if a look falls in it, so it is never counted."""
+        ended = episode.ended
+        return not ended or ended.envelope.known > episode.due or self._around(ended.position) in self._repair_commands
+
+    def _begin(self, decision: int, position: int) -> Episode:
+        began = self._log.entry(position)
+        due = end_of(self._moment.facts.trading.shift(day_of(began.envelope.known), TRADING_DAYS_ALLOWED))
+        return Episode(self._at(position)[decision], began, due)
 
     def _looks(self) -> list[int]:
         trading = self._moment.facts.trading
-        last_day = trading.shift(day_of(self._period.until), 2 * TRADING_DAYS_ALLOWED)
-        # A spell that is too long holds the ends of this many trading days in a row, so it cannot be missed.
-        days = trading.between(self._period.first.first_day, last_day)[:: TRADING_DAYS_ALLOWED + 1]
-        times = [self._period.until, *map(end_of, days)]
-        looks = {self._start, self._log.position, *map(self._log.position_known_by, times)}
-        for position in self._repairs(end_of(last_day)):
-            looks.update(self._around(position))
+        # A spell that is too long holds this many whole trading days in a row, so it cannot be missed.
+        days = trading.between(self._period.first.first_day, self._last_day)[::TRADING_DAYS_ALLOWED]
+        looks = {self._start, self._log.position_known_by(self._period.until), self._log.position}
+        looks.update(map(self._quickest_look, days))
+        looks.update(end for command in self._repair_commands for end in command)
         return sorted(look for look in looks if look >= self._start)
+
+    def _quickest_look(self, day: date) -> int:
+        """Any position of the day serves, and one at which restatements were carried forward needs no work."""
+        last = self._log.position_known_by(end_of(day))
+        carried = self._log.at(last).carried(CARRIED_RESTATEMENTS.name, None)
+        if carried and day_of(carried.time) == day and self._around(carried.position)[1] == carried.position:
+            return carried.position
+        return last
+
+    @cached_property
+    def _last_day(self) -> date:
+        return self._moment.facts.trading.shift(day_of(self._period.until), 2 * TRADING_DAYS_ALLOWED)
+
+    @cached_property
+    def _repair_commands(self) -> set[tuple[int, int]]:
+        return set(map(self._around, self._repairs(end_of(self._last_day))))
 
     def _repairs(self, until: datetime) -> Iterator[int]:
         """The positions of retractions, upholdings, and decisions that were given a reason or replaced others."""
@@ -103,12 +129,13 @@ class Episodes:
         yield from self._changes(middle, later, among)
 
     def _likely(self, changed: set[int], earlier: int, later: int) -> list[int]:
-        """Trying these first saves most of the search: what put a decision out of date, or a later one of its kind."""
+        """Trying these first saves most of the search: what put a decision out of date, and the turn of a month."""
         begun = [self._at(later)[each] for each in changed & self._at(later).keys()]
         likely = {cause for each in begun for cause in each.causes if earlier < cause <= later}
-        kinds = {self._at(earlier)[each].entry.event.kind for each in changed & self._at(earlier).keys()}
-        if kinds:
-            likely.update(row.position for row in self._log.at(later).index_entries(Search(kinds, after=earlier))[:1])
+        monthly = [
+            event.kind for event in decision_kinds() if event.model_fields.keys() & {"month", "date"} == {"month"}
+        ]
+        likely.update(row.position for row in self._log.at(later).index_entries(Search(monthly, after=earlier)))
         return sorted(likely)
 
     def _at(self, position: int) -> _OutOfDate:
