@@ -127,8 +127,11 @@ def first_made(
     """
     if not standing:
         return None
-    stood = [entry for entry, time in retracted if entry.envelope.known <= due < time]
-    return min([*standing, *stood], key=lambda entry: entry.position)
+    return min([*standing, *stood_when_due(retracted, due)], key=lambda entry: entry.position)
+
+
+def stood_when_due(retracted: Iterable[tuple[Entry[Event], datetime]], due: datetime) -> list[Entry[Event]]:
+    return [entry for entry, time in retracted if entry.envelope.known <= due < time]
 
 
 def first_decision(

@@ -27,9 +27,9 @@ from clearledger.projections.control import (
     Control,
     Item,
     Period,
-    first_made,
     known_time,
     positions_of,
+    stood_when_due,
 )
 from clearledger.projections.log import Log
 from clearledger.projections.moment import Moment
@@ -91,7 +91,9 @@ def _breaches_decided(moment: Moment, period: Period) -> Iterator[Item]:
         retracted: list[tuple[Entry[Event], datetime]]
         retracted = [(each.entry, each.time) for each in declined if each.entry.event.breach == case.id]
         retracted += [(call.issued, call.void.envelope.known) for call in case.calls if call.void]
-        settled = first_made([case.decision] if case.decision else [], retracted, due)
+        settled = case.decision
+        if case.status != "open":
+            settled = next(iter(stood_when_due(retracted, due)), settled)
         is_in_time = settled is not None and settled.envelope.known <= due
         if not is_in_time and case.status != "open":
             if not _awaited_a_decision(log, case, due):

@@ -180,6 +180,14 @@ class TestCalls:
         past.do("call issue", breach=call.removeprefix("C-"), reason="Again")
         assert counts(past, "breach-decided") == (1, 0)
 
+    def test_a_call_that_was_retracted_after_the_deadline_still_decided_a_breach_that_another_now_covers(self, past):
+        call_on(past, A="3.9", B="2.4")
+        first = past.position
+        past.at = "2026-01-20T09:00"
+        past.do("retract", position=first, reason="The next day's is larger")
+        call_on(past, "2026-01-16", A="4.0", B="2.4")
+        assert counts(past, "breach-decided") == (2, 0)
+
     def test_a_breach_that_standing_calls_cover_needs_no_decision(self, past):
         call_on(past, A="4.0", B="2.4")
         past.at = "2026-01-20T09:00"

@@ -76,6 +76,12 @@ def test_every_table_can_be_read_and_has_the_views_rows(demo):
     assert row["n_lineage"] == len(demo.show("lineage", symbol="PCAR", **times).rows) > 0
 
 
+def test_a_view_that_is_read_day_by_day_has_the_rows_of_those_days(demo):
+    found = demo.query("SELECT id, status FROM breaches WHERE date BETWEEN '2026-01-22' AND '2026-02-05'").rows
+    rows = [row for row in demo.show("breaches").rows if date(2026, 1, 22) <= row["date"] <= date(2026, 2, 5)]
+    assert sorted(tuple(row.values()) for row in found) == sorted((row["id"], row["status"]) for row in rows) != []
+
+
 def test_money_stays_decimal_and_times_are_central(house):
     house.members("A")
     house.daily(["2026-01-05", "2026-01-06", "2026-01-07"], A={"margin": "99999999999.99"})

@@ -33,7 +33,7 @@ def ledger(authority, clock):
         scratch.checkpoint("key", output="scratch", timestamp=authority.url)
     clock.move_to(stamped_at("scratch.tsr") - timedelta(days=1))
     with House() as house:
-        house.checkpoint("key", output="kept/first", timestamp=authority.url)
+        assert cli(f"checkpoint --key key --output kept/first --timestamp {authority.url}").exit_code == 0
         yield house
 
 
