@@ -91,7 +91,7 @@ def _breaches_decided(moment: Moment, period: Period) -> Iterator[Item]:
         retracted: list[tuple[Entry[Event], datetime]]
         retracted = [(each.entry, each.time) for each in declined if each.entry.event.breach == case.id]
         retracted += [(call.issued, call.void.envelope.known) for call in case.calls if call.void]
-        settled = case.decision
+        settled: Entry[Event] | None = case.decision
         if case.status != "open":
             settled = next(iter(stood_when_due(retracted, due)), settled)
         is_in_time = settled is not None and settled.envelope.known <= due
