@@ -53,6 +53,11 @@ def person_behind_two(steps: Sequence[Taken]) -> str | None:
     return None
 
 
+def is_own_grant(user: str, actor: str, token_issuer: str | None) -> bool:
+    granters = filter(None, (actor, token_issuer))
+    return any(drawn_alike(each, user) for each in granters)
+
+
 def is_enforced(log: Log) -> bool:
     chosen = log.latest(SeparationChosen)
     return chosen is not None and chosen.event.enforced

@@ -10,9 +10,8 @@ from clearledger.commands.context import Context
 from clearledger.domain.access.events import RoleGranted, RoleRevoked
 from clearledger.domain.access.roles import Role
 from clearledger.domain.refusal import Code, Refusal
-from clearledger.domain.values.lookalikes import drawn_alike
 from clearledger.projections.access.users import grants
-from clearledger.projections.separation import is_enforced
+from clearledger.projections.separation import is_enforced, is_own_grant
 
 
 class _RoleChange(Command):
@@ -55,8 +54,7 @@ class Grant(_RoleChange):
         return Result(f"{self.user} holds the role {self.role}.")
 
     def _require_another_granter(self, context: Context) -> None:
-        granters = filter(None, (context.request.actor, context.token_issuer))
-        if any(drawn_alike(each, self.user) for each in granters) and is_enforced(context.log):
+        if is_own_grant(self.user, context.request.actor, context.token_issuer) and is_enforced(context.log):
             cause = f"This ledger enforces the separation of duties, and {self.user} would be behind their own grant."
             raise Refusal(Code.SAME_PERSON, cause, "Have another administrator grant it.")
 

@@ -47,3 +47,8 @@ def trading_days_of(trading: Calendar, month: Month) -> list[date]:
         fix = "Adopt a proposal that takes some of its days out of `remove_trading_days`."
         raise Refusal(Code.BAD_RULEBOOK, cause, fix)
     return days
+
+
+def is_backdated(trading: Calendar, effective: date, known: date) -> bool:
+    """A day's figures arrive the next morning. Anything that reaches further back than that is backdated."""
+    return effective < known and effective < trading.shift(known, -1)

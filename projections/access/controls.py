@@ -5,18 +5,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from functools import cache
 from itertools import groupby
 
 from clearledger.domain.access.events import LedgerOpened, RoleGranted, SeparationChosen
 from clearledger.domain.access.release import ReleaseRecorded
+from clearledger.domain.calendar.days import is_backdated
 from clearledger.domain.repairs.events import DecisionUpheld, EntryRetracted, RetractionRequested
-from clearledger.domain.values.lookalikes import drawn_alike
-from clearledger.domain.values.times import day_of, start_of
+from clearledger.domain.values.times import day_of
 from clearledger.domain.values.wording import listing
 from clearledger.projections.control import DUTIES_SEPARATED, Control, Item, Period
 from clearledger.projections.log import IndexEntry, Search
 from clearledger.projections.moment import Moment
+from clearledger.projections.separation import is_own_grant
 
 # An entry is rare for a person who made at most so many of its kind, and at most this part of them, in the months
 # on either side of it.
@@ -58,7 +58,6 @@ def _entries(moment: Moment, period: Period) -> Iterator[Item]:
     facts = moment.facts
     commands = _commands(moment, period)
     habits = _Habits(commands)
-    previous_day_start = cache(lambda day: start_of(facts.trading.shift(day, -1)))
     for month in period.months():
         around = (month - RARE_MONTHS).start, (month + RARE_MONTHS + 1).start
         since, until = month.start, (month + 1).start
@@ -66,9 +65,9 @@ def _entries(moment: Moment, period: Period) -> Iterator[Item]:
             first = rows[0]
             day = day_of(first.known)
             signs = [_REPAIRS[first.kind]] if first.kind in _REPAIRS else []
-            earliest = min(row.effective for row in rows)
-            if earliest < previous_day_start(day):
-                signs.append(f"is backdated to {day_of(earliest)}")
+            earliest = day_of(min(row.effective for row in rows))
+            if is_backdated(facts.trading, earliest, day):
+                signs.append(f"is backdated to {earliest}")
             if day not in facts.trading and day not in facts.settlement:
                 signs.append("was made on a day off")
             own = habits.count(first.kind, first.actor, *around)
@@ -99,8 +98,7 @@ def _own_grants(moment: Moment, period: Period) -> Iterator[Item]:
     opening = moment.log.entry(1).envelope.command_id
     for entry in moment.log.select(RoleGranted, since=period.since, until=period.until):
         envelope = entry.envelope
-        granters = filter(None, (envelope.actor, envelope.token_issuer))
-        if envelope.command_id != opening and any(drawn_alike(each, entry.event.user) for each in granters):
+        if envelope.command_id != opening and is_own_grant(entry.event.user, envelope.actor, envelope.token_issuer):
             yield Item(
                 subject=entry.event.user,
                 what=f"A grant of the role {entry.event.role}",

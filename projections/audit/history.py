@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
 
+from clearledger.domain.calendar.days import is_backdated
 from clearledger.domain.contracts.events import symbol_subject
 from clearledger.domain.contracts.symbols import parse_listed_symbol
 from clearledger.domain.events import MANY_ACCOUNTS, Entry, Envelope, Event, subject
@@ -120,10 +121,9 @@ def _searched(row: Row) -> str:
 
 
 def _is_backdated(facts: Facts, envelope: Envelope) -> bool:
-    """A day's figures arrive the next morning. Anything that reaches further back than that is backdated."""
     effective = day_of(envelope.effective)
     known = day_of(envelope.known)
-    return envelope.command != "init" and effective < known and effective < facts.trading.shift(known, -1)
+    return envelope.command != "init" and is_backdated(facts.trading, effective, known)
 
 
 def kinds_named(wanted: str | None) -> list[str] | None:
